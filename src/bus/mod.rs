@@ -1,0 +1,69 @@
+//! Carries transfers to a chip, and says how far they got.
+
+mod adapter;
+mod i2cdev;
+mod spec;
+mod sysfs;
+mod transfer;
+
+pub use adapter::Adapter;
+pub use spec::Spec;
+pub use transfer::{BitOrder, Transfer, Wiring};
+
+use crate::error::Error;
+
+/// What a failed transfer may have done to the chip.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Reach {
+    /// Certainly nothing: it never left, or the address was refused.
+    Nothing,
+    /// The chip may have taken it, in whole or in part.
+    Unknown,
+}
+
+#[derive(Clone, Debug)]
+pub struct Fault {
+    pub error: Error,
+    pub reach: Reach,
+}
+
+/// How a batch ended.
+#[derive(Debug)]
+pub struct Progress {
+    /// This many transfers went through, in order.
+    pub completed: usize,
+    /// The bytes of the reads among them, end to end.
+    pub received: Vec<u8>,
+    /// Why the next one did not. Those after it were not tried.
+    pub fault: Option<Fault>,
+}
+
+/// Opens a bus when it is first needed, and again if it has been closed.
+pub type Opener = Box<dyn FnMut(Wiring) -> Result<Box<dyn Bus>, Error>>;
+
+pub trait Bus {
+    /// Returns the bytes read, and returns only once the transfer has been on the wire.
+    fn transfer(&mut self, transfer: &Transfer) -> Result<Vec<u8>, Fault>;
+
+    /// Whether the adapter can read this many bytes in one transfer.
+    fn can_read(&self, _length: usize) -> bool {
+        true
+    }
+
+    /// What the user should know about this adapter, said once after it is opened.
+    fn caveats(&self) -> Vec<String> {
+        Vec::new()
+    }
+
+    fn run(&mut self, batch: &[Transfer]) -> Progress {
+        let mut progress = Progress { completed: 0, received: Vec::new(), fault: None };
+        for transfer in batch {
+            match self.transfer(transfer) {
+                Ok(bytes) => progress.received.extend(bytes),
+                Err(fault) => return Progress { fault: Some(fault), ..progress },
+            }
+            progress.completed += 1;
+        }
+        progress
+    }
+}

@@ -1,0 +1,72 @@
+//! What can be put on a wire.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Wiring {
+    #[default]
+    I2c,
+    ThreeWire,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum BitOrder {
+    #[default]
+    Msb,
+    Lsb,
+}
+
+impl BitOrder {
+    /// Rearranges a word so that shifting it out D15 first gives this order. It is its own inverse.
+    pub fn arrange(self, word: u16) -> u16 {
+        match self {
+            Self::Msb => word,
+            Self::Lsb => word.reverse_bits(),
+        }
+    }
+}
+
+/// Addresses are 7-bit. Each I²C transfer runs from its own START to its own STOP.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Transfer {
+    /// With no bytes, it only asks whether the address is acknowledged.
+    Write {
+        address: u8,
+        bytes: Vec<u8>,
+    },
+    Read {
+        address: u8,
+        length: usize,
+    },
+    Word {
+        word: u16,
+        order: BitOrder,
+    },
+}
+
+impl fmt::Display for Wiring {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::I2c => "I²C",
+            Self::ThreeWire => "3-wire",
+        })
+    }
+}
+
+/// The notation of `i2ctransfer`.
+impl fmt::Display for Transfer {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Write { address, bytes } => {
+                write!(f, "w{}@{address:#04x}", bytes.len())?;
+                bytes.iter().try_for_each(|byte| write!(f, " {byte:#04x}"))
+            }
+            Self::Read { address, length } => write!(f, "r{length}@{address:#04x}"),
+            Self::Word { word, .. } => write!(f, "word {word:#06x}"),
+        }
+    }
+}

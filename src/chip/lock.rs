@@ -1,0 +1,83 @@
+//! Makes processes take turns on an adapter. The kernel drops the lock when its holder dies.
+
+use std::fs::{self, File, OpenOptions};
+use std::io;
+use std::os::unix::fs::FileExt;
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use rustix::fs::{FlockOperation, flock};
+use rustix::io::Errno;
+
+use crate::error::{Kind, Result};
+use crate::files::unusable_state;
+use crate::{figure, interrupt};
+
+pub struct Lock {
+    _file: File,
+    /// A process that waits has a shared lock on this, which is how the holder learns of it.
+    queue: PathBuf,
+}
+
+fn open(path: &Path) -> io::Result<File> {
+    OpenOptions::new().write(true).create(true).truncate(false).open(path)
+}
+
+fn try_lock(file: &File) -> io::Result<bool> {
+    match flock(file, FlockOperation::NonBlockingLockExclusive) {
+        Err(Errno::WOULDBLOCK) => Ok(false),
+        other => other.map(|()| true).map_err(io::Error::from),
+    }
+}
+
+fn holder(lock: &Path) -> String {
+    let Some(process) = fs::read_to_string(lock).ok().and_then(|text| text.trim().parse::<u32>().ok()) else {
+        return "another process".to_owned();
+    };
+    let command = fs::read(format!("/proc/{process}/cmdline")).unwrap_or_default();
+    format!("process {process} ({})", String::from_utf8_lossy(&command).replace('\0', " ").trim_end())
+}
+
+impl Lock {
+    pub fn take(folder: &Path, adapter: &str, patience: Duration) -> Result<Self> {
+        let (path, queue) = (folder.join("lock"), folder.join("queue"));
+        let failed = |cause| unusable_state(&path, &cause);
+        let file = open(&path).or_else(|_| fs::create_dir_all(folder).and_then(|()| open(&path))).map_err(failed)?;
+        if !try_lock(&file).map_err(failed)? {
+            let place = open(&queue).map_err(failed)?;
+            flock(&place, FlockOperation::LockShared).map_err(|cause| failed(cause.into()))?;
+            let started = Instant::now();
+            while !try_lock(&file).map_err(failed)? {
+                if started.elapsed() > patience {
+                    return Err(Kind::Busy.error(format!(
+                        "{adapter} is busy: {} still has it after {}; wait for that to end or stop it, or raise TVCHIP_LOCK_WAIT",
+                        holder(&path),
+                        figure::show(patience.as_secs_f64(), "s")
+                    )));
+                }
+                interrupt::sleep((started.elapsed() / 4).clamp(Duration::from_micros(200), Duration::from_millis(10)))?;
+            }
+        }
+        file.write_all_at(format!("{:<10}\n", std::process::id()).as_bytes(), 0).map_err(failed)?;
+        Ok(Self { _file: file, queue })
+    }
+
+    pub fn is_wanted(&self) -> bool {
+        anyone_waits(&self.queue)
+    }
+
+    /// Lets go, and gives those who wait a moment to take it.
+    pub fn hand_over(self) -> Result<()> {
+        let Self { _file: file, queue } = self;
+        drop(file);
+        let started = Instant::now();
+        while anyone_waits(&queue) && started.elapsed() < Duration::from_millis(500) {
+            interrupt::sleep(Duration::from_millis(2))?;
+        }
+        Ok(())
+    }
+}
+
+fn anyone_waits(queue: &Path) -> bool {
+    File::open(queue).and_then(|file| try_lock(&file)).is_ok_and(|taken| !taken)
+}

@@ -1,0 +1,126 @@
+//! Turns a change of fields into register writes, or refuses it. There is no I/O here.
+
+use super::shadow::{Shadow, Source};
+use crate::error::{Kind, Result};
+use crate::names;
+use crate::profile::{Edit, Field, Patch, Profile};
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Policy {
+    /// Refuse to write any field from a value that is not known.
+    pub strict: bool,
+    /// Refuse nothing.
+    pub force: bool,
+}
+
+/// Where a patch's own values come from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Basis {
+    /// They are stated outright. Only their neighbours come from the shadow.
+    Stated,
+    /// They are relative to the shadow, or will later be put back from it.
+    Shadow,
+}
+
+#[derive(Debug)]
+pub struct Plan {
+    /// In the order in which they go out.
+    pub writes: Vec<Edit>,
+    pub warnings: Vec<String>,
+}
+
+/// A plan for values that the shadow has vouched for before, which need no guard.
+pub fn unguarded(profile: &Profile, patch: &Patch) -> Plan {
+    let place = |edit: &Edit| profile.registers.iter().position(|register| register.number == edit.register);
+    let mut writes = patch.edits().to_vec();
+    writes.sort_by_key(place);
+    Plan { writes, warnings: Vec::new() }
+}
+
+pub fn guarded(profile: &Profile, shadow: &Shadow, patch: &Patch, basis: Basis, policy: Policy) -> Result<Plan> {
+    let mut plan = unguarded(profile, patch);
+    let (mut assumed, mut unsure) = (Vec::new(), Vec::new());
+    for field in &profile.fields {
+        let mut edits = patch
+            .edits()
+            .iter()
+            .map(|edit| (edit, field.bits.mask_in(edit.register)))
+            .filter(|(_, own)| *own != 0)
+            .peekable();
+        if edits.peek().is_none() {
+            continue;
+        }
+        if !policy.force {
+            refuse_bad_value(profile, shadow, patch, field)?;
+        }
+        let from_shadow = edits.filter(|(edit, own)| basis == Basis::Shadow || edit.mask & own != *own);
+        match from_shadow.map(|(edit, _)| shadow.source(edit.register)).max() {
+            Some(Source::Assumed) => assumed.push(field),
+            Some(Source::Unsure) => unsure.push(field),
+            _ => {}
+        }
+    }
+    for (source, fields) in [(Source::Assumed, assumed), (Source::Unsure, unsure)] {
+        if !fields.is_empty() {
+            plan.warnings.push(doubt(profile, shadow, source, &fields, basis, policy)?);
+        }
+    }
+    Ok(plan)
+}
+
+fn refuse_bad_value(profile: &Profile, shadow: &Shadow, patch: &Patch, field: &Field) -> Result<()> {
+    let before = shadow.code(profile, &field.bits);
+    let after = field.bits.read(|register| patch.edit(register).applied_to(shadow.byte(profile, register)));
+    let cause = match &field.locked {
+        Some(reason) if after != before => {
+            format!("{} is locked, and would go from {before} to {after}. {reason}", field.name)
+        }
+        _ if !field.allows(after) && patch.touches(&field.bits) => {
+            format!("{} would be {after}, and it takes {}.", field.name, field.choices())
+        }
+        _ => return Ok(()),
+    };
+    Err(Kind::Guard.error(format!("{cause}\nNothing was sent. Add --force if you mean it.")))
+}
+
+/// The warning for fields that are written from values which are not known, or the refusal.
+fn doubt(
+    profile: &Profile,
+    shadow: &Shadow,
+    source: Source,
+    fields: &[&Field],
+    basis: Basis,
+    policy: Policy,
+) -> Result<String> {
+    const MOST_NAMED: usize = 12;
+    let setting = |field: &&Field| format!("{} = {}", field.name, field.show(shadow.code(profile, &field.bits)));
+    let rest = fields.len().checked_sub(MOST_NAMED).filter(|rest| *rest > 0).map(|rest| format!("{rest} more"));
+    let all = names::list(fields.iter().take(MOST_NAMED).map(setting).chain(rest), "and");
+    let (origin, cure) = match source {
+        Source::Unsure => ("unsure, after a fault or a reset", format!("`tvchip {} restore`", profile.name)),
+        _ => ("assumed from power-on, never written", format!("`tvchip {} init` or `load` a preset", profile.name)),
+    };
+    let critical: Vec<&Field> = fields.iter().copied().filter(|field| field.critical.is_some()).collect();
+    let or_name = |fields: &[&Field]| match basis {
+        Basis::Stated => format!(", or name {} too", names::list(fields.iter().map(|field| &field.name), "and")),
+        Basis::Shadow => String::new(),
+    };
+    if !policy.force && !critical.is_empty() {
+        let reasons: String = critical
+            .iter()
+            .map(|field| format!("\n  {}: {}", field.name, field.critical.as_deref().unwrap_or("")))
+            .collect();
+        return Err(Kind::Guard.error(format!(
+            "this would write the critical {} ({origin}){reasons}\nNothing was sent. First run {cure}{}; --force sends it as it is.",
+            names::list(critical.iter().map(setting), "and"),
+            or_name(&critical)
+        )));
+    }
+    if !policy.force && policy.strict {
+        return Err(Kind::Guard.error(format!(
+            "--strict refuses to write {all} ({origin})\nNothing was sent. First run {cure}{}.",
+            or_name(fields)
+        )));
+    }
+    Ok(format!("this {} {all} ({origin})", if basis == Basis::Stated { "also writes" } else { "relies on" }))
+}

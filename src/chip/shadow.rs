@@ -1,0 +1,210 @@
+//! What the tool knows of a chip's registers, and how it knows.
+
+use std::collections::{BTreeMap, VecDeque};
+
+use crate::profile::{Bits, Code, Edit, Patch, Profile};
+
+/// How many changes `undo` can take back.
+const HISTORY: usize = 16;
+/// Fewer are kept if they are large, so that the shadow stays within one page of its file.
+const HISTORY_EDITS: usize = 200;
+
+/// Ordered from the best known to the least.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Source {
+    Written,
+    Assumed,
+    Unsure,
+}
+
+impl Source {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Written => "written",
+            Self::Assumed => "assumed",
+            Self::Unsure => "unsure",
+        }
+    }
+}
+
+/// What some bits held before they were changed.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Earlier {
+    pub patch: Patch,
+    /// The registers among them that had never been written.
+    pub assumed: Vec<u8>,
+}
+
+impl Earlier {
+    fn forget(&mut self, register: u8, mask: u8) {
+        self.patch.remove(register, mask);
+        self.assumed.retain(|other| *other != register);
+    }
+}
+
+/// Why registers are written, which decides what the shadow remembers of their earlier values.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Purpose {
+    /// For good. `undo` can take it back.
+    Change,
+    /// For the length of a procedure.
+    Trial,
+    /// To end a trial, or to send the shadow again.
+    PutBack,
+    Undo,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Shadow {
+    /// The profile that last wrote it, and that profile's family.
+    pub chip: String,
+    pub family: String,
+    /// A register that is not here is assumed.
+    pub(super) registers: BTreeMap<u8, (u8, Source)>,
+    /// The bits that a trial has changed and has yet to put back.
+    pub(super) held: Earlier,
+    /// The newest change is at the back.
+    pub(super) history: VecDeque<Earlier>,
+}
+
+impl Shadow {
+    pub fn source(&self, register: u8) -> Source {
+        self.registers.get(&register).map_or(Source::Assumed, |(_, source)| *source)
+    }
+
+    /// A value in several registers is only as sure as the least sure of them.
+    pub fn source_of(&self, bits: &Bits) -> Source {
+        bits.registers().map(|register| self.source(register)).max().unwrap_or(Source::Assumed)
+    }
+
+    pub fn byte(&self, profile: &Profile, register: u8) -> u8 {
+        self.registers.get(&register).map_or_else(|| profile.power_on(register), |(byte, _)| *byte)
+    }
+
+    pub fn code(&self, profile: &Profile, bits: &Bits) -> Code {
+        bits.read(|register| self.byte(profile, register))
+    }
+
+    /// A register's value once any trial has been put back.
+    pub fn settled_byte(&self, profile: &Profile, register: u8) -> u8 {
+        self.held.patch.edit(register).applied_to(self.byte(profile, register))
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.registers.is_empty()
+    }
+
+    /// Whether the chip is known to hold the edit already.
+    pub(super) fn holds(&self, edit: Edit) -> bool {
+        matches!(self.registers.get(&edit.register), Some((byte, Source::Written)) if edit.applied_to(*byte) == *byte)
+    }
+
+    /// Marks every written register unsure. False means that there was none.
+    pub(super) fn doubt_all(&mut self) -> bool {
+        self.registers
+            .values_mut()
+            .map(|(_, source)| std::mem::replace(source, Source::Unsure))
+            .filter(|was| *was == Source::Written)
+            .count()
+            > 0
+    }
+
+    /// The shadow after `writes`, of which the first `landed` are known to have arrived and the rest may have.
+    pub(super) fn after(&self, profile: &Profile, writes: &[Edit], landed: usize, purpose: Purpose) -> Self {
+        let mut next = self.clone();
+        let mut replaced = Earlier::default();
+        for (index, edit) in writes.iter().enumerate() {
+            let Edit { register, mask, .. } = *edit;
+            let was_assumed = self.source(register) == Source::Assumed || self.held.assumed.contains(&register);
+            let settled = self.settled_byte(profile, register);
+            let byte = edit.applied_to(self.byte(profile, register));
+            next.registers.insert(register, (byte, if index < landed { Source::Written } else { Source::Unsure }));
+            match purpose {
+                Purpose::Change => {
+                    if was_assumed || edit.applied_to(settled) != settled {
+                        replaced.patch.put(register, mask, settled);
+                        replaced.assumed.extend(was_assumed.then_some(register));
+                    }
+                    next.held.forget(register, mask);
+                }
+                Purpose::Trial => {
+                    next.held.patch.put(register, mask, settled);
+                    if was_assumed && !next.held.assumed.contains(&register) {
+                        next.held.assumed.push(register);
+                    }
+                }
+                Purpose::PutBack if index < landed => next.release(profile, register),
+                Purpose::PutBack => {}
+                Purpose::Undo => {
+                    next.held.forget(register, mask);
+                    if index < landed && self.history.back().is_some_and(|last| last.assumed.contains(&register)) {
+                        next.assume_again(profile, register);
+                    }
+                }
+            }
+        }
+        next.remember(replaced);
+        if purpose == Purpose::Undo && self.history.back().is_some_and(|last| last.patch.edits().len() == landed) {
+            next.history.pop_back();
+        }
+        next
+    }
+
+    /// Ends the trial of a register that is back at its settled value.
+    pub(super) fn release(&mut self, profile: &Profile, register: u8) {
+        if self.held.assumed.contains(&register) {
+            self.assume_again(profile, register);
+        }
+        self.held.forget(register, 0xFF);
+    }
+
+    /// A guess that was written back is still a guess: it must not get past the guards, or into a preset.
+    fn assume_again(&mut self, profile: &Profile, register: u8) {
+        if self.byte(profile, register) == profile.power_on(register) {
+            self.registers.remove(&register);
+        }
+    }
+
+    /// Makes `kept` what the trial goes back to, as one change that `undo` can take back.
+    pub(super) fn keep(&mut self, profile: &Profile, kept: &Patch) {
+        let mut replaced = Earlier::default();
+        for edit in kept.edits() {
+            let settled = self.settled_byte(profile, edit.register);
+            let was_assumed = self.held.assumed.contains(&edit.register);
+            if was_assumed || edit.applied_to(settled) != settled {
+                replaced.patch.put(edit.register, edit.mask, settled);
+                replaced.assumed.extend(was_assumed.then_some(edit.register));
+            }
+            self.held.forget(edit.register, 0);
+            self.held.patch.put(edit.register, edit.mask, edit.bits);
+        }
+        self.remember(replaced);
+    }
+
+    fn remember(&mut self, replaced: Earlier) {
+        if replaced.patch.is_empty() {
+            return;
+        }
+        self.history.push_back(replaced);
+        let edits =
+            |history: &VecDeque<Earlier>| history.iter().map(|change| change.patch.edits().len()).sum::<usize>();
+        while self.history.len() > HISTORY || (self.history.len() > 1 && edits(&self.history) > HISTORY_EDITS) {
+            self.history.pop_front();
+        }
+    }
+
+    /// `field = value` for each setting that a trial has left in place.
+    pub fn left_over(&self, profile: &Profile) -> Vec<String> {
+        let held = profile.fields.iter().filter(|field| self.held.patch.touches(&field.bits));
+        let left = held.filter_map(|field| {
+            let (code, settled) =
+                (self.code(profile, &field.bits), field.bits.read(|register| self.settled_byte(profile, register)));
+            match self.source_of(&field.bits) {
+                _ if code != settled => Some(format!("{} = {}", field.name, field.show(code))),
+                Source::Unsure => Some(format!("perhaps {}", field.name)),
+                _ => None,
+            }
+        });
+        left.collect()
+    }
+}

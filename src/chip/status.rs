@@ -1,0 +1,92 @@
+//! Reads a chip's status, and lets the shadow know of any reset that it reports.
+
+use super::Chip;
+use crate::bus::{Fault, Reach, Transfer};
+use crate::error::Result;
+use crate::profile::{Meaning, StatusItem};
+
+impl Chip<'_> {
+    /// The status bytes, or `None` in a dry run. A chip without status is asked only for an acknowledge.
+    pub fn status(&mut self) -> Result<Option<Vec<u8>>> {
+        self.read_status().map(|(bytes, _)| (!self.is_dry_run()).then_some(bytes))
+    }
+
+    /// Reads a reset flag before a write, so that an old reset is not blamed on new values.
+    /// True means that there was one.
+    pub(super) fn look_for_reset(&mut self) -> Result<bool> {
+        let profile = self.profile();
+        if profile.reset_flag().is_none() {
+            return Ok(false);
+        }
+        if self.link.bus(profile.wiring)?.is_some_and(|bus| !bus.can_read(profile.status_length)) {
+            let name = &profile.name;
+            self.link
+                .listener
+                .warn(&format!("this SMBus-only adapter cannot read {name}'s status, so a reset would go unnoticed"));
+            return Ok(false);
+        }
+        self.read_status().map(|(_, was_reset)| was_reset)
+    }
+
+    fn read_status(&mut self) -> Result<(Vec<u8>, bool)> {
+        let profile = self.profile();
+        let address = self.socket.address_to_ask()?;
+        let query = match profile.status_length {
+            0 => Transfer::Write { address, bytes: Vec::new() },
+            length => Transfer::Read { address, length },
+        };
+        self.link.bus(profile.wiring)?;
+        match profile.reset_flag().filter(|_| !self.is_dry_run()) {
+            Some(flag) => self.read_with_flag(&query, flag),
+            None => self.ask(&query).map(|bytes| (bytes, false)).map_err(|fault| fault.error),
+        }
+    }
+
+    /// The read clears the flag, so the file doubts every register until the answer is in.
+    fn read_with_flag(&mut self, query: &Transfer, flag: &StatusItem) -> Result<(Vec<u8>, bool)> {
+        let name = &self.profile().name;
+        let is_up = |bytes: &[u8]| flag.meaning(bytes) == Meaning::Flag(true);
+        let mut doubting = self.shadow().clone();
+        let has_doubts = doubting.doubt_all();
+        if has_doubts {
+            self.kept.store(&doubting)?;
+        }
+
+        let (answer, may_have_reset) = match self.ask(query) {
+            Ok(bytes) if !is_up(&bytes) => (Ok(bytes), false),
+            Ok(bytes) => match self.ask(query) {
+                Ok(again) if is_up(&again) => {
+                    self.link.listener.alert(&format!(
+                        "the reset flag is still up on a second read, which is no proof of a reset: \
+                         the other variant may be fitted in place of {name}; check the chip's marking"
+                    ));
+                    (Ok(bytes), false)
+                }
+                again => (again.map(|_| bytes), true),
+            },
+            Err(fault) => {
+                let may_have_cleared_it = fault.reach == Reach::Unknown;
+                (Err(fault), may_have_cleared_it)
+            }
+        };
+
+        let was_reset = has_doubts && may_have_reset;
+        if was_reset {
+            self.kept.shadow = doubting;
+        } else if has_doubts {
+            self.kept.store(&self.kept.shadow.clone())?;
+        }
+        let bytes = answer.map_err(|fault| fault.error)?;
+        if was_reset {
+            self.link.listener.alert(&format!(
+                "{name} reports a reset, so its registers are unsure; `tvchip {name} restore` writes them again"
+            ));
+        }
+        Ok((bytes, was_reset))
+    }
+
+    fn ask(&mut self, query: &Transfer) -> Result<Vec<u8>, Fault> {
+        let progress = self.link.run(std::slice::from_ref(query));
+        progress.fault.map_or(Ok(progress.received), Err)
+    }
+}

@@ -1,0 +1,168 @@
+//! A shadow's file.
+
+use std::io;
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
+
+use super::shadow::{Earlier, Shadow, Source};
+use crate::error::{Error, Kind, Result};
+use crate::files::{StateFile, push_hex, unusable_state};
+
+const FORMAT: u64 = 1;
+
+/// Registers are `05=40`. Earlier bits are `05=40/7F`, with their mask, and end in `?` if they were assumed.
+#[derive(Serialize, Deserialize)]
+struct Stored {
+    format: u64,
+    adapter: String,
+    chip: String,
+    family: String,
+    written: String,
+    unsure: String,
+    put_back: String,
+    undo: Vec<String>,
+}
+
+fn push_entry(text: &mut String, register: u8, byte: u8) {
+    if !text.is_empty() {
+        text.push(' ');
+    }
+    push_hex(text, register);
+    text.push('=');
+    push_hex(text, byte);
+}
+
+fn encode_earlier(earlier: &Earlier) -> String {
+    let mut text = String::with_capacity(10 * earlier.patch.edits().len());
+    for edit in earlier.patch.edits() {
+        push_entry(&mut text, edit.register, edit.bits);
+        text.push('/');
+        push_hex(&mut text, edit.mask);
+        text.extend(earlier.assumed.contains(&edit.register).then_some('?'));
+    }
+    text
+}
+
+fn encode(shadow: &Shadow, adapter: &str) -> serde_json::Result<Vec<u8>> {
+    let (mut written, mut unsure) = (String::with_capacity(6 * shadow.registers.len()), String::new());
+    for (register, (byte, source)) in &shadow.registers {
+        push_entry(if *source == Source::Written { &mut written } else { &mut unsure }, *register, *byte);
+    }
+    let mut bytes = Vec::with_capacity(1024);
+    let stored = Stored {
+        format: FORMAT,
+        adapter: adapter.to_owned(),
+        chip: shadow.chip.clone(),
+        family: shadow.family.clone(),
+        written,
+        unsure,
+        put_back: encode_earlier(&shadow.held),
+        undo: shadow.history.iter().map(encode_earlier).collect(),
+    };
+    serde_json::to_writer(&mut bytes, &stored).map(|()| bytes)
+}
+
+fn hex_pair(text: &str, separator: char) -> Option<(u8, &str)> {
+    text.split_once(separator).and_then(|(first, rest)| Some((hex(first)?, rest)))
+}
+
+fn hex(text: &str) -> Option<u8> {
+    u8::from_str_radix(text, 16).ok().filter(|_| text.len() == 2)
+}
+
+fn decode_earlier(text: &str) -> Option<Earlier> {
+    let mut earlier = Earlier::default();
+    for entry in text.split_ascii_whitespace() {
+        let (register, rest) = hex_pair(entry, '=')?;
+        let (bits, mask) = hex_pair(rest, '/')?;
+        earlier.patch.put(register, hex(mask.strip_suffix('?').unwrap_or(mask))?, bits);
+        earlier.assumed.extend(mask.ends_with('?').then_some(register));
+    }
+    Some(earlier)
+}
+
+enum Unreadable {
+    Damaged,
+    Newer(u64),
+}
+
+fn decode(bytes: &[u8]) -> Result<Shadow, Unreadable> {
+    let current = || {
+        let stored = serde_json::from_slice::<Stored>(bytes).ok().filter(|stored| stored.format == FORMAT)?;
+        let mut shadow = Shadow { chip: stored.chip, family: stored.family, ..Shadow::default() };
+        for (list, source) in [(stored.written, Source::Written), (stored.unsure, Source::Unsure)] {
+            for entry in list.split_ascii_whitespace() {
+                let (register, byte) = hex_pair(entry, '=')?;
+                shadow.registers.insert(register, (hex(byte)?, source));
+            }
+        }
+        shadow.held = decode_earlier(&stored.put_back)?;
+        shadow.history = stored.undo.iter().map(|change| decode_earlier(change)).collect::<Option<_>>()?;
+        Some(shadow)
+    };
+    current().ok_or_else(|| {
+        let format =
+            serde_json::from_slice::<serde_json::Value>(bytes).ok().and_then(|value| value.get("format")?.as_u64());
+        format.filter(|format| *format > FORMAT).map_or(Unreadable::Damaged, Unreadable::Newer)
+    })
+}
+
+pub struct ShadowFile {
+    file: StateFile,
+    adapter: String,
+}
+
+impl ShadowFile {
+    pub fn new(path: PathBuf, adapter: &str) -> Self {
+        Self { file: StateFile::new(path), adapter: adapter.to_owned() }
+    }
+
+    /// Reads without the lock, and changes nothing.
+    pub fn peek(&self) -> Result<Shadow> {
+        let bytes = self.file.peek().map_err(|cause| self.failed(&cause))?;
+        bytes.map_or(Ok(Shadow::default()), |bytes| decode(&bytes)).map_err(|why| match why {
+            Unreadable::Newer(format) => self.newer(format),
+            Unreadable::Damaged => self.error("is damaged; `forget` sets it aside"),
+        })
+    }
+
+    /// Reads under the lock. A damaged file is set aside, which is an error this once; `Ok(Err(_))` tells that apart.
+    pub fn load(&mut self) -> Result<Result<Shadow>> {
+        let bytes = self.file.load().map_err(|cause| self.failed(&cause))?;
+        match bytes.map_or(Ok(Shadow::default()), |bytes| decode(&bytes)) {
+            Ok(shadow) => Ok(Ok(shadow)),
+            Err(Unreadable::Newer(format)) => Err(self.newer(format)),
+            Err(Unreadable::Damaged) => {
+                let aside = self.file.set_aside().map_err(|cause| self.failed(&cause))?;
+                Ok(Err(self.error(&format!(
+                    "was damaged, and has been set aside as {}; the chip's registers are now unknown, so `init` it or `load` a preset",
+                    aside.display()
+                ))))
+            }
+        }
+    }
+
+    pub fn store(&mut self, shadow: &Shadow) -> Result<()> {
+        let stored = encode(shadow, &self.adapter).map_err(io::Error::from).and_then(|bytes| self.file.store(bytes));
+        stored.map_err(|cause| self.failed(&cause))
+    }
+
+    pub fn remove(&mut self) -> Result<()> {
+        self.file.remove().map_err(|cause| self.failed(&cause))
+    }
+
+    fn failed(&self, cause: &io::Error) -> Error {
+        unusable_state(&self.file.path, cause)
+    }
+
+    fn newer(&self, format: u64) -> Error {
+        self.error(&format!(
+            "has format {format}, from a newer tvchip, and is left as it is; upgrade tvchip, or move the file away"
+        ))
+    }
+
+    fn error(&self, what: &str) -> Error {
+        Kind::State.error(format!("the shadow {} {what}", self.file.path.display()))
+    }
+}

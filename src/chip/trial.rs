@@ -1,0 +1,108 @@
+//! Temporary settings. What to put back is in the shadow's file before they are sent, so it outlives a kill.
+
+use std::time::Duration;
+
+use super::plan::{self, Basis};
+use super::shadow::Purpose;
+use super::{Chip, Source};
+use crate::error::Result;
+use crate::profile::Patch;
+
+/// How long a gradual field stays on each code that it passes.
+const PACE: Duration = Duration::from_millis(5);
+const PUT_BACK_ATTEMPTS: usize = 3;
+
+impl Chip<'_> {
+    /// Fails as a trial of `patch` would once `first` had been written, and sends nothing.
+    pub fn rehearse(&self, patch: &Patch, first: &Patch) -> Result<()> {
+        self.rehearse_on(Basis::Shadow, patch, first)
+    }
+
+    /// The same, for a change that is to last.
+    pub fn rehearse_change(&self, patch: &Patch, first: &Patch) -> Result<()> {
+        self.rehearse_on(Basis::Stated, patch, first)
+    }
+
+    fn rehearse_on(&self, basis: Basis, patch: &Patch, first: &Patch) -> Result<()> {
+        let profile = self.profile();
+        let shadow = self.shadow().after(profile, first.edits(), first.edits().len(), Purpose::Change);
+        plan::guarded(profile, &shadow, patch, basis, self.policy).map(drop)
+    }
+
+    /// Sets bits until [`Self::put_back`].
+    pub fn hold(&mut self, patch: &Patch) -> Result<()> {
+        self.rehearse(patch, &Patch::default())?;
+        self.approach(patch)?;
+        self.guard_and_send(patch, Basis::Shadow, Purpose::Trial)
+    }
+
+    /// Like [`Self::hold`], for when the whole of `patch` has just been sent and little of it differs.
+    pub fn hold_differences(&mut self, patch: &Patch) -> Result<()> {
+        let differences: Patch = patch.edits().iter().copied().filter(|edit| !self.shadow().holds(*edit)).collect();
+        if differences.is_empty() { Ok(()) } else { self.hold(&differences) }
+    }
+
+    /// Lets these values outlast the trial.
+    pub fn keep(&mut self, kept: &Patch) -> Result<()> {
+        let mut shadow = self.shadow().clone();
+        shadow.keep(self.profile(), kept);
+        self.kept.replace(shadow)
+    }
+
+    /// Ends the trial. Nothing but a lasting fault stops this: no guard, no signal, no single refused byte.
+    pub fn put_back(&mut self) -> Result<()> {
+        let outcome = (1..PUT_BACK_ATTEMPTS)
+            .fold(self.try_to_put_back(), |outcome, _| outcome.or_else(|_| self.try_to_put_back()));
+        let Err(error) = outcome else { return Ok(()) };
+        let (name, left) = (&self.profile().name, self.shadow().left_over(self.profile()).join(", "));
+        Err(error.note(format_args!("could not put back {left}; run `tvchip {name} restore` once the bus works")))
+    }
+
+    fn try_to_put_back(&mut self) -> Result<()> {
+        let held = self.shadow().held.patch.clone();
+        if held.is_empty() {
+            return Ok(());
+        }
+        // Neither is worth leaving a test setting in place for.
+        let _ = self.look_for_reset();
+        let _ = self.approach(&held);
+
+        let (done, to_write): (Vec<_>, Vec<_>) = held.edits().iter().partition(|edit| self.shadow().holds(**edit));
+        self.carry_out(&plan::unguarded(self.profile(), &to_write.into_iter().collect()), Purpose::PutBack)?;
+        let mut shadow = self.shadow().clone();
+        done.iter().for_each(|edit| shadow.release(self.profile(), edit.register));
+        self.kept.replace(shadow)
+    }
+
+    /// Writes every register that is not merely assumed, with any trial put back, and returns which they were.
+    pub fn restore(&mut self) -> Result<Vec<u8>> {
+        let mut patch = self.shadow().held.patch.clone();
+        self.approach(&patch)?;
+        self.shadow().registers.keys().for_each(|register| patch.put(*register, 0, 0));
+        if !patch.is_empty() {
+            self.send(&patch, Purpose::PutBack)?;
+        }
+        Ok(patch.edits().iter().map(|edit| edit.register).collect())
+    }
+
+    /// Walks each gradual field to the code next to the one that `patch` gives it.
+    fn approach(&mut self, patch: &Patch) -> Result<()> {
+        let profile = self.profile();
+        for field in profile.fields.iter().filter(|field| field.gradual) {
+            let Some(goal) =
+                patch.code(&field.bits).filter(|_| self.shadow().source_of(&field.bits) == Source::Written)
+            else {
+                continue;
+            };
+            while self.code(field).abs_diff(goal) > 1 {
+                let next = field.stepped(self.code(field), if goal > self.code(field) { 1 } else { -1 });
+                if next.abs_diff(goal) >= self.code(field).abs_diff(goal) || next == goal {
+                    break;
+                }
+                self.carry_out(&plan::unguarded(profile, &field.bits.patch(next)), Purpose::Trial)?;
+                std::thread::sleep(PACE);
+            }
+        }
+        Ok(())
+    }
+}

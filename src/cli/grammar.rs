@@ -1,0 +1,163 @@
+//! Every command, and the file that carries it out.
+
+use clap::{Args, Command, Subcommand};
+
+use super::job::{Context, Work};
+use super::options::Options;
+use super::{tools, verbs};
+use crate::chip::Socket;
+use crate::error::Result;
+use crate::profile::{Profile, Sequence};
+
+/// What can be done with any chip.
+#[derive(Subcommand)]
+#[command(defer = true, about = None, long_about = None)]
+pub enum Verb {
+    /// Show the register map, or one field in full
+    Fields(verbs::fields::Fields),
+    /// Write fields by name
+    Set(verbs::set::Set),
+    /// Move a field up or down, stopping at its ends
+    Step(verbs::set::Step),
+    /// Show fields from the shadow; one field gives the bare code
+    Get(verbs::get::Get),
+    /// Show every field from the shadow, with its source
+    Dump,
+    /// Read the status and say what it means
+    Status(verbs::status::Status),
+    /// Write raw bytes, through the same shadow and guards
+    Write(verbs::raw::Write),
+    /// Read the raw status bytes
+    Read,
+    /// Explain register or status bytes from anywhere
+    Decode(verbs::decode::Decode),
+    /// Write the datasheet's standard conditions
+    Init,
+    /// Write the shadow again, and put back what a killed procedure left set
+    Restore,
+    /// Drop the shadow
+    Forget,
+    /// Take back the last change
+    Undo,
+    /// Save the shadow as a preset
+    Save(verbs::preset::Save),
+    /// Write the fields that a preset names
+    Load(verbs::preset::Load),
+    /// Compare a preset with the shadow, or with another preset
+    Diff(verbs::diff::Diff),
+    /// Run alignments against a meter, or list them
+    Align(verbs::align::Align),
+    /// Run the datasheet's own tests against its limits, or list them
+    Check(verbs::check::Check),
+    /// Read a meter at each code of a field
+    Sweep(verbs::sweep::Sweep),
+    /// Adjust fields on a full screen
+    Tune(verbs::tune::Tune),
+}
+
+impl Verb {
+    pub fn prepare(self, socket: Socket, context: Context) -> Result<Work> {
+        match self {
+            Self::Fields(fields) => fields.prepare(socket),
+            Self::Set(set) => set.prepare(socket),
+            Self::Step(step) => step.prepare(socket),
+            Self::Get(get) => get.prepare(socket),
+            Self::Dump => verbs::get::dump(socket),
+            Self::Status(status) => status.prepare(socket, &context),
+            Self::Write(write) => write.prepare(socket),
+            Self::Read => verbs::raw::read(socket),
+            Self::Decode(decode) => decode.prepare(socket),
+            Self::Init => verbs::shadow::init(socket),
+            Self::Restore => verbs::shadow::restore(socket),
+            Self::Forget => verbs::shadow::forget(socket),
+            Self::Undo => verbs::shadow::undo(socket),
+            Self::Save(save) => save.prepare(socket, context),
+            Self::Load(load) => load.prepare(socket, &context),
+            Self::Diff(diff) => diff.prepare(socket, &context),
+            Self::Align(align) => align.prepare(socket, &context),
+            Self::Check(check) => check.prepare(socket, &context),
+            Self::Sweep(sweep) => sweep.prepare(socket, &context),
+            Self::Tune(tune) => tune.prepare(socket, &context),
+        }
+    }
+}
+
+/// What needs no chip in front of it.
+#[derive(Subcommand)]
+#[command(defer = true, about = None, long_about = None)]
+pub enum Tool {
+    /// List the chips, your own profiles included
+    Chips,
+    /// Run many commands, one a line, in one process
+    Run(tools::run::Run),
+    /// Show yield and spread from records
+    Report(tools::report::Report),
+    /// Work with a chip profile of your own
+    #[command(subcommand)]
+    Profile(tools::profile::Profile),
+    /// Control the simulated board
+    #[command(subcommand)]
+    Sim(tools::sim::Sim),
+    /// Print the completion script for a shell
+    Completions(tools::completions::Completions),
+    /// Print the manual page
+    Man,
+}
+
+impl Tool {
+    pub fn prepare(self, context: Context) -> Result<Work> {
+        match self {
+            Self::Chips => tools::chips::prepare(),
+            Self::Run(run) => run.prepare(&context),
+            Self::Report(report) => report.prepare(),
+            Self::Profile(profile) => profile.prepare(),
+            Self::Sim(sim) => sim.prepare(&context),
+            Self::Completions(completions) => completions.prepare(),
+            Self::Man => tools::man::prepare(),
+        }
+    }
+}
+
+pub fn is_tool(name: &str) -> bool {
+    Tool::has_subcommand(name) || ["help", "tvchip", tools::run::WAIT].contains(&name)
+}
+
+pub fn is_verb(name: &str) -> bool {
+    Verb::has_subcommand(name) || name == "help"
+}
+
+/// The program with its options and no commands.
+pub fn root() -> Command {
+    let root = Command::new("tvchip").bin_name("tvchip").no_binary_name(true).version(env!("CARGO_PKG_VERSION"));
+    Options::augment_args(root)
+        .next_help_heading(None::<&str>)
+        .about(env!("CARGO_PKG_DESCRIPTION"))
+        .subcommand_required(true)
+        .args_override_self(true)
+}
+
+pub fn tools() -> Vec<Command> {
+    Tool::augment_subcommands(Command::new("")).get_subcommands().cloned().collect()
+}
+
+/// The verbs that every chip has.
+pub fn common_verbs() -> Vec<Command> {
+    Verb::augment_subcommands(Command::new("")).get_subcommands().cloned().collect()
+}
+
+pub fn sequence_verb(sequence: &Sequence) -> Command {
+    verbs::sequence::Overrides::augment_args(Command::new(&sequence.name)).about(&sequence.about)
+}
+
+pub fn verbs(profile: &Profile) -> Vec<Command> {
+    common_verbs().into_iter().chain(profile.sequences.iter().map(sequence_verb)).collect()
+}
+
+/// A chip with no verbs.
+pub fn chip(profile: &Profile) -> Command {
+    Command::new(&profile.name)
+        .about(&profile.about)
+        .subcommand_required(true)
+        .subcommand_value_name("VERB")
+        .subcommand_help_heading("Verbs")
+}

@@ -1,0 +1,83 @@
+//! The options that go anywhere on the line.
+
+use clap::Args;
+
+use crate::bus::{self, BitOrder};
+use crate::chip::Policy;
+
+#[derive(Args, Clone, Debug, Default)]
+#[command(next_help_heading = "Options for every command", about = None, long_about = None)]
+pub struct Options {
+    /// sim, sim:UNIT, /dev/i2c-N, i2c:N or i2c:NAME [env: TVCHIP_BUS]
+    #[arg(long, global = true, value_parser = bus::Spec::parse)]
+    pub bus: Option<bus::Spec>,
+
+    /// The chip's 7-bit address, or its 8-bit one as the datasheet prints it
+    #[arg(long, global = true, value_name = "ADDRESS")]
+    pub addr: Option<String>,
+
+    /// Which end of a 3-wire word goes first: msb or lsb
+    #[arg(long, global = true, value_name = "ORDER", value_parser = bit_order)]
+    pub bit_order: Option<BitOrder>,
+
+    /// sim, manual, status, exec:COMMAND, scpi:ADDRESS, or an instrument of the config file [env: TVCHIP_METER]
+    #[arg(long, global = true)]
+    pub meter: Option<String>,
+
+    /// Print one JSON object a line
+    #[arg(long, global = true)]
+    pub json: bool,
+
+    /// Print the transfers, and open no device and change no file
+    #[arg(long, global = true)]
+    pub dry_run: bool,
+
+    /// Print each transfer on standard error
+    #[arg(long, global = true)]
+    pub trace: bool,
+
+    /// Refuse to write any field from an assumed or unsure value
+    #[arg(long, global = true)]
+    pub strict: bool,
+
+    /// Go past the guards
+    #[arg(long, global = true)]
+    pub force: bool,
+
+    /// Print only what was asked for, errors, and alerts about the board
+    #[arg(long, short, global = true)]
+    pub quiet: bool,
+}
+
+fn bit_order(text: &str) -> Result<BitOrder, String> {
+    match text.to_ascii_lowercase().as_str() {
+        "msb" => Ok(BitOrder::Msb),
+        "lsb" => Ok(BitOrder::Lsb),
+        _ => Err("use msb or lsb".to_owned()),
+    }
+}
+
+impl Options {
+    /// The options that take the next word as their value.
+    pub const WITH_VALUE: [&str; 4] = ["--bus", "--addr", "--bit-order", "--meter"];
+
+    /// A script line's options, on top of those that `run` was given.
+    pub fn over(self, outer: &Self) -> Self {
+        Self {
+            bus: self.bus.or_else(|| outer.bus.clone()),
+            addr: self.addr.or_else(|| outer.addr.clone()),
+            bit_order: self.bit_order.or(outer.bit_order),
+            meter: self.meter.or_else(|| outer.meter.clone()),
+            json: self.json || outer.json,
+            dry_run: self.dry_run || outer.dry_run,
+            trace: self.trace || outer.trace,
+            strict: self.strict || outer.strict,
+            force: self.force || outer.force,
+            quiet: self.quiet || outer.quiet,
+        }
+    }
+
+    pub fn policy(&self) -> Policy {
+        Policy { strict: self.strict, force: self.force }
+    }
+}

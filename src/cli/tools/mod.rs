@@ -1,0 +1,9 @@
+//! The commands that are not about one chip.
+
+pub mod chips;
+pub mod completions;
+pub mod man;
+pub mod profile;
+pub mod report;
+pub mod run;
+pub mod sim;

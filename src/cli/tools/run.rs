@@ -1,0 +1,138 @@
+//! `run`: a script of commands, all checked before the first is carried out.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use anyhow::Context as _;
+use clap::Args;
+
+use crate::cli::job::{Context, Done, Filing, Job, Script, Work};
+use crate::cli::parse::{Parsed, parse};
+use crate::cli::results::{self, RecordOptions};
+use crate::cli::session::Session;
+use crate::cli::view::{Place, counted};
+use crate::cli::{kind_of, report};
+use crate::error::{Kind, Result, gathered};
+use crate::procedure::{Outcome, Verdict};
+use crate::text::Input;
+use crate::{figure, interrupt};
+
+/// The one command that only a script has.
+pub const WAIT: &str = "wait";
+const LARGEST_SCRIPT: usize = 256 << 20;
+
+#[derive(Args)]
+pub struct Run {
+    /// One command a line, as after `tvchip`, with # comments and `wait TIME`; - is standard input
+    file: PathBuf,
+
+    /// Go on after a line that fails
+    #[arg(long, short)]
+    keep_going: bool,
+
+    #[command(flatten)]
+    record: RecordOptions,
+}
+
+/// `None` for a line with no command.
+fn job(session: &Session, line: &str, script: &mut Script) -> Result<Option<Job>> {
+    let mut words = shlex::split(line).ok_or_else(|| Kind::Usage.error("a quote is not closed"))?;
+    words.drain(..usize::from(words.first().is_some_and(|word| word.eq_ignore_ascii_case("tvchip"))));
+    match &words[..] {
+        [] => Ok(None),
+        [wait, time @ ..] if wait.eq_ignore_ascii_case(WAIT) => {
+            let time = figure::duration(&time.join(" ")).map_err(|why| Kind::Usage.error(why))?;
+            let work =
+                Work::plain(move |session| if session.options.dry_run { Ok(()) } else { interrupt::sleep(time) })?;
+            Ok(Some(Job { options: script.options.clone(), chip: None, remark: None, work }))
+        }
+        _ => match parse(session, words.into_iter().map(OsString::from).collect(), Some(script))? {
+            Parsed::Job(job) => Ok(Some(job)),
+            Parsed::Help(_) => Err(Kind::Usage.error("help cannot be used in a script; ask for it on its own")),
+        },
+    }
+}
+
+impl Run {
+    pub fn prepare(self, context: &Context) -> Result<Work> {
+        context.refuse_in_script("run")?;
+        let input = Input::open(&self.file)?;
+        let (name, text) = (input.name.clone(), input.text(LARGEST_SCRIPT)?);
+
+        // The jobs are made again as they are run: that keeps memory flat, and reads a preset after it has been saved.
+        let mut script = Script::to_check(context.options.clone());
+        let (mut problems, mut commands) = (Vec::new(), 0);
+        for (index, line) in text.lines().enumerate() {
+            match job(context.session, line, &mut script) {
+                Ok(job) => commands += usize::from(job.is_some()),
+                Err(error) => problems.push(format!(
+                    "{name}:{}: {}",
+                    index + 1,
+                    error.message.split("\n\nUsage:").next().unwrap_or("")
+                )),
+            }
+        }
+        gathered(Kind::File, &problems)?;
+        if commands == 0 {
+            return Err(Kind::File.error(format!("{name} has no commands; write one a line, as after `tvchip`")));
+        }
+        Work::judging(Filing::Own, move |session| {
+            results::recording(session, self.record, |session| run(session, &name, &text, self.keep_going))
+        })
+    }
+}
+
+fn run(session: &mut Session, name: &str, text: &str, keep_going: bool) -> anyhow::Result<Done> {
+    let (console, options) = (session.console.clone(), session.options.clone());
+    let mut script = Script::to_run(options.clone());
+    let is_watched = console.is_terminal();
+    let (mut failures, mut gravest) = (0u64, None::<Kind>);
+    for (index, line) in text.lines().enumerate() {
+        let ended = run_line(session, line, &mut script);
+        session.set_options(options.clone());
+        match ended.with_context(|| format!("{name}:{}", index + 1)) {
+            Ok(Done::Passed) => {}
+            Ok(Done::Failed) => {
+                console.failure(&format!("{name}:{}: {}", index + 1, line.trim()));
+                failures += 1;
+            }
+            Err(error) if !keep_going || matches!(kind_of(&error), Kind::Interrupted(_)) => return Err(error),
+            Err(error) => {
+                report(&console, &error);
+                (failures, gravest) = (failures + 1, gravest.or(Some(kind_of(&error))));
+            }
+        }
+        if failures > 0 && !keep_going {
+            break;
+        }
+        if is_watched {
+            console.flush();
+        }
+    }
+    // A fault of the bench outranks a failed measurement, which it may have caused.
+    gravest.map_or(Ok(Done::of(failures == 0)), |kind| {
+        Err(kind.error(format!("{} of {name} did not succeed", counted(failures, "line"))).into())
+    })
+}
+
+fn run_line(session: &mut Session, line: &str, script: &mut Script) -> anyhow::Result<Done> {
+    let Some(job) = job(session, line, script)? else { return Ok(Done::Passed) };
+    let (filing, chip) = (job.work.filing, job.chip.clone());
+    let ended = interrupt::check().map_err(anyhow::Error::from).and_then(|()| job.run(session));
+    let outcome = match (filing, &ended) {
+        (Filing::Own, _) | (Filing::Plain, Ok(_)) => return ended,
+        (Filing::Plain, Err(error)) => {
+            Outcome::new("command", line.trim()).ended(Verdict::Aborted, format!("{error:#}"))
+        }
+        (Filing::Judged(kind), Err(error)) => {
+            Outcome::new(kind, line.trim()).ended(Verdict::Aborted, format!("{error:#}"))
+        }
+        (Filing::Judged(kind), Ok(done)) => {
+            Outcome::new(kind, line.trim()).ended(Verdict::of(*done == Done::Passed), None)
+        }
+    };
+    let subject = results::subject(Place { chip: chip.as_ref().map_or("", |chip| &chip.name), ..session.bus_place() });
+    let filed =
+        if session.options.dry_run { Ok(()) } else { results::file(&mut session.recordings, &subject, &outcome) };
+    ended.and_then(|done| Ok(filed.map(|()| done)?))
+}

@@ -1,0 +1,143 @@
+//! `align`.
+
+use std::time::Duration;
+
+use clap::Args;
+use serde_json::json;
+
+use super::{set, usage};
+use crate::chip::{Basis, Chip, Socket};
+use crate::cli::job::{Context, Filing, Work};
+use crate::cli::results::{self, RecordOptions};
+use crate::error::Result;
+use crate::procedure::{Alignment, Overrides, Verdict};
+use crate::profile::{Patch, Procedure};
+use crate::{figure, names};
+
+/// What is written for good before a measuring command starts.
+pub struct Prelude {
+    pub init: bool,
+    pub settings: Patch,
+}
+
+impl Prelude {
+    /// All that it will write, once its own guards are known to let it.
+    pub fn rehearsed(&self, chip: &Chip) -> Result<Patch> {
+        let mut all = if self.init { chip.profile().initial() } else { Patch::default() };
+        chip.rehearse_change(&self.settings, &all)?;
+        all.extend(&self.settings);
+        Ok(all)
+    }
+
+    pub fn write(&self, chip: &mut Chip) -> Result<()> {
+        if self.init {
+            chip.init()?;
+        }
+        if self.settings.is_empty() { Ok(()) } else { chip.change(&self.settings, Basis::Stated) }
+    }
+}
+
+#[derive(Args)]
+pub struct Align {
+    /// Procedures, run in this order until one does not pass. Any FIELD=VALUE among them is written first
+    #[arg(value_name = "NAME")]
+    words: Vec<String>,
+
+    /// Write the standard conditions first, as `init` does
+    #[arg(long)]
+    init: bool,
+
+    /// Aim for this figure in place of the procedure's own, such as 2.4V
+    #[arg(long, value_name = "FIGURE", allow_hyphen_values = true)]
+    target: Option<String>,
+
+    /// Pass within this much of the target, such as 100mV
+    #[arg(long, value_name = "FIGURE")]
+    tolerance: Option<String>,
+
+    /// How long a lock or a trimmed reading is waited for when nobody is at the terminal [default: 1s]
+    #[arg(long, value_name = "TIME", value_parser = figure::duration)]
+    wait: Option<Duration>,
+
+    #[command(flatten)]
+    record: RecordOptions,
+}
+
+impl Align {
+    pub fn prepare(self, socket: Socket, context: &Context) -> Result<Work> {
+        let profile = socket.profile.clone();
+        let routines = profile.routines()?;
+        let (settings, words): (Vec<String>, Vec<String>) = self.words.into_iter().partition(|word| word.contains('='));
+        let has_aim = self.target.is_some() || self.tolerance.is_some();
+        if words.is_empty() && (self.init || has_aim || self.record.is_given() || !settings.is_empty()) {
+            let known = names::list(routines.procedures.iter().map(|procedure| &procedure.name), "or");
+            return Err(usage(format!("name a procedure to run: {known}")));
+        }
+        if words.is_empty() {
+            return list(socket);
+        }
+        if has_aim && words.len() > 1 {
+            return Err(usage("--target and --tolerance are for one procedure; run each on its own".to_owned()));
+        }
+        context.session.named_meter(context.options)?;
+        let overrides = Overrides { target: self.target, tolerance: self.tolerance, wait: self.wait };
+        let alignments: Vec<Alignment> = words
+            .iter()
+            .map(|word| Alignment::new(routines.procedure(word).map_err(usage)?, &overrides))
+            .collect::<Result<_>>()?;
+        let prelude = Prelude { init: self.init, settings: set::settings(&profile, &settings)? };
+
+        Work::judging(Filing::Own, move |session| {
+            results::recording(session, self.record, |session| {
+                let (console, names) = (
+                    session.console.clone(),
+                    alignments.iter().map(|alignment| alignment.name.as_str()).collect::<Vec<_>>(),
+                );
+                Ok(results::measuring(session, &socket, "align", &names, |bench, reporter| {
+                    let first = prelude.rehearsed(&bench.chip)?;
+                    alignments.iter().try_for_each(|alignment| alignment.prepare(bench, &first))?;
+                    prelude.write(&mut bench.chip)?;
+                    for (index, alignment) in alignments.iter().enumerate() {
+                        let (outcome, ended) = alignment.run(bench);
+                        let has_failed = outcome.verdict == Verdict::Fail;
+                        ended.and(reporter.report(outcome))?;
+                        if has_failed && index + 1 < names.len() {
+                            console.note(&format!(
+                                "not run, since {} did not pass: {}",
+                                alignment.name,
+                                names[index + 1..].join(", ")
+                            ));
+                            break;
+                        }
+                    }
+                    Ok(())
+                })?)
+            })
+        })
+    }
+}
+
+/// Where a procedure is measured, in a few words.
+pub fn places(procedure: &Procedure) -> String {
+    let places: indexmap::IndexSet<String> =
+        procedure.steps.iter().filter_map(|step| Some(step.action.gauge()?.point.place())).collect();
+    if places.is_empty() { "status".to_owned() } else { places.into_iter().collect::<Vec<_>>().join(", ") }
+}
+
+fn list(socket: Socket) -> Result<Work> {
+    Work::plain(move |session| {
+        let (console, profile) = (&session.console, &socket.profile);
+        let procedures = &profile.routines()?.procedures;
+        if console.is_json() {
+            procedures.iter().for_each(|procedure| {
+                console.json(&json!({ "chip": profile.name, "procedure": procedure.name, "about": procedure.about }))
+            });
+        } else {
+            console.table(
+                ["procedure", "reads", "about"],
+                procedures.iter().map(|procedure| [procedure.name.clone(), places(procedure), procedure.about.clone()]),
+            );
+        }
+        Ok(())
+    })
+}

@@ -1,0 +1,90 @@
+//! `get` and `dump`. Both show the shadow, and neither touches the bus.
+
+use clap::Args;
+use serde_json::json;
+
+use super::usage;
+use crate::chip::{Listener, Shadow, Socket, Source};
+use crate::cli::job::Work;
+use crate::cli::session::Session;
+use crate::cli::view;
+use crate::error::Result;
+use crate::profile::Field;
+
+#[derive(Args)]
+pub struct Get {
+    #[arg(required = true, value_name = "FIELD")]
+    fields: Vec<String>,
+}
+
+impl Get {
+    pub fn prepare(self, socket: Socket) -> Result<Work> {
+        let fields: Vec<Field> = self
+            .fields
+            .iter()
+            .map(|name| socket.profile.field(name).cloned())
+            .collect::<Result<_, _>>()
+            .map_err(usage)?;
+        Work::plain(move |session| {
+            let (shadow, profile) = (session.shadow(&socket)?, &socket.profile);
+            let (console, place) = (&session.console, session.place(&socket));
+            match &fields[..] {
+                _ if console.is_json() => {
+                    console.json(&place.json(json!({ "fields": view::shadow_json(profile, &shadow, &fields) })))
+                }
+                [field] => {
+                    // The bare code has no room for these.
+                    match shadow.source_of(&field.bits) {
+                        Source::Written => {}
+                        Source::Assumed => {
+                            console.warn(&format!("{} is assumed from power-on, and was never written", field.name))
+                        }
+                        Source::Unsure => console
+                            .alert(&format!("{} is unsure; `tvchip {} restore` settles it", field.name, profile.name)),
+                    }
+                    if place.is_simulated {
+                        console.note(&format!("from the shadow of {place}"));
+                    }
+                    console.line(&shadow.code(profile, &field.bits).to_string());
+                }
+                _ => table(session, &socket, &shadow, &fields),
+            }
+            Ok(())
+        })
+    }
+}
+
+pub fn dump(socket: Socket) -> Result<Work> {
+    Work::plain(move |session| {
+        let (shadow, profile) = (session.shadow(&socket)?, &socket.profile);
+        let json = || {
+            let mut registers = profile.registers.clone();
+            registers.sort_by_key(|register| register.number);
+            let registers = registers.iter().map(|register| {
+                let (byte, source) = (shadow.byte(profile, register.number), shadow.source(register.number));
+                json!({ "register": register.number, "value": byte, "unnamed": byte & register.unnamed, "source": source.name() })
+            });
+            let fields = view::shadow_json(profile, &shadow, &profile.fields);
+            session.place(&socket).json(json!({ "fields": fields, "registers": registers.collect::<Vec<_>>() }))
+        };
+        session.console.either(json, || table(session, &socket, &shadow, &profile.fields));
+        Ok(())
+    })
+}
+
+fn table(session: &Session, socket: &Socket, shadow: &Shadow, fields: &[Field]) {
+    let profile = &socket.profile;
+    let row = |field: &Field| {
+        let (code, source) =
+            (shadow.code(profile, &field.bits), view::source_word(profile, shadow.source_of(&field.bits)));
+        [
+            field.name.clone(),
+            field.show(code),
+            format!("{code} ({code:#04x})"),
+            field.bits.to_string(),
+            source.to_owned(),
+        ]
+    };
+    session.console.line(&format!("Shadow of {}; the chip cannot be read back", session.place(socket)));
+    session.console.table(["field", "value", "code", "bits", "source"], fields.iter().map(row));
+}

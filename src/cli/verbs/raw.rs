@@ -1,0 +1,62 @@
+//! `write` and `read`.
+
+use clap::Args;
+use serde_json::json;
+
+use super::{set, usage};
+use crate::chip::Socket;
+use crate::cli::job::Work;
+use crate::cli::view;
+use crate::error::Result;
+use crate::profile::{Patch, Profile, number};
+
+#[derive(Args)]
+pub struct Write {
+    /// Its number, in decimal unless marked as hex (0x0a, 0Ah)
+    register: String,
+
+    /// For that register and the ones after it
+    #[arg(required = true, value_name = "BYTE")]
+    bytes: Vec<String>,
+}
+
+/// Bytes for consecutive registers, all of which the chip must have.
+pub fn consecutive(profile: &Profile, first: &str, bytes: &[String]) -> Result<Patch> {
+    let first = number::byte(first).map_err(usage)?;
+    let pair = |(offset, byte): (usize, &String)| {
+        let register = u8::try_from(usize::from(first) + offset)
+            .map_err(|_| "there is no register after 0xff; give fewer bytes".to_owned())?;
+        Ok((profile.register(register)?.number, number::byte(byte)?))
+    };
+    bytes.iter().enumerate().map(pair).collect::<Result<Vec<_>, String>>().map(Patch::of_bytes).map_err(usage)
+}
+
+impl Write {
+    pub fn prepare(self, socket: Socket) -> Result<Work> {
+        let patch = consecutive(&socket.profile, &self.register, &self.bytes)?;
+        set::write(socket, patch)
+    }
+}
+
+pub fn require_status(profile: &Profile) -> Result<()> {
+    if profile.status_length == 0 {
+        return Err(usage(format!(
+            "{} has no status bytes, and is never read; `dump` shows what was written to it",
+            profile.name
+        )));
+    }
+    Ok(())
+}
+
+pub fn read(socket: Socket) -> Result<Work> {
+    require_status(&socket.profile)?;
+    Work::plain(move |session| {
+        let Some(bytes) = session.chip(&socket)?.status()? else { return Ok(()) };
+        let (console, place) = (&session.console, session.place(&socket));
+        if place.is_simulated && !console.is_json() {
+            console.note(&format!("read from {place}"));
+        }
+        console.either(|| place.json(json!({ "raw": bytes })), || console.line(&view::hex_bytes(&bytes)));
+        Ok(())
+    })
+}

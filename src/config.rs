@@ -1,0 +1,121 @@
+//! The config file: what a bench's owner would otherwise type on every line.
+
+use std::time::Duration;
+
+use indexmap::IndexMap;
+use serde::Deserialize;
+use serde::de::IgnoredAny;
+use serde_json::Value;
+
+use crate::error::{Kind, Result};
+use crate::meter::{self, Dialect, Instrument};
+use crate::toml_file::{Problem, TomlFile, at, typed};
+use crate::{bus, figure, names, paths};
+
+const FORMAT: u64 = 1;
+
+#[derive(Deserialize)]
+#[serde(rename_all = "kebab-case", deny_unknown_fields)]
+struct Written {
+    #[serde(default, rename = "format")]
+    _format: IgnoredAny,
+    bus: Option<Value>,
+    meter: Option<String>,
+    lock_wait: Option<Value>,
+    meter_timeout: Option<Value>,
+    #[serde(default)]
+    instruments: IndexMap<String, Value>,
+    #[serde(default)]
+    routes: IndexMap<String, String>,
+    #[serde(default)]
+    dialects: IndexMap<String, Value>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct WrittenInstrument {
+    meter: String,
+    dialect: Option<String>,
+    channel: Option<u8>,
+}
+
+#[derive(Default)]
+pub struct Config {
+    pub bus: Option<bus::Spec>,
+    pub meter: Option<Instrument>,
+    pub lock_wait: Option<Duration>,
+    pub instruments: meter::Setup,
+}
+
+/// `bus = 1` means what `bus = "1"` does.
+fn text(value: &Value) -> String {
+    value.as_str().map_or_else(|| value.to_string(), str::to_owned)
+}
+
+/// The tool's own keys may be written in any case, and with `_`. Names that the user chose are left alone.
+fn with_canonical_keys(value: &Value) -> Value {
+    match value {
+        Value::Object(table) => table.iter().map(|(key, value)| (names::canonical(key), value.clone())).collect(),
+        other => other.clone(),
+    }
+}
+
+fn instrument(written: &Value, dialects: &[Dialect]) -> Result<Instrument, Problem> {
+    let written = match written.as_str() {
+        Some(meter) => WrittenInstrument { meter: meter.to_owned(), dialect: None, channel: None },
+        None => typed(&with_canonical_keys(written))?,
+    };
+    let spec = meter::Spec::parse(&written.meter).map_err(at("meter"))?;
+    if !matches!(spec, meter::Spec::Scpi(_)) && (written.dialect.is_some() || written.channel.is_some()) {
+        return Err(Problem::new(&[], "only a scpi: meter has a dialect or a channel"));
+    }
+    if let Some(name) = &written.dialect {
+        let builtin = Dialect::builtin().unwrap_or_default();
+        let known = || dialects.iter().chain(&builtin).map(|dialect| dialect.name.as_str());
+        if !known().any(|known| names::same(known, name)) {
+            return Err(Problem::new(&["dialect"], names::unknown("dialect", name, known(), "")));
+        }
+    }
+    Ok(Instrument { spec, dialect: written.dialect, channel: written.channel.unwrap_or(1) })
+}
+
+impl Config {
+    pub fn load() -> Result<Self> {
+        match paths::config_file() {
+            Some((path, is_required)) if is_required || path.exists() => Self::from_file(&TomlFile::read(&path)?),
+            _ => Ok(Self::default()),
+        }
+    }
+
+    pub fn from_file(file: &TomlFile) -> Result<Self> {
+        file.require_format(FORMAT)?;
+        Self::new(&file.value).map_err(|problem| Kind::File.error(file.describe(&problem)))
+    }
+
+    fn new(value: &Value) -> Result<Self, Problem> {
+        let written: Written = typed(&with_canonical_keys(value))?;
+        let time = |key, value: &Option<Value>| {
+            value.as_ref().map(|value| figure::duration(&text(value))).transpose().map_err(at(key))
+        };
+        let mut instruments = meter::Setup::default();
+        instruments.patience = time("meter-timeout", &written.meter_timeout)?;
+        for (name, dialect) in &written.dialects {
+            let dialect = Dialect::new(name, &with_canonical_keys(dialect));
+            instruments.dialects.push(dialect.map_err(|problem| problem.under(&["dialects", name]))?);
+        }
+        for (name, written) in &written.instruments {
+            let instrument =
+                instrument(written, &instruments.dialects).map_err(|problem| problem.under(&["instruments", name]))?;
+            instruments.named.push((name.clone(), instrument));
+        }
+        for (key, instrument) in &written.routes {
+            instruments.add_route(key, instrument).map_err(|message| Problem::new(&["routes", key], message))?;
+        }
+        Ok(Self {
+            bus: written.bus.map(|value| bus::Spec::parse(&text(&value))).transpose().map_err(at("bus"))?,
+            meter: written.meter.map(|text| instruments.instrument(&text)).transpose().map_err(at("meter"))?,
+            lock_wait: time("lock-wait", &written.lock_wait)?,
+            instruments,
+        })
+    }
+}

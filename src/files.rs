@@ -1,0 +1,194 @@
+//! Writes files so that a kill leaves either the old contents or the new.
+
+use std::fs::{self, File, OpenOptions};
+use std::io::{self, Read, Write};
+use std::os::unix::fs::FileExt;
+use std::path::{Path, PathBuf};
+
+use crate::error::{Error, Kind};
+
+/// Linux copies a write into a file a page at a time, and looks for a fatal signal only between pages.
+const PAGE: usize = 4096;
+const LARGEST_STATE: u64 = 1 << 20;
+
+/// A file on its way to replacing another. Creating it early proves that the place can be written.
+pub struct Replacement {
+    file: File,
+    /// The temporary name and the final one. A device or a pipe is written directly and has neither.
+    names: Option<(PathBuf, PathBuf)>,
+}
+
+impl Replacement {
+    pub fn begin(path: &Path) -> io::Result<Self> {
+        let existing = fs::metadata(path).ok();
+        if existing.is_some() {
+            // A rename would get round a read-only file.
+            let file = OpenOptions::new().append(true).open(path)?;
+            if !file.metadata()?.is_file() {
+                return Ok(Self { file, names: None });
+            }
+        }
+        // Replace what a symbolic link points at, and leave the link.
+        let path = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+        let temporary = path.with_file_name(format!(".tvchip-{:016x}.tmp", fastrand::u64(..)));
+        let replacement = Self { file: File::create_new(&temporary)?, names: Some((temporary, path)) };
+        if let Some(existing) = existing {
+            replacement.file.set_permissions(existing.permissions())?;
+        }
+        Ok(replacement)
+    }
+
+    pub fn finish(self, contents: &[u8]) -> io::Result<()> {
+        self.complete(contents, true)
+    }
+
+    fn complete(mut self, contents: &[u8], sync: bool) -> io::Result<()> {
+        self.file.write_all(contents)?;
+        if let Some((temporary, path)) = &self.names {
+            if sync {
+                self.file.sync_all()?;
+            }
+            fs::rename(temporary, path)?;
+            self.names = None;
+        }
+        Ok(())
+    }
+}
+
+impl Drop for Replacement {
+    fn drop(&mut self) {
+        if let Some((temporary, _)) = &self.names {
+            let _ = fs::remove_file(temporary);
+        }
+    }
+}
+
+/// A small text file that is rewritten around every transfer, by the holder of the adapter's lock.
+///
+/// It is overwritten in place, padded with spaces, in one write within one page. That is as safe
+/// against a kill as a rename, many times cheaper, and needs no new space on a disk that has filled.
+pub struct StateFile {
+    pub path: PathBuf,
+    file: Option<File>,
+    length: usize,
+}
+
+impl StateFile {
+    pub fn new(path: PathBuf) -> Self {
+        Self { path, file: None, length: 0 }
+    }
+
+    /// The contents, if the file exists. It is kept open for [`Self::store`].
+    pub fn load(&mut self) -> io::Result<Option<Vec<u8>>> {
+        self.file = absent_as_none(OpenOptions::new().read(true).write(true).open(&self.path))?;
+        let contents = self.file.as_ref().map(read_bounded).transpose()?;
+        self.length = contents.as_ref().map_or(0, Vec::len);
+        Ok(contents)
+    }
+
+    /// The contents, for a reader without the lock. Reading until two reads agree rules out a half-written state.
+    pub fn peek(&self) -> io::Result<Option<Vec<u8>>> {
+        let read = || absent_as_none(File::open(&self.path).and_then(|file| read_bounded(&file)));
+        let mut contents = read()?;
+        for _ in 0..1000 {
+            let again = read()?;
+            if again == contents {
+                break;
+            }
+            contents = again;
+        }
+        Ok(contents)
+    }
+
+    pub fn store(&mut self, mut contents: Vec<u8>) -> io::Result<()> {
+        match &self.file {
+            Some(file) if contents.len() < PAGE && self.length <= PAGE => {
+                contents.resize(contents.len().max(self.length.saturating_sub(1)), b' ');
+                contents.push(b'\n');
+                file.write_all_at(&contents, 0)?;
+            }
+            _ => {
+                contents.push(b'\n');
+                Replacement::begin(&self.path)?.complete(&contents, false)?;
+                self.file = Some(OpenOptions::new().write(true).open(&self.path)?);
+            }
+        }
+        self.length = contents.len();
+        Ok(())
+    }
+
+    pub fn remove(&mut self) -> io::Result<()> {
+        (self.file, self.length) = (None, 0);
+        absent_as_none(fs::remove_file(&self.path)).map(drop)
+    }
+
+    /// Moves the file to a name that nothing else has, and returns that name.
+    pub fn set_aside(&mut self) -> io::Result<PathBuf> {
+        let mut number = 1;
+        loop {
+            let aside = self.path.with_extension(format!("damaged-{number}"));
+            if !aside.exists() {
+                fs::rename(&self.path, &aside)?;
+                (self.file, self.length) = (None, 0);
+                return Ok(aside);
+            }
+            number += 1;
+        }
+    }
+}
+
+pub fn unusable_state(path: &Path, cause: &io::Error) -> Error {
+    let next = match cause.kind() {
+        io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded => "free some space",
+        _ => "make the state folder writable",
+    };
+    Kind::State
+        .error(format!("cannot use {}: {cause}; {next}, or point TVCHIP_STATE_DIR at another folder", path.display()))
+}
+
+/// Appends a byte as two hex digits. `format!` would be most of the cost of storing a state.
+pub fn push_hex(text: &mut String, byte: u8) {
+    text.extend([byte >> 4, byte & 15].map(|digit| char::from(b"0123456789ABCDEF"[usize::from(digit)])));
+}
+
+fn read_bounded(file: &File) -> io::Result<Vec<u8>> {
+    let mut contents = Vec::with_capacity(PAGE);
+    file.take(LARGEST_STATE).read_to_end(&mut contents)?;
+    Ok(contents)
+}
+
+fn absent_as_none<T>(result: io::Result<T>) -> io::Result<Option<T>> {
+    match result {
+        Err(cause) if cause.kind() == io::ErrorKind::NotFound => Ok(None),
+        other => other.map(Some),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_shorter_state_leaves_nothing_of_a_longer_one() {
+        let folder = tempfile::tempdir().unwrap();
+        let mut state = StateFile::new(folder.path().join("state.json"));
+        for contents in ["[1,2,3]", "[]", &"7".repeat(2 * PAGE), "[4]"] {
+            state.store(contents.into()).unwrap();
+            assert_eq!(state.peek().unwrap().unwrap().trim_ascii_end(), contents.as_bytes());
+        }
+    }
+
+    #[test]
+    fn a_replacement_keeps_links_and_leaves_nothing_when_dropped() {
+        let folder = tempfile::tempdir().unwrap();
+        let (file, link) = (folder.path().join("file"), folder.path().join("link"));
+        fs::write(&file, "old").unwrap();
+        std::os::unix::fs::symlink(&file, &link).unwrap();
+        drop(Replacement::begin(&link).unwrap());
+        assert_eq!(fs::read_to_string(&file).unwrap(), "old");
+        Replacement::begin(&link).unwrap().finish(b"new").unwrap();
+        assert_eq!(fs::read_to_string(&file).unwrap(), "new");
+        assert!(link.is_symlink());
+        assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 2);
+    }
+}

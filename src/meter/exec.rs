@@ -1,0 +1,121 @@
+//! Readings that a shell command prints.
+
+use std::io::Read;
+use std::os::unix::process::CommandExt;
+use std::process::{Child, Command, ExitStatus, Stdio};
+use std::time::{Duration, Instant};
+
+use rustix::process::{Pid, Signal, kill_process_group};
+
+use super::reading::{self, NoReading};
+use super::{Meter, Probe};
+use crate::error::{Error, Kind, Result};
+use crate::figure::{self, Quantity};
+use crate::{interrupt, text};
+
+const MOST_OUTPUT: usize = 64 << 10;
+
+pub struct Exec {
+    pub command: String,
+    pub patience: Duration,
+}
+
+impl Exec {
+    fn failed(&self, what: impl std::fmt::Display) -> Error {
+        Kind::Meter.error(format!("the meter command {} {what}", text::quoted(&self.command)))
+    }
+
+    fn wait_for(&self, child: &mut Child) -> Result<(ExitStatus, Vec<u8>)> {
+        let (started, mut output, mut pipe) = (Instant::now(), Vec::new(), child.stdout.take());
+        loop {
+            // Asked first, so that what it printed just before it ended is still read.
+            let ended = child.try_wait().map_err(|cause| self.failed(format_args!("was lost: {cause}")))?;
+            let patience = if ended.is_some() { Duration::ZERO } else { interrupt::TICK };
+            match (&mut pipe, ended) {
+                (Some(open), _) if interrupt::readable(&*open, patience)? => {
+                    let mut buffer = [0; 4096];
+                    match open.read(&mut buffer) {
+                        Ok(0) | Err(_) => pipe = None,
+                        Ok(length) => output.extend(&buffer[..length]),
+                    }
+                }
+                (_, Some(status)) => return Ok((status, output)),
+                (None, None) => interrupt::sleep(Duration::from_micros(300))?,
+                (Some(_), None) => {}
+            }
+            if output.len() > MOST_OUTPUT {
+                return Err(self.failed("does not stop printing; have it print one reading and end"));
+            }
+            if started.elapsed() > self.patience {
+                let patience = figure::show(self.patience.as_secs_f64(), "s");
+                return Err(self.failed(format_args!(
+                    "did not end within {patience}; check the instrument, or raise `meter-timeout` in the config file"
+                )));
+            }
+        }
+    }
+}
+
+impl Meter for Exec {
+    fn identity(&self) -> String {
+        format!("exec:{}", self.command)
+    }
+
+    fn read(&mut self, probe: &Probe) -> Result<f64> {
+        let mut child = Command::new("/bin/sh")
+            .args(["-c", &self.command])
+            .env("TVCHIP_PIN", &probe.point.pin)
+            .env("TVCHIP_QUANTITY", probe.point.quantity.name())
+            .env("TVCHIP_SIGNAL", probe.signal.as_deref().unwrap_or(""))
+            .stdin(Stdio::null())
+            .stdout(Stdio::piped())
+            .process_group(0) // so that all it starts can be stopped with it
+            .spawn()
+            .map_err(|cause| self.failed(format_args!("could not be started: {cause}")))?;
+        let (status, output) = self.wait_for(&mut child).inspect_err(|_| {
+            let _ = kill_process_group(Pid::from_child(&child), Signal::KILL);
+            let _ = child.wait();
+        })?;
+        interrupt::check()?;
+        if !status.success() {
+            return Err(self.failed(format_args!("failed ({status}); run it by hand to see why")));
+        }
+        only_reading(&text::decode(&output), probe.point.quantity)
+            .map_err(|why| self.failed(format_args!("gave no reading: {why}")))
+    }
+}
+
+/// A banner, or a channel in another unit, is passed over. Two candidates are never chosen between.
+fn only_reading(output: &str, quantity: Quantity) -> Result<f64, String> {
+    let lines: Vec<_> = output
+        .lines()
+        .filter(|line| !line.trim().is_empty())
+        .map(|line| (line, reading::parse(line, quantity)))
+        .collect();
+    let candidates: Vec<_> =
+        lines.iter().filter(|(_, parsed)| matches!(parsed, Ok(_) | Err(NoReading::Overload))).collect();
+    let (line, parsed) = match candidates[..] {
+        [] => lines.last().ok_or("it printed nothing")?,
+        [only] => only,
+        _ => {
+            return Err(format!(
+                "it printed {} of them; have it print one (sigrok-cli has --channels)",
+                candidates.len()
+            ));
+        }
+    };
+    parsed.as_ref().copied().map_err(|why| why.explain(line, quantity))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_one_line_in_the_right_unit_is_the_reading() {
+        assert_eq!(only_reading("Meter tool 2.1\nP2: 50.0 Hz\nP1: 2.46 V DC\n", Quantity::DcVolts), Ok(2.46));
+        assert!(only_reading("A0: 1 V\nA1: 2 V\n", Quantity::DcVolts).unwrap_err().contains("printed 2"));
+        assert!(only_reading("A0: inf V\nA1: 2 V\n", Quantity::DcVolts).is_err());
+        assert_eq!(only_reading("\n", Quantity::DcVolts).unwrap_err(), "it printed nothing");
+    }
+}

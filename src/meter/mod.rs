@@ -1,0 +1,84 @@
+//! Where readings come from.
+
+mod dialect;
+mod exec;
+mod manual;
+mod port;
+mod reading;
+mod routing;
+mod scpi;
+mod spec;
+
+use std::fmt;
+use std::time::Duration;
+
+pub use dialect::Dialect;
+pub use routing::{Instrument, Meters, Setup};
+pub use spec::Spec;
+
+use crate::error::Result;
+use crate::interrupt;
+use crate::profile::Point;
+
+/// One reading that is wanted.
+#[derive(Clone, Debug)]
+pub struct Probe {
+    pub point: Point,
+    /// The name of the signal that is being fed to the board.
+    pub signal: Option<String>,
+    /// Readings this close together count as the same. With infinity, the first one will do.
+    pub noise: Option<f64>,
+}
+
+impl fmt::Display for Probe {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} at {}", self.point.quantity.name(), self.point.place())
+    }
+}
+
+pub trait Meter {
+    /// What a record calls it.
+    fn identity(&self) -> String;
+
+    /// In the quantity's own unit, finite, and never an overload.
+    fn read(&mut self, probe: &Probe) -> Result<f64>;
+
+    /// Why it cannot take this reading, if it cannot.
+    fn refusal(&self, _probe: &Probe) -> Option<String> {
+        None
+    }
+
+    /// Each reading is a question to the operator.
+    fn is_manual(&self) -> bool {
+        false
+    }
+
+    /// It moves its own probe and switches the signal, so the operator has nothing to do.
+    fn is_fixture(&self) -> bool {
+        false
+    }
+
+    fn apply_signal(&mut self, _signal: Option<&str>) {}
+
+    /// Gives the circuit time after a change.
+    fn settle(&mut self, time: Duration) -> Result<()> {
+        interrupt::sleep(time)
+    }
+}
+
+/// Whoever is at the bench, or the pipe that stands in for them.
+pub trait Operator {
+    /// Whether there is a person to wait for.
+    fn is_present(&self) -> bool;
+
+    /// Shows a prompt and returns the line that is typed, or `None` at the end of input.
+    fn ask(&self, prompt: &str) -> Result<Option<String>>;
+
+    /// Something to be done by hand. With `wait`, a person who is present is waited for.
+    fn instruct(&self, instruction: &str, wait: bool) -> Result<()>;
+
+    fn progress(&self, line: &str);
+
+    /// Like [`Self::progress`], in place of the live line before. True means that a person has pressed Enter.
+    fn live(&self, line: &str) -> Result<bool>;
+}

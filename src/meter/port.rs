@@ -1,0 +1,134 @@
+//! Lines to and from an instrument, over a serial port, a socket or usbtmc.
+
+use std::fs::{File, OpenOptions};
+use std::io::{self, Read, Write};
+use std::net::{TcpStream, ToSocketAddrs};
+use std::os::fd::{AsRawFd, BorrowedFd};
+use std::time::{Duration, Instant};
+
+use serialport::SerialPort;
+
+use super::spec::Address;
+use crate::error::{Error, Kind, Result};
+use crate::{interrupt, text};
+
+const CONNECT_TIMEOUT: Duration = Duration::from_secs(4);
+const WRITE_TIMEOUT: Duration = Duration::from_secs(2);
+const LONGEST_REPLY: usize = 4096;
+
+trait Stream: Read + Write + AsRawFd {}
+impl<T: Read + Write + AsRawFd> Stream for T {}
+
+pub struct Port {
+    pub address: Address,
+    stream: Box<dyn Stream>,
+    unread: Vec<u8>,
+}
+
+fn connect(host: &str, port: u16) -> io::Result<TcpStream> {
+    let mut outcome = Err(io::ErrorKind::NotFound.into());
+    for address in (host, port).to_socket_addrs()?.take(2) {
+        outcome = outcome.or_else(|_| TcpStream::connect_timeout(&address, CONNECT_TIMEOUT));
+    }
+    let stream = outcome?;
+    stream.set_nodelay(true)?;
+    stream.set_write_timeout(Some(WRITE_TIMEOUT))?;
+    Ok(stream)
+}
+
+fn open_usbtmc(path: &std::path::Path) -> io::Result<File> {
+    let file = OpenOptions::new().read(true).write(true).open(path)?;
+    if file.metadata()?.is_file() { Err(io::Error::other("it is a plain file")) } else { Ok(file) }
+}
+
+impl Port {
+    pub fn open(address: &Address) -> Result<Self> {
+        let stream: io::Result<Box<dyn Stream>> = match address {
+            Address::Tcp { host, port } => connect(host, *port).map(|stream| Box::new(stream) as _),
+            Address::Usbtmc(path) => open_usbtmc(path).map(|file| Box::new(file) as _),
+            Address::Serial { path, baud, framing: (data, parity, stop) } => {
+                let settings = serialport::new(path, *baud)
+                    .data_bits(*data)
+                    .parity(*parity)
+                    .stop_bits(*stop)
+                    .timeout(WRITE_TIMEOUT);
+                settings.open_native().map_err(io::Error::from).map(|mut port| {
+                    // A 34401A is silent without DTR. A pseudo-terminal has none to raise.
+                    let _ = port.write_data_terminal_ready(true);
+                    Box::new(port) as _
+                })
+            }
+        };
+        let stream = stream.map_err(|cause| {
+            let next = match (address, cause.kind()) {
+                (Address::Tcp { .. }, _) => "check the host and the port (5025 as a rule, 5555 on Rigol oscilloscopes)",
+                (_, io::ErrorKind::PermissionDenied) => "join the group that owns it (often dialout) and log in again",
+                _ => "check the path, and that no other program has it open",
+            };
+            Kind::Meter.error(format!("cannot open the meter {address}: {cause}; {next}"))
+        })?;
+        Ok(Self { address: address.clone(), stream, unread: Vec::new() })
+    }
+
+    pub fn send(&mut self, command: &str) -> Result<()> {
+        self.stream.write_all(format!("{command}\n").as_bytes()).map_err(|cause| self.lost(&cause))
+    }
+
+    /// The next line, or `None` once the deadline has passed.
+    pub fn line(&mut self, deadline: Instant) -> Result<Option<String>> {
+        loop {
+            if let Some(end) = self.unread.iter().position(|byte| matches!(byte, b'\n' | b'\r')) {
+                let line: Vec<u8> = self.unread.drain(..=end).collect();
+                return Ok(Some(text::decode(&line).trim().to_owned()));
+            }
+            if self.unread.len() > LONGEST_REPLY {
+                return Err(self.lost(&io::Error::other("its reply does not end")));
+            }
+            if Instant::now() >= deadline || !self.receive(deadline.saturating_duration_since(Instant::now()))? {
+                return Ok(None);
+            }
+        }
+    }
+
+    /// Throws away what has come unasked, so that it cannot answer the next query.
+    pub fn drain(&mut self) -> Result<()> {
+        for _ in 0..64 {
+            self.unread.clear();
+            if self.is_usbtmc() || !self.receive(Duration::ZERO)? {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    fn is_usbtmc(&self) -> bool {
+        matches!(self.address, Address::Usbtmc(_))
+    }
+
+    /// usbtmc cannot be polled: a read is itself the request for one whole reply, and has the driver's own time limit.
+    fn receive(&mut self, patience: Duration) -> Result<bool> {
+        // SAFETY: the stream outlives this borrow of its descriptor.
+        let descriptor = unsafe { BorrowedFd::borrow_raw(self.stream.as_raw_fd()) };
+        if !self.is_usbtmc() && !interrupt::readable(descriptor, patience)? {
+            return Ok(false);
+        }
+        let mut buffer = [0; LONGEST_REPLY];
+        let received = self.stream.read(&mut buffer);
+        interrupt::check()?;
+        match received {
+            Ok(0) => return Err(self.lost(&io::Error::other("it closed the connection"))),
+            Ok(length) => self.unread.extend(&buffer[..length]),
+            Err(cause) if cause.kind() == io::ErrorKind::TimedOut => return Ok(false),
+            Err(cause) => return Err(self.lost(&cause)),
+        }
+        if self.is_usbtmc() {
+            self.unread.push(b'\n');
+        }
+        Ok(true)
+    }
+
+    fn lost(&self, cause: &io::Error) -> Error {
+        Kind::Meter
+            .error(format!("lost the meter {}: {cause}; check its power, its cable and its settings", self.address))
+    }
+}

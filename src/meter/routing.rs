@@ -1,0 +1,170 @@
+//! Sends each reading to the instrument that is meant for it, and opens each instrument once.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+use std::time::Duration;
+
+use super::exec::Exec;
+use super::manual::Manual;
+use super::scpi::{Channel, Connection};
+use super::spec::{Address, Spec};
+use super::{Dialect, Meter, Operator};
+use crate::error::{Kind, Result};
+use crate::figure::Quantity;
+use crate::names;
+use crate::profile::Point;
+
+const SCPI_PATIENCE: Duration = Duration::from_secs(5);
+const EXEC_PATIENCE: Duration = Duration::from_secs(30);
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Instrument {
+    pub spec: Spec,
+    pub dialect: Option<String>,
+    pub channel: u8,
+}
+
+impl From<Spec> for Instrument {
+    fn from(spec: Spec) -> Self {
+        Self { spec, dialect: None, channel: 1 }
+    }
+}
+
+/// The bench's instruments, as the config file describes them.
+#[derive(Clone, Debug, Default)]
+pub struct Setup {
+    pub named: Vec<(String, Instrument)>,
+    routes: Vec<(Option<String>, Option<Quantity>, Instrument)>,
+    pub dialects: Vec<Dialect>,
+    pub patience: Option<Duration>,
+}
+
+impl Setup {
+    /// An instrument's name, or anything that `--meter` takes.
+    pub fn instrument(&self, text: &str) -> Result<Instrument, String> {
+        let named = self
+            .named
+            .iter()
+            .find(|(name, _)| names::same(name, text.trim()))
+            .map(|(_, instrument)| instrument.clone());
+        named.map_or_else(|| Spec::parse(text).map(Instrument::from), Ok)
+    }
+
+    /// `key` is `frequency`, `pin-60` or `pin-14/level`.
+    pub fn add_route(&mut self, key: &str, instrument: &str) -> Result<(), String> {
+        let key = names::canonical(key);
+        let (pin, quantity) = match key.strip_prefix("pin-") {
+            Some(rest) => {
+                rest.split_once('/').map_or((Some(rest), None), |(pin, quantity)| (Some(pin), Some(quantity)))
+            }
+            None => (None, Some(key.as_str())),
+        };
+        let quantity =
+            quantity.map(Quantity::named).transpose().map_err(|why| format!("{why}; a pin is written pin-60"))?;
+        self.routes.push((pin.map(str::to_owned), quantity, self.instrument(instrument)?));
+        Ok(())
+    }
+
+    /// A route that names the pin wins over one that names only the quantity.
+    fn route(&self, point: &Point) -> Option<&Instrument> {
+        let fitting = self.routes.iter().filter(|(pin, quantity, _)| {
+            pin.as_ref().is_none_or(|pin| names::same(pin, &point.pin))
+                && quantity.is_none_or(|quantity| quantity == point.quantity)
+        });
+        fitting
+            .max_by_key(|(pin, quantity, _)| (pin.is_some(), quantity.is_some()))
+            .map(|(_, _, instrument)| instrument)
+    }
+}
+
+pub struct Meters {
+    setup: Setup,
+    operator: Rc<dyn Operator>,
+    /// The meter for readings that have no route, and whether routes count at all.
+    choice: (Instrument, bool),
+    open: Vec<(Instrument, Box<dyn Meter>)>,
+    connections: Vec<(Address, Rc<RefCell<Connection>>)>,
+}
+
+impl Meters {
+    pub fn new(setup: Setup, operator: Rc<dyn Operator>) -> Self {
+        Self { setup, operator, choice: (Spec::Manual.into(), true), open: Vec::new(), connections: Vec::new() }
+    }
+
+    pub fn choose(&mut self, instrument: Instrument, follow_routes: bool) {
+        self.choice = (instrument, follow_routes);
+    }
+
+    /// Gives the meter that [`Spec::Sim`] means, or says that there is none.
+    pub fn set_simulator(&mut self, simulator: Option<Box<dyn Meter>>) {
+        self.open.retain(|(instrument, _)| instrument.spec != Spec::Sim);
+        self.open.extend(simulator.map(|meter| (Spec::Sim.into(), meter)));
+    }
+
+    /// The simulator, when it is the chosen meter and so also the one that switches signals.
+    pub fn fixture(&mut self) -> Option<&mut Box<dyn Meter>> {
+        let chosen = &self.choice.0;
+        self.open
+            .iter_mut()
+            .find(|(instrument, meter)| instrument == chosen && meter.is_fixture())
+            .map(|(_, meter)| meter)
+    }
+
+    pub fn spec_for(&self, point: &Point) -> &Spec {
+        &self.instrument_for(point).spec
+    }
+
+    fn instrument_for(&self, point: &Point) -> &Instrument {
+        self.setup.route(point).filter(|_| self.choice.1).unwrap_or(&self.choice.0)
+    }
+
+    pub fn meter_for(&mut self, point: &Point) -> Result<&mut dyn Meter> {
+        let instrument = self.instrument_for(point).clone();
+        let index = match self.open.iter().position(|(open, _)| *open == instrument) {
+            Some(index) => index,
+            None => {
+                let meter = self.start(&instrument, point)?;
+                self.open.push((instrument, meter));
+                self.open.len() - 1
+            }
+        };
+        Ok(self.open[index].1.as_mut())
+    }
+
+    fn start(&mut self, instrument: &Instrument, point: &Point) -> Result<Box<dyn Meter>> {
+        Ok(match &instrument.spec {
+            Spec::Manual => Box::new(Manual(self.operator.clone())),
+            Spec::Exec(command) => {
+                Box::new(Exec { command: command.clone(), patience: self.setup.patience.unwrap_or(EXEC_PATIENCE) })
+            }
+            Spec::Scpi(address) => Box::new(Channel {
+                connection: self.connect(address, instrument.dialect.as_deref())?,
+                number: instrument.channel,
+            }),
+            Spec::Sim => {
+                return Err(Kind::Usage
+                    .error("the sim meter measures only the simulated board; choose another --meter for a real one"));
+            }
+            Spec::Status => {
+                let wanted = format!("{} at {}", point.quantity.name(), point.place());
+                return Err(Kind::Usage
+                    .error(format!("the status bits cannot stand in for {wanted}; choose another --meter for this")));
+            }
+        })
+    }
+
+    fn connect(&mut self, address: &Address, dialect: Option<&str>) -> Result<Rc<RefCell<Connection>>> {
+        if let Some((_, connection)) = self.connections.iter().find(|(open, _)| open == address) {
+            return Ok(connection.clone());
+        }
+        let dialects = [self.setup.dialects.clone(), Dialect::builtin()?].concat();
+        let connection = Rc::new(RefCell::new(Connection::open(
+            address,
+            &dialects,
+            dialect,
+            self.setup.patience.unwrap_or(SCPI_PATIENCE),
+        )?));
+        self.connections.push((address.clone(), connection.clone()));
+        Ok(connection)
+    }
+}

@@ -1,0 +1,95 @@
+//! How typed names are matched, and what is said when one is not.
+
+use crate::text::quoted;
+
+fn fold(byte: u8) -> u8 {
+    match byte {
+        b'_' | b' ' => b'-',
+        other => other.to_ascii_lowercase(),
+    }
+}
+
+/// Names ignore case, and `-`, `_` and a space are alike.
+pub fn same(a: &str, b: &str) -> bool {
+    a.len() == b.len() && a.bytes().map(fold).eq(b.bytes().map(fold))
+}
+
+/// The spelling that all forms of a name share.
+pub fn canonical(name: &str) -> String {
+    name.chars().map(|c| if c.is_ascii() { fold(c as u8) as char } else { c }).collect()
+}
+
+pub fn json_key(name: &str) -> String {
+    name.replace('-', "_")
+}
+
+/// Whether a name can stand as it is in a shell, a TOML file and, through [`json_key`], in `jq`.
+pub fn is_plain(name: &str) -> bool {
+    name.starts_with(|c: char| c.is_ascii_lowercase())
+        && name.len() <= 64
+        && name.bytes().all(|b| b.is_ascii_lowercase() || b.is_ascii_digit() || b == b'-')
+}
+
+/// `a`, `a or b`, `a, b or c`.
+pub fn list<S: AsRef<str>>(items: impl IntoIterator<Item = S>, conjunction: &str) -> String {
+    let items: Vec<S> = items.into_iter().collect();
+    let items: Vec<&str> = items.iter().map(AsRef::as_ref).collect();
+    match items.split_last() {
+        None => String::new(),
+        Some((only, [])) => (*only).to_owned(),
+        Some((last, others)) => format!("{} {conjunction} {last}", others.join(", ")),
+    }
+}
+
+/// The known names that `typed` is a near miss of.
+pub fn nearest<'a>(typed: &str, known: impl IntoIterator<Item = &'a str>) -> Vec<&'a str> {
+    if typed.len() > 80 {
+        return Vec::new();
+    }
+    let typed = canonical(typed);
+    let distance = |name: &str| {
+        let name = canonical(name);
+        let edits = strsim::damerau_levenshtein(&typed, &name);
+        let part_of_it = typed.len() >= 3 && name.contains(&typed);
+        match edits {
+            _ if name.starts_with(&typed) && part_of_it => Some(1),
+            _ if edits <= (typed.len() / 3).clamp(1, 3) => Some(edits),
+            _ => part_of_it.then_some(4),
+        }
+    };
+    let scored: Vec<_> = known.into_iter().filter_map(|name| Some((distance(name)?, name))).collect();
+    let best = scored.iter().map(|(distance, _)| *distance).min();
+    scored.into_iter().filter(|(distance, _)| Some(*distance) == best).map(|(_, name)| name).take(4).collect()
+}
+
+/// The message for a name that is not one of `known`: near misses first, then the choices if they are few.
+pub fn unknown<'a>(what: &str, typed: &str, known: impl IntoIterator<Item = &'a str>, listed_by: &str) -> String {
+    let known: Vec<&str> = known.into_iter().collect();
+    let next = match nearest(typed, known.iter().copied()) {
+        near if !near.is_empty() => format!("did you mean {}?", list(near, "or")),
+        _ if known.is_empty() => "there are none".to_owned(),
+        _ if known.len() <= 16 || listed_by.is_empty() => format!("use {}", list(known, "or")),
+        _ => format!("`{listed_by}` lists them"),
+    };
+    format!("no {what} is called {}; {next}", quoted(typed))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn case_and_separators_do_not_matter_but_signs_do() {
+        assert!(same("Video Mute", "video_mute"));
+        assert!(!same("1dB", "-1dB"));
+    }
+
+    #[test]
+    fn near_misses_are_offered() {
+        let known = ["contrast", "cutoff-r", "cutoff-g", "color"];
+        assert_eq!(nearest("contrsat", known), ["contrast"]);
+        assert_eq!(nearest("colour", known), ["color"]);
+        assert_eq!(nearest("cutoff", known), ["cutoff-r", "cutoff-g"]);
+        assert!(nearest("volume", known).is_empty());
+    }
+}

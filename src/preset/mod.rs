@@ -1,0 +1,116 @@
+//! Settings in a file: what `save` writes, and all that `load` and `diff` accept.
+
+mod json;
+mod lines;
+#[cfg(test)]
+mod tests;
+mod write;
+
+use std::path::Path;
+
+pub use write::write;
+
+use crate::error::{Kind, Result, gathered};
+use crate::names;
+use crate::profile::{Field, Patch, Profile, number};
+use crate::text::{Input, LARGEST_FILE, quoted};
+
+const FORMAT: u64 = 1;
+
+/// One `name = value` of a file, whatever its layout.
+struct Entry {
+    line: usize,
+    name: String,
+    value: String,
+}
+
+type Problems = Vec<(usize, String)>;
+
+pub fn read(path: &Path, profile: &Profile) -> Result<Patch> {
+    let input = Input::open(path)?;
+    let name = input.name.clone();
+    if input.head.starts_with(b"PK\x03\x04") || input.head.starts_with(b"\xd0\xcf\x11\xe0") {
+        return Err(Kind::File.error(format!("{name} is a spreadsheet's own file; save it as CSV, with the fields in one column and the values in the next")));
+    }
+    parse(&name, &input.text(LARGEST_FILE)?, profile)
+}
+
+/// Checks the whole file, and reports every bad line.
+pub fn parse(file: &str, text: &str, profile: &Profile) -> Result<Patch> {
+    let mut problems = Problems::new();
+    let is_json = text.trim_start().starts_with('{');
+    let entries =
+        if is_json { json::entries(text, &mut problems) } else { lines::entries(text, profile, &mut problems) };
+
+    // A file for another chip, or from a later release, would otherwise fail on every line.
+    let (labels, settings): (Vec<_>, Vec<_>) = entries.iter().partition(|entry| is_label(&entry.name));
+    if let Some((line, problem)) = labels.iter().find_map(|entry| Some((entry.line, label_problem(entry, profile)?))) {
+        return Err(Kind::File.error(format!("{file}:{line}: {problem}")));
+    }
+
+    let mut accepted: Vec<(&Entry, String, Patch)> = Vec::new();
+    for entry in settings {
+        match setting(entry, profile) {
+            Err(problem) => problems.push((entry.line, problem)),
+            Ok((name, patch)) => match accepted.iter().find(|(_, earlier, _)| *earlier == name) {
+                Some((first, _, other)) if *other != patch => {
+                    problems.push((
+                        entry.line,
+                        format!("{name} is {} here, and {} on line {}; keep one", entry.value, first.value, first.line),
+                    ));
+                }
+                Some(_) => {}
+                None => accepted.push((entry, name, patch)),
+            },
+        }
+    }
+    problems.sort_by_key(|(line, _)| *line);
+    gathered(
+        Kind::File,
+        &problems.iter().map(|(line, problem)| format!("{file}:{line}: {problem}")).collect::<Vec<_>>(),
+    )?;
+    if accepted.is_empty() && labels.is_empty() {
+        return Err(Kind::File.error(format!("{file} has no settings; write one `field = value` a line")));
+    }
+    Ok(accepted.iter().flat_map(|(_, _, patch)| patch.edits()).copied().collect())
+}
+
+fn is_label(name: &str) -> bool {
+    names::same(name, "chip") || names::same(name, "format")
+}
+
+fn label_problem(entry: &Entry, profile: &Profile) -> Option<String> {
+    let Entry { name, value, .. } = entry;
+    if names::same(name, "chip") {
+        // A profile can do all that those it extends can.
+        let fits = profile.is_called(value) || profile.lineage.iter().any(|ancestor| names::same(ancestor, value));
+        return (!fits)
+            .then(|| format!("this preset is for {}, not for {}; use it with that chip", quoted(value), profile.name));
+    }
+    match value.parse::<u64>() {
+        Ok(1..=FORMAT) => None,
+        Ok(format @ 1..) => {
+            Some(format!("format {format} is from a newer tvchip, and this one reads {FORMAT}; upgrade tvchip"))
+        }
+        _ => Some(format!("{} is not a format number; write `format = {FORMAT}`", quoted(value))),
+    }
+}
+
+/// The name that an entry's bits go by, and what it makes them.
+fn setting(entry: &Entry, profile: &Profile) -> Result<(String, Patch), String> {
+    let Some(register) = Field::unnamed_bits_register(&entry.name) else {
+        let field = profile.field(&entry.name)?;
+        return Ok((field.name.clone(), field.bits.patch(field.parse(&entry.value)?)));
+    };
+    let (mask, bits) = (profile.register(register)?.unnamed, number::byte(&entry.value)?);
+    if bits & !mask != 0 {
+        return Err(format!(
+            "{bits:#04x} has bits that belong to fields; only {mask:#04x} of register {register:#04x} is unnamed"
+        ));
+    }
+    let mut patch = Patch::default();
+    if mask != 0 {
+        patch.put(register, mask, bits);
+    }
+    Ok((Field::unnamed_bits_name(register), patch))
+}

@@ -1,0 +1,217 @@
+//! Carries out a procedure's steps.
+
+mod adjust;
+mod live;
+
+use std::time::Duration;
+
+use super::bench::{Bench, judged};
+use super::outcome::{Measurement, Outcome, Verdict};
+use crate::error::{Kind, Result};
+use crate::meter::Spec;
+use crate::profile::{Action, Aim, Patch, Procedure, Target, Tolerance, Window};
+use crate::{figure, interrupt};
+
+/// What the command line may change in a procedure.
+#[derive(Clone, Debug, Default)]
+pub struct Overrides {
+    pub target: Option<String>,
+    pub tolerance: Option<String>,
+    /// How long a step waits for status or a trimmed reading to come right, when nobody is there to end it.
+    pub wait: Option<Duration>,
+}
+
+/// A procedure with the overrides worked into its steps.
+#[derive(Clone, Debug)]
+pub struct Alignment {
+    pub name: String,
+    actions: Vec<Action>,
+    wait: Option<Duration>,
+}
+
+/// Why a step failed, if it did.
+type Failure = Option<String>;
+
+impl Alignment {
+    pub fn new(procedure: &Procedure, overrides: &Overrides) -> Result<Self> {
+        let usage = |message: String| Kind::Usage.error(message).at(&procedure.name);
+        let mut actions: Vec<Action> = procedure.actions(overrides.target.is_some()).cloned().collect();
+        let has_own_target = |action: &Action| action.aim().is_some_and(|aim| !matches!(aim.target, Target::Match(_)));
+        let any_own_target = actions.iter().any(has_own_target);
+        if overrides.target.is_some() && !any_own_target {
+            return Err(usage("it has no target to change; leave --target out".to_owned()));
+        }
+        if overrides.tolerance.is_some() && actions.iter().all(|action| action.aim().is_none()) {
+            return Err(usage("it has no target to be within a tolerance of; leave --tolerance out".to_owned()));
+        }
+        for action in actions.iter_mut().filter(|action| has_own_target(action) == any_own_target) {
+            if let Action::Adjust { gauge, aim, .. } | Action::Trim { gauge, aim, .. } = action {
+                override_aim(aim, gauge.point.quantity.unit(), overrides).map_err(usage)?;
+            }
+            if let Action::Adjust { by_status, .. } = action
+                && (overrides.target.is_some() || overrides.tolerance.is_some())
+            {
+                *by_status = None; // the status bits know only the chip's own centre
+            }
+        }
+        Ok(Self { name: procedure.name.clone(), actions, wait: overrides.wait })
+    }
+
+    /// Meets every refusal that can be foreseen, while nothing has been sent. `first` is written before it runs.
+    pub fn prepare(&self, bench: &mut Bench, first: &Patch) -> Result<()> {
+        let mut signal = None;
+        for action in &self.actions {
+            match action {
+                Action::Signal(next) => signal = Some(next),
+                Action::Hold(patch) | Action::Set(patch) => bench.chip.rehearse(patch, first)?,
+                Action::Sequence(sequence) => {
+                    bench.chip.rehearse(&bench.chip.sequence_patch(sequence, &Patch::default()), first)?
+                }
+                Action::Adjust { field, .. } | Action::Minimise { field, .. } => {
+                    for code in [field.allowed_codes().next(), field.allowed_codes().next_back()].into_iter().flatten()
+                    {
+                        bench.chip.rehearse(&field.bits.patch(code), first)?;
+                    }
+                }
+                _ => {}
+            }
+            if let Some(gauge) = action.gauge().filter(|_| !goes_by_status(action, bench)) {
+                bench.require_meter(&gauge.point, signal)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// There is an outcome even when there is an error, so that an aborted run can be recorded.
+    pub fn run(&self, bench: &mut Bench) -> (Outcome, Result<()>) {
+        let (outcome, ended) = judged(Outcome::new("align", &self.name), |outcome| {
+            bench.trial(|bench| {
+                Run { bench, outcome, name: &self.name, wait: self.wait, kept: Patch::default() }.all(&self.actions)
+            })
+        });
+        if bench.chip.is_dry_run() && ended.is_ok() {
+            (outcome.ended(Verdict::NotMeasured, None), ended)
+        } else {
+            (outcome, ended)
+        }
+    }
+}
+
+fn override_aim(aim: &mut Aim, unit: &str, overrides: &Overrides) -> Result<(), String> {
+    match (&overrides.target, &aim.target) {
+        (Some(text), old) => {
+            let target = figure::parse(text, unit).map_err(|why| format!("--target: {why}"))?;
+            // A window belongs to its target, and moves with it.
+            if let Target::Default(old) = old {
+                let moved = |limit: f64| limit + (target - old);
+                aim.window = Window { min: aim.window.min.map(moved), max: aim.window.max.map(moved) };
+            }
+            aim.target = Target::Default(target);
+        }
+        (None, Target::Given) => return Err(format!("it has no default target; give --target in {unit}")),
+        (None, _) => {}
+    }
+    if let Some(text) = &overrides.tolerance {
+        aim.tolerance = Some(Tolerance::parse(text, unit).map_err(|why| format!("--tolerance: {why}"))?);
+    }
+    Ok(())
+}
+
+fn goes_by_status(action: &Action, bench: &Bench) -> bool {
+    matches!(action, Action::Adjust { gauge, by_status: Some(_), .. } if *bench.meters.spec_for(&gauge.point) == Spec::Status)
+}
+
+struct Run<'a, 'b> {
+    bench: &'a mut Bench<'b>,
+    outcome: &'a mut Outcome,
+    name: &'a str,
+    wait: Option<Duration>,
+    /// The settings that stay if every step passes.
+    kept: Patch,
+}
+
+impl Run<'_, '_> {
+    fn all(mut self, actions: &[Action]) -> Result<Failure> {
+        self.bench.use_signal(None)?;
+        for action in actions {
+            if let Some(failure) = self.step(action)? {
+                return Ok(Some(failure));
+            }
+        }
+        interrupt::check()?;
+        self.bench.chip.keep(&self.kept).map(|()| None)
+    }
+
+    fn step(&mut self, action: &Action) -> Result<Failure> {
+        match action {
+            Action::Signal(signal) => self.bench.use_signal(Some(signal))?,
+            Action::Say(text) => self.bench.operator.instruct(text, false)?,
+            Action::Hold(patch) => self.bench.hold(patch)?,
+            Action::Set(patch) => self.set(patch)?,
+            Action::Sequence(sequence) => {
+                self.set(&self.bench.chip.sequence_patch(sequence, &Patch::default()))?;
+                interrupt::sleep(sequence.wait)?;
+            }
+            _ if self.bench.chip.is_dry_run() => {
+                self.progress("a dry run takes no readings, so the writes that follow from them are not shown")
+            }
+            Action::Measure { name, gauge, window } => {
+                let value = self.bench.read(gauge, self.outcome)?;
+                let unit = gauge.point.quantity.unit();
+                self.progress(&format!("{name}: {}", figure::show(value, unit)));
+                return Ok(self.judge(Measurement::new(name, &gauge.point.pin, value, unit, *window)));
+            }
+            Action::Adjust { field, gauge, by_status: Some(crossover), .. } if goes_by_status(action, self.bench) => {
+                return self.adjust_by_status(field, gauge, crossover);
+            }
+            Action::Adjust { field, gauge, aim, .. } => return self.adjust(field, gauge, aim),
+            Action::Minimise { field, gauge, against, window } => {
+                return self.minimise(field, gauge, against.as_deref(), *window);
+            }
+            Action::Trim { name, gauge, aim } => return self.trim(name, gauge, aim),
+            Action::Expect(expectations) => return self.await_status(expectations, false),
+            Action::Watch(expectations) => return self.await_status(expectations, true),
+        }
+        Ok(None)
+    }
+
+    fn set(&mut self, patch: &Patch) -> Result<()> {
+        self.kept.extend(patch);
+        self.bench.hold(patch)
+    }
+
+    /// What an earlier step measured. The profile has been checked to have one.
+    fn earlier(&self, name: &str) -> f64 {
+        self.outcome
+            .measurements
+            .iter()
+            .rfind(|measurement| measurement.name == name)
+            .map_or(f64::NAN, |measurement| measurement.measured)
+    }
+
+    fn target_and_window(&self, aim: &Aim) -> (f64, Window) {
+        let target = match &aim.target {
+            Target::Default(figure) => *figure,
+            Target::Match(name) => self.earlier(name),
+            Target::Given => f64::NAN, // `Alignment::new` leaves none
+        };
+        (target, aim.tolerance.map_or(aim.window, |tolerance| tolerance.around(target)))
+    }
+
+    fn judge(&mut self, measurement: Measurement) -> Failure {
+        let Measurement { name, measured, unit, result, .. } = &measurement;
+        let failure = (*result == Verdict::Fail).then(|| {
+            format!(
+                "{name} gives {}, and should give {}",
+                figure::show(*measured, unit),
+                measurement.window().show(unit)
+            )
+        });
+        self.outcome.measurements.push(measurement);
+        failure
+    }
+
+    fn progress(&self, line: &str) {
+        self.bench.operator.progress(&format!("{}: {line}", self.name));
+    }
+}

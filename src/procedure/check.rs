@@ -1,0 +1,168 @@
+//! Runs a datasheet's tests: set the conditions, measure, judge, and put the board back.
+
+use std::time::Duration;
+
+use super::bench::{Bench, judged};
+use super::outcome::{Measurement, Outcome, Verdict};
+use crate::error::{Kind, Result};
+use crate::profile::{Check, Gauge, Patch, Point, Profile, Reference};
+use crate::{figure, names};
+
+/// What any change of conditions is given before it is measured.
+const SETTLE: Duration = Duration::from_millis(50);
+
+#[derive(Clone, Debug)]
+pub struct Selected {
+    pub check: Check,
+    /// Asked for by its own name, and not as one of a group.
+    is_named: bool,
+    /// Set by [`prepare_checks`] on one that will not run.
+    excuse: Option<(Verdict, String)>,
+}
+
+impl Selected {
+    /// The checks that `words` name: symbols, groups or `all`. Each is there once.
+    pub fn by_words(profile: &Profile, words: &[String]) -> Result<Vec<Self>> {
+        let routines = profile.routines()?;
+        let mut selected: Vec<Self> = Vec::new();
+        for word in words {
+            let named = routines.checks.iter().find(|check| check.is_called(word));
+            let in_group = || {
+                routines
+                    .checks
+                    .iter()
+                    .filter(|check| names::same(word, "all") || names::same(word, &check.group))
+                    .collect()
+            };
+            let checks: Vec<&Check> = named.map_or_else(in_group, |check| vec![check]);
+            if checks.is_empty() {
+                let left_out = routines
+                    .left_out
+                    .iter()
+                    .find(|(symbols, _)| symbols.split(", ").any(|symbol| names::same(symbol, word)));
+                let known = routines.checks.iter().map(|check| check.name.as_str()).chain(routines.check_groups());
+                return Err(Kind::Usage.error(match left_out {
+                    Some((_, reason)) => format!("{word} is in the datasheet, but is not a check. {reason}"),
+                    None => names::unknown("check or group", word, known, &format!("tvchip {} check", profile.name)),
+                }));
+            }
+            for check in checks {
+                match selected.iter_mut().find(|earlier| earlier.check.name == check.name) {
+                    Some(earlier) => earlier.is_named |= named.is_some(),
+                    None => selected.push(Self { check: check.clone(), is_named: named.is_some(), excuse: None }),
+                }
+            }
+        }
+        Ok(selected)
+    }
+}
+
+fn point(check: &Check, pin: &str) -> Point {
+    Point { pin: pin.to_owned(), quantity: check.quantity }
+}
+
+/// Meets every refusal that can be foreseen, while nothing has been sent. `first` is written before they run.
+pub fn prepare_checks(bench: &mut Bench, selected: &mut [Selected], first: &Patch) -> Result<()> {
+    let profile = bench.chip.profile();
+    bench.chip.rehearse(&profile.routines()?.check_conditions, first)?;
+    for Selected { check, is_named, excuse } in selected.iter_mut() {
+        let Some(reason) = profile.routines()?.why_forced(check, profile).filter(|_| !bench.chip.policy.force) else {
+            continue;
+        };
+        if *is_named {
+            return Err(Kind::Guard.error(format!(
+                "{} is for an evaluation board. {reason}\nNothing was sent. Add --force to run it.",
+                check.name
+            )));
+        }
+        *excuse = Some((Verdict::Skipped, format!("needs --force. {reason}")));
+    }
+    for Selected { check, excuse, .. } in selected.iter_mut().filter(|selected| selected.excuse.is_none()) {
+        for (pin, setup) in check.pins.iter().flat_map(|pin| check.readings(pin)) {
+            bench.chip.rehearse(&setup.patch, first)?;
+            *excuse = excuse
+                .take()
+                .or(bench.refusal(&point(check, pin), setup.signal.as_ref())?.map(|why| (Verdict::NotMeasured, why)));
+        }
+    }
+    Ok(())
+}
+
+/// Gives each outcome to `report` as it comes, an aborted one too.
+pub fn run_checks(
+    bench: &mut Bench,
+    selected: &[Selected],
+    report: &mut dyn FnMut(Outcome) -> Result<()>,
+) -> Result<()> {
+    let profile = bench.chip.profile();
+    let conditions = &profile.routines()?.check_conditions;
+    let shadow = bench.chip.shadow();
+    let mut resting = Patch::of_bytes(
+        profile.registers.iter().map(|register| (register.number, shadow.settled_byte(profile, register.number))),
+    );
+    resting.extend(conditions);
+
+    bench.trial(|bench| {
+        let mut are_conditions_set = false;
+        for Selected { check, excuse, .. } in selected {
+            let outcome = Outcome::new("check", &check.name);
+            if let Some((verdict, why)) = excuse {
+                report(outcome.ended(*verdict, why.clone()))?;
+                continue;
+            }
+            let (outcome, ended) = judged(outcome, |outcome| {
+                // All of them are sent once, since the board may not hold what the shadow does.
+                if !std::mem::replace(&mut are_conditions_set, true) {
+                    bench.hold(conditions)?;
+                }
+                measure(bench, check, &resting, outcome)
+            });
+            let reported =
+                report(if bench.chip.is_dry_run() { outcome.ended(Verdict::NotMeasured, None) } else { outcome });
+            ended.and(reported)?;
+        }
+        Ok(())
+    })
+}
+
+fn measure(bench: &mut Bench, check: &Check, resting: &Patch, outcome: &mut Outcome) -> Result<Option<String>> {
+    let mut failures = Vec::new();
+    for own_pin in &check.pins {
+        let mut values = Vec::new();
+        for (pin, setup) in check.readings(own_pin) {
+            let gauge = Gauge { point: point(check, pin), noise: None, settle: SETTLE };
+            // The operator is waited for before the conditions are set, and they last only for the reading.
+            bench.use_signal(setup.signal.as_ref())?;
+            bench.place_probe(&gauge.point)?;
+            bench.chip.hold_differences(&setup.patch)?;
+            values.push(if bench.chip.is_dry_run() { f64::NAN } else { bench.read(&gauge, outcome)? });
+            bench
+                .chip
+                .hold_differences(&setup.patch.edits().iter().map(|edit| resting.edit(edit.register)).collect())?;
+        }
+        let reading = values[values.len() - 1];
+        let value = match &check.against {
+            None => reading,
+            Some((combine, Reference::Constant(reference))) => combine.apply(reading, *reference),
+            Some((combine, Reference::Reading { .. })) => combine.apply(reading, values[0]),
+        };
+        let value = if check.absolute { value.abs() } else { value };
+        let place = point(check, own_pin).place();
+        if !value.is_finite() {
+            failures.push(format!("at {place} the reading that it is compared with is zero; check the signal"));
+            continue;
+        }
+        let name = if check.pins.len() == 1 { check.name.clone() } else { format!("{} at {place}", check.name) };
+        let measurement =
+            Measurement { target: check.typical, ..Measurement::new(&name, own_pin, value, check.unit, check.window) };
+        if measurement.result == Verdict::Fail {
+            failures.push(format!(
+                "{place} gives {}, and should give {}",
+                figure::show(value, check.unit),
+                check.window.show(check.unit)
+            ));
+        }
+        outcome.measurements.push(measurement);
+    }
+    Ok((!failures.is_empty()).then(|| failures.join("; ")))
+}

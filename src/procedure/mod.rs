@@ -1,0 +1,17 @@
+//! Loops between a chip's registers and a meter: alignments, checks and sweeps.
+
+mod align;
+mod bench;
+mod check;
+mod crossover;
+mod outcome;
+mod search;
+mod sweep;
+#[cfg(test)]
+mod tests;
+
+pub use align::{Alignment, Overrides};
+pub use bench::Bench;
+pub use check::{Selected, prepare_checks, run_checks};
+pub use outcome::{Measurement, Outcome, Verdict};
+pub use sweep::Sweep;

@@ -1,0 +1,166 @@
+//! What came of a procedure or a check.
+
+use indexmap::IndexMap;
+use serde::{Deserialize, Serialize};
+
+use crate::profile::{Code, Point, Window};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Verdict {
+    Pass,
+    Fail,
+    /// No meter here can take its reading.
+    NotMeasured,
+    /// Left out of a group, for want of `--force`.
+    Skipped,
+    /// Cut short by a fault or a signal, which says nothing about the board.
+    Aborted,
+}
+
+impl Verdict {
+    pub fn of(has_passed: bool) -> Self {
+        if has_passed { Self::Pass } else { Self::Fail }
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Pass => "pass",
+            Self::Fail => "fail",
+            Self::NotMeasured => "not-measured",
+            Self::Skipped => "skipped",
+            Self::Aborted => "aborted",
+        }
+    }
+}
+
+/// One figure that was judged.
+#[derive(Clone, Debug, Serialize)]
+pub struct Measurement {
+    pub name: String,
+    pub pin: String,
+    pub measured: f64,
+    pub unit: &'static str,
+    pub target: Option<f64>,
+    pub min: Option<f64>,
+    pub max: Option<f64>,
+    pub result: Verdict,
+}
+
+impl Measurement {
+    pub fn new(name: &str, pin: &str, measured: f64, unit: &'static str, window: Window) -> Self {
+        let result = Verdict::of(window.contains(measured));
+        Self {
+            name: name.to_owned(),
+            pin: pin.to_owned(),
+            measured,
+            unit,
+            target: None,
+            min: window.min,
+            max: window.max,
+            result,
+        }
+    }
+
+    pub fn window(&self) -> Window {
+        Window { min: self.min, max: self.max }
+    }
+}
+
+/// One reading, as the meter or the status bits gave it.
+#[derive(Clone, Debug, Default, Serialize)]
+pub struct Reading {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub code: Option<Code>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub value: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub field: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub pin: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub quantity: Option<&'static str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub status: Option<IndexMap<String, crate::profile::Meaning>>,
+}
+
+impl Reading {
+    pub fn at(point: &Point, value: f64) -> Self {
+        Self {
+            value: Some(value),
+            pin: Some(point.pin.clone()),
+            quantity: Some(point.quantity.name()),
+            ..Self::default()
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Outcome {
+    /// The verb: `align`, `check`, or in a script any other.
+    pub kind: &'static str,
+    pub name: String,
+    pub verdict: Verdict,
+    /// Why it did not pass.
+    pub message: Option<String>,
+    /// The codes that were found, by field. They stay only if it passed.
+    pub codes: IndexMap<String, Code>,
+    pub measurements: Vec<Measurement>,
+    pub readings: Vec<Reading>,
+    /// The identity of each meter that was read.
+    pub meters: Vec<String>,
+    pub seconds: f64,
+}
+
+impl Outcome {
+    /// It is aborted until something says otherwise.
+    pub fn new(kind: &'static str, name: &str) -> Self {
+        Self {
+            kind,
+            name: name.to_owned(),
+            verdict: Verdict::Aborted,
+            message: None,
+            codes: IndexMap::new(),
+            measurements: Vec::new(),
+            readings: Vec::new(),
+            meters: Vec::new(),
+            seconds: 0.0,
+        }
+    }
+
+    pub fn ended(mut self, verdict: Verdict, message: impl Into<Option<String>>) -> Self {
+        (self.verdict, self.message) = (verdict, message.into());
+        self
+    }
+
+    /// The measurement that stands for the whole: the one that failed, or else the last.
+    pub fn headline(&self) -> Option<&Measurement> {
+        self.measurements.iter().find(|measurement| measurement.result == Verdict::Fail).or(self.measurements.last())
+    }
+
+    /// The keys that `--json` and a record have in common.
+    pub fn json(&self) -> serde_json::Value {
+        let headline = self.headline();
+        let codes: IndexMap<String, Code> =
+            self.codes.iter().map(|(field, code)| (crate::names::json_key(field), *code)).collect();
+        let mut json = serde_json::json!({
+            "kind": self.kind,
+            "procedure": self.name,
+            "result": self.verdict,
+            "message": self.message,
+            "codes": codes,
+            "measured": headline.map(|measurement| measurement.measured),
+            "unit": headline.map(|measurement| measurement.unit),
+            "min": headline.and_then(|measurement| measurement.min),
+            "max": headline.and_then(|measurement| measurement.max),
+            "measurements": self.measurements,
+            "readings": self.readings,
+            "meter": (!self.meters.is_empty()).then(|| self.meters.join("; ")),
+            "seconds": (self.seconds * 1e3).round() / 1e3,
+        });
+        if self.kind == "check" {
+            json["check"] = self.name.as_str().into();
+        }
+        json
+    }
+}

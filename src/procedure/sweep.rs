@@ -1,0 +1,51 @@
+//! Reads a meter at each code of a field.
+
+use std::time::Duration;
+
+use super::bench::Bench;
+use super::outcome::Outcome;
+use crate::error::{Kind, Result};
+use crate::figure;
+use crate::profile::{Code, Field, Gauge, Patch, Point};
+
+pub struct Sweep {
+    pub field: Field,
+    pub point: Point,
+    pub codes: Vec<Code>,
+    pub settle: Duration,
+}
+
+impl Sweep {
+    /// Meets every refusal that can be foreseen, while nothing has been sent. `first` is written before it runs.
+    pub fn prepare(&self, bench: &mut Bench, first: &Patch) -> Result<()> {
+        if let Some(reason) = self.field.critical.as_ref().filter(|_| !bench.chip.policy.force) {
+            let next = "Nothing was sent. Keep to a safe stretch with --from and --to, and add --force.";
+            return Err(Kind::Guard.error(format!("{} is critical. {reason}\n{next}", self.field.name)));
+        }
+        self.codes.iter().try_for_each(|code| bench.chip.rehearse(&self.field.bits.patch(*code), first))?;
+        bench.require_meter(&self.point, None)
+    }
+
+    /// The readings that were taken are returned even if it did not get to the end.
+    pub fn run(&self, bench: &mut Bench) -> (Vec<(Code, f64)>, Result<()>) {
+        let gauge = Gauge { point: self.point.clone(), noise: None, settle: self.settle };
+        let (mut points, mut outcome) = (Vec::new(), Outcome::new("sweep", &self.field.name));
+        let ended = bench.trial(|bench| {
+            bench.place_probe(&self.point)?;
+            for code in &self.codes {
+                bench.hold(&self.field.bits.patch(*code))?;
+                if !bench.chip.is_dry_run() {
+                    let value = bench.read(&gauge, &mut outcome)?;
+                    bench.operator.live(&format!(
+                        "{} = {code}: {}",
+                        self.field.name,
+                        figure::show(value, self.point.quantity.unit())
+                    ))?;
+                    points.push((*code, value));
+                }
+            }
+            Ok(())
+        });
+        (points, ended)
+    }
+}

@@ -1,0 +1,218 @@
+//! Where a value sits in the registers, and sets of register bits to be changed.
+
+use std::fmt;
+
+use crate::text::quoted;
+
+/// A field's value as the chip takes it.
+pub type Code = u16;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+struct Slice {
+    register: u8,
+    high: u8,
+    low: u8,
+}
+
+impl Slice {
+    fn width(self) -> u32 {
+        u32::from(self.high - self.low) + 1
+    }
+
+    fn mask(self) -> u8 {
+        (u8::MAX >> (7 - self.high)) & (u8::MAX << self.low)
+    }
+
+    fn parse(text: &str) -> Option<Self> {
+        let (register, range) = text.trim().strip_suffix(']')?.split_once('[')?;
+        let (high, low) = range.split_once(':').unwrap_or((range, range));
+        let (high, low) = (high.parse().ok()?, low.parse().ok()?);
+        (low <= high && high <= 7).then_some(Self { register: register_number(register).ok()?, high, low })
+    }
+}
+
+/// A profile writes register numbers in hex, as datasheets do.
+pub fn register_number(text: &str) -> Result<u8, String> {
+    let digits = text.strip_prefix("0x").or_else(|| text.strip_suffix(['h', 'H'])).unwrap_or(text);
+    u8::from_str_radix(digits, 16)
+        .map_err(|_| format!("{} is not a register number; write it in hex, 00 to FF", quoted(text)))
+}
+
+/// One or more runs of bits, the most significant first.
+#[derive(Clone, Debug)]
+pub struct Bits(Vec<Slice>);
+
+impl Bits {
+    /// `05[6:0]`, or `15[7]+09[7:4]`.
+    pub fn parse(text: &str) -> Result<Self, String> {
+        let slices: Option<Vec<Slice>> = text.split('+').map(Slice::parse).collect();
+        let bits = Self(slices.ok_or_else(|| {
+            format!(
+                "{} does not name bits; write 05[6:0], 07[7] or 15[7]+09[7:4], with bits from 7 down to 0",
+                quoted(text)
+            )
+        })?);
+        let distinct: u32 = bits.patch(0).edits().iter().map(|edit| edit.mask.count_ones()).sum();
+        match bits.width() {
+            width if width > Code::BITS => {
+                Err(format!("{width} bits are more than the {} that a field may have", Code::BITS))
+            }
+            width if width != distinct => Err("the parts overlap".to_owned()),
+            _ => Ok(bits),
+        }
+    }
+
+    pub fn width(&self) -> u32 {
+        self.0.iter().map(|slice| slice.width()).sum()
+    }
+
+    pub fn largest(&self) -> Code {
+        Code::MAX >> (Code::BITS - self.width())
+    }
+
+    /// Each register that has some of the bits, with their mask.
+    pub fn masks(&self) -> impl Iterator<Item = (u8, u8)> + '_ {
+        self.0.iter().map(|slice| (slice.register, slice.mask()))
+    }
+
+    pub fn registers(&self) -> impl Iterator<Item = u8> + '_ {
+        self.0.iter().map(|slice| slice.register)
+    }
+
+    pub fn mask_in(&self, register: u8) -> u8 {
+        self.0.iter().filter(|slice| slice.register == register).fold(0, |mask, slice| mask | slice.mask())
+    }
+
+    pub fn read(&self, byte_in: impl Fn(u8) -> u8) -> Code {
+        let part = |slice: &Slice| Code::from((byte_in(slice.register) & slice.mask()) >> slice.low);
+        self.0.iter().fold(0, |code, slice| (code << slice.width()) | part(slice))
+    }
+
+    pub fn patch(&self, mut code: Code) -> Patch {
+        let mut patch = Patch::default();
+        for slice in self.0.iter().rev() {
+            patch.put(slice.register, slice.mask(), (code << slice.low) as u8);
+            code >>= slice.width();
+        }
+        patch
+    }
+}
+
+impl fmt::Display for Bits {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for (index, Slice { register, high, low }) in self.0.iter().enumerate() {
+            let joint = if index == 0 { "" } else { "+" };
+            let range = if high == low { high.to_string() } else { format!("{high}:{low}") };
+            write!(f, "{joint}{register:02X}[{range}]")?;
+        }
+        Ok(())
+    }
+}
+
+/// New values for the bits of one register that `mask` names.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Edit {
+    pub register: u8,
+    pub mask: u8,
+    pub bits: u8,
+}
+
+impl Edit {
+    pub fn applied_to(self, byte: u8) -> u8 {
+        (byte & !self.mask) | self.bits
+    }
+}
+
+/// Edits, one for each register at most, in register order.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Patch(Vec<Edit>);
+
+impl Patch {
+    pub fn of_bytes(bytes: impl IntoIterator<Item = (u8, u8)>) -> Self {
+        bytes.into_iter().map(|(register, bits)| Edit { register, mask: 0xFF, bits }).collect()
+    }
+
+    pub fn edits(&self) -> &[Edit] {
+        &self.0
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// The edit of one register, which is empty if the patch leaves that register alone.
+    pub fn edit(&self, register: u8) -> Edit {
+        self.position(register).map_or(Edit { register, mask: 0, bits: 0 }, |index| self.0[index])
+    }
+
+    /// Later bits win. An empty mask still has the register written.
+    pub fn put(&mut self, register: u8, mask: u8, bits: u8) {
+        let edit = Edit { register, mask, bits: bits & mask };
+        match self.position(register) {
+            Ok(index) => {
+                let earlier = self.0[index];
+                self.0[index] = Edit { register, mask: earlier.mask | mask, bits: edit.applied_to(earlier.bits) };
+            }
+            Err(index) => self.0.insert(index, edit),
+        }
+    }
+
+    pub fn extend(&mut self, later: &Self) {
+        later.0.iter().for_each(|edit| self.put(edit.register, edit.mask, edit.bits));
+    }
+
+    /// Stops naming some bits.
+    pub fn remove(&mut self, register: u8, mask: u8) {
+        let Ok(index) = self.position(register) else { return };
+        let edit = &mut self.0[index];
+        (edit.mask, edit.bits) = (edit.mask & !mask, edit.bits & !mask);
+        if edit.mask == 0 {
+            self.0.remove(index);
+        }
+    }
+
+    /// Whether any of these bits is named.
+    pub fn touches(&self, bits: &Bits) -> bool {
+        bits.masks().any(|(register, mask)| self.edit(register).mask & mask != 0)
+    }
+
+    /// The code that these bits get, if all of them are named.
+    pub fn code(&self, bits: &Bits) -> Option<Code> {
+        let whole = bits.masks().all(|(register, mask)| self.edit(register).mask & mask == mask);
+        whole.then(|| bits.read(|register| self.edit(register).bits))
+    }
+
+    fn position(&self, register: u8) -> Result<usize, usize> {
+        self.0.binary_search_by_key(&register, |edit| edit.register)
+    }
+}
+
+impl FromIterator<Edit> for Patch {
+    fn from_iter<I: IntoIterator<Item = Edit>>(edits: I) -> Self {
+        let mut patch = Self::default();
+        edits.into_iter().for_each(|edit| patch.put(edit.register, edit.mask, edit.bits));
+        patch
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_split_field_has_its_high_part_first() {
+        let bits = Bits::parse("15[7]+09[7:4]").unwrap();
+        let expected =
+            [Edit { register: 0x09, mask: 0xF0, bits: 0x30 }, Edit { register: 0x15, mask: 0x80, bits: 0x80 }];
+        assert_eq!(bits.patch(0b10011).edits(), expected);
+        assert_eq!(bits.read(|register| if register == 0x15 { 0x81 } else { 0x39 }), 0b10011);
+        assert_eq!(bits.to_string(), "15[7]+09[7:4]");
+    }
+
+    #[test]
+    fn impossible_bits_are_refused() {
+        for text in ["05[8]", "05[0:6]", "100[1]", "05", "05[3:0]+05[3]", "00[7:0]+01[7:0]+02[0]", ""] {
+            assert!(Bits::parse(text).is_err(), "{text}");
+        }
+    }
+}

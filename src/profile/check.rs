@@ -1,0 +1,199 @@
+//! A row of a datasheet's electrical characteristics.
+
+use indexmap::IndexMap;
+use serde::Deserialize;
+
+use super::routines::{Context, optional_figure};
+use super::schema::{OneOrMore, Scalar, Settings};
+use super::{Patch, Signal, Window};
+use crate::figure::Quantity;
+use crate::names;
+use crate::toml_file::Problem;
+
+#[derive(Deserialize)]
+#[serde(rename_all = "kebab-case", deny_unknown_fields)]
+pub struct Written {
+    #[serde(default)]
+    about: String,
+    #[serde(default)]
+    aliases: Vec<String>,
+    group: Option<String>,
+    signal: Option<String>,
+    pin: OneOrMore,
+    quantity: Quantity,
+    #[serde(default)]
+    registers: IndexMap<String, u8>,
+    #[serde(default)]
+    fields: Settings,
+    against: Option<WrittenReference>,
+    combine: Option<Combine>,
+    #[serde(default)]
+    absolute: bool,
+    min: Option<Scalar>,
+    typical: Option<Scalar>,
+    max: Option<Scalar>,
+    force: Option<String>,
+    note: Option<String>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct WrittenReference {
+    value: Option<Scalar>,
+    signal: Option<String>,
+    pin: Option<Scalar>,
+    #[serde(default)]
+    registers: IndexMap<String, u8>,
+    #[serde(default)]
+    fields: Settings,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Combine {
+    Difference,
+    Ratio,
+    #[serde(rename = "db")]
+    Decibels,
+}
+
+impl Combine {
+    pub fn apply(self, reading: f64, reference: f64) -> f64 {
+        // No amplitude at all is the best attenuation there is, and JSON has no minus infinity.
+        const SILENCE: f64 = -200.0;
+        match self {
+            Self::Difference => reading - reference,
+            Self::Ratio => reading / reference,
+            Self::Decibels if reading == 0.0 && reference != 0.0 => SILENCE,
+            Self::Decibels => 20.0 * (reading / reference).abs().log10(),
+        }
+    }
+}
+
+/// The conditions of one reading, beyond those that all checks share.
+#[derive(Clone, Debug)]
+pub struct Setup {
+    pub signal: Option<Signal>,
+    pub patch: Patch,
+}
+
+#[derive(Clone, Debug)]
+pub enum Reference {
+    /// A known figure, such as the input's amplitude.
+    Constant(f64),
+    /// Without a pin of its own, it is taken at the check's.
+    Reading { pin: Option<String>, setup: Setup },
+}
+
+#[derive(Clone, Debug)]
+pub struct Check {
+    /// The datasheet's symbol.
+    pub name: String,
+    pub aliases: Vec<String>,
+    pub about: String,
+    pub group: String,
+    /// The limits hold at each of them.
+    pub pins: Vec<String>,
+    pub quantity: Quantity,
+    pub setup: Setup,
+    pub against: Option<(Combine, Reference)>,
+    /// The result's sign is dropped.
+    pub absolute: bool,
+    pub unit: &'static str,
+    pub window: Window,
+    pub typical: Option<f64>,
+    /// Why it needs `--force`.
+    pub force: Option<String>,
+    pub note: Option<String>,
+}
+
+fn patch(registers: &IndexMap<String, u8>, fields: &Settings, context: &Context) -> Result<Patch, Problem> {
+    let mut patch = context.profile.bytes(registers).map_err(|problem| problem.under(&["registers"]))?;
+    patch.extend(&context.profile.settings(fields).map_err(|problem| problem.under(&["fields"]))?);
+    Ok(patch)
+}
+
+fn reference(written: &WrittenReference, own: &Setup, unit: &str, context: &Context) -> Result<Reference, Problem> {
+    let changes = patch(&written.registers, &written.fields, context)?;
+    let differs = !changes.is_empty() || written.pin.is_some() || written.signal.is_some();
+    match optional_figure("value", written.value.as_ref(), unit)? {
+        Some(value) if !differs => Ok(Reference::Constant(value)),
+        None if differs => {
+            let mut setup = own.clone();
+            setup.patch.extend(&changes);
+            setup.signal = written.signal.as_deref().map(|name| context.signal(name)).transpose()?.or(setup.signal);
+            Ok(Reference::Reading { pin: written.pin.clone().map(|pin| pin.0), setup })
+        }
+        _ => Err(Problem::new(
+            &[],
+            "give either a `value`, or the pin, signal or settings in which the second reading differs",
+        )),
+    }
+}
+
+impl Check {
+    pub(super) fn new(name: String, written: Written, context: &Context) -> Result<Self, Problem> {
+        let group = written.group.unwrap_or_else(|| "other".to_owned());
+        if !names::is_plain(&group) {
+            return Err(Problem::new(&["group"], "a group is lower-case letters, digits and `-`"));
+        }
+        if name.starts_with('-')
+            || name.is_empty()
+            || !name.chars().all(|c| c.is_ascii_alphanumeric() || "()+-_./".contains(c))
+        {
+            return Err(Problem::new(
+                &[],
+                "a check's name is letters, digits and ( ) + - _ . /; put other spellings in `aliases`",
+            ));
+        }
+        let signal = written.signal.as_deref().map(|name| context.signal(name)).transpose()?;
+        let setup = Setup { signal, patch: patch(&written.registers, &written.fields, context)? };
+        let against = match (written.combine, &written.against) {
+            (Some(combine), Some(against)) => {
+                let reference = reference(against, &setup, written.quantity.unit(), context);
+                Some((combine, reference.map_err(|problem| problem.under(&["against"]))?))
+            }
+            (None, None) => None,
+            _ => return Err(Problem::new(&[], "`against` and `combine` go together")),
+        };
+        let unit = match written.combine {
+            None | Some(Combine::Difference) => written.quantity.unit(),
+            Some(Combine::Ratio) => "",
+            Some(Combine::Decibels) => "dB",
+        };
+        let window = Window::new(written.min.as_ref(), written.max.as_ref(), unit)?;
+        if window.is_open() {
+            return Err(Problem::new(&[], "a check needs `min`, `max` or both, or it could never fail"));
+        }
+        Ok(Self {
+            name,
+            aliases: written.aliases,
+            about: written.about,
+            group,
+            pins: written.pin.0,
+            quantity: written.quantity,
+            setup,
+            against,
+            absolute: written.absolute,
+            unit,
+            window,
+            typical: optional_figure("typical", written.typical.as_ref(), unit)?,
+            force: written.force,
+            note: written.note,
+        })
+    }
+
+    pub fn is_called(&self, name: &str) -> bool {
+        [&self.name].into_iter().chain(&self.aliases).any(|known| names::same(known, name))
+    }
+
+    /// The readings for one of the check's pins, as pin and conditions. The reference comes first.
+    pub fn readings<'a>(&'a self, pin: &'a str) -> Vec<(&'a str, &'a Setup)> {
+        match &self.against {
+            Some((_, Reference::Reading { pin: other, setup })) => {
+                vec![(other.as_deref().unwrap_or(pin), setup), (pin, &self.setup)]
+            }
+            _ => vec![(pin, &self.setup)],
+        }
+    }
+}

@@ -1,0 +1,210 @@
+//! Checks a profile as written, and turns it into a [`Profile`].
+
+use std::cell::OnceCell;
+use std::collections::HashMap;
+
+use indexmap::IndexMap;
+
+use super::bits::register_number;
+use super::{Bits, Field, Patch, Profile, Register, Sequence, StatusItem, schema};
+use crate::bus::Wiring;
+use crate::names;
+use crate::toml_file::{Problem, at};
+
+const LONGEST_STATUS: u8 = 16;
+
+/// Builds every entry of a table, and collects the problems of those that fail.
+pub(super) fn each<Written, Built>(
+    table: &str,
+    entries: IndexMap<String, Written>,
+    problems: &mut Vec<Problem>,
+    mut build: impl FnMut(String, Written) -> Result<Built, Problem>,
+) -> Vec<Built> {
+    let mut built = Vec::with_capacity(entries.len());
+    for (name, written) in entries {
+        match build(name.clone(), written) {
+            Ok(entry) => built.push(entry),
+            Err(problem) => problems.push(problem.under(&[table, &name])),
+        }
+    }
+    built
+}
+
+/// Who has which name in one table.
+#[derive(Default)]
+pub(super) struct NameClaims(HashMap<String, String>);
+
+impl NameClaims {
+    pub(super) fn claim(&mut self, name: &str, aliases: &[String]) -> Result<(), Problem> {
+        for spelling in [name].into_iter().chain(aliases.iter().map(String::as_str)) {
+            let owner = self.0.entry(names::canonical(spelling)).or_insert_with(|| name.to_owned());
+            if owner != name {
+                return Err(Problem::new(&[], format!("duplicate name: `{spelling}` already means {owner}")));
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Who has which bits in one table.
+#[derive(Default)]
+struct BitClaims(Vec<(u8, u8, String)>);
+
+impl BitClaims {
+    fn claim(&mut self, name: &str, bits: &Bits) -> Result<(), Problem> {
+        for (register, mask) in bits.masks() {
+            if let Some((_, _, owner)) = self.0.iter().find(|(other, taken, _)| *other == register && taken & mask != 0)
+            {
+                return Err(Problem::new(&["bits"], format!("{bits} overlaps {owner}")));
+            }
+            self.0.push((register, mask, name.to_owned()));
+        }
+        Ok(())
+    }
+}
+
+fn registers(
+    written: IndexMap<String, schema::Register>,
+    last: &[String],
+    problems: &mut Vec<Problem>,
+) -> Vec<Register> {
+    let mut seen = [false; 256];
+    let mut registers = each("registers", written, problems, |key, written| {
+        let number = register_number(&key).map_err(|message| Problem::new(&[], message))?;
+        if std::mem::replace(&mut seen[usize::from(number)], true) {
+            return Err(Problem::new(&[], "this register is listed twice"));
+        }
+        Ok(Register {
+            number,
+            power_on: written.power_on,
+            standard: written.standard.unwrap_or(written.power_on),
+            unnamed: 0xFF,
+        })
+    });
+    registers.sort_by_key(|register| register.number);
+    for key in last {
+        match registers.iter().position(|register| Ok(register.number) == register_number(key)) {
+            Some(index) => registers[index..].rotate_left(1),
+            None => problems.push(Problem::new(&["write-last"], format!("`{key}` is not in [registers]"))),
+        }
+    }
+    registers
+}
+
+fn wiring_problem(written: &schema::Chip) -> Option<Problem> {
+    let (key, message) = match (written.wiring, written.address) {
+        (Wiring::I2c, None) => ("address", "an I²C chip needs its 7-bit address".to_owned()),
+        (Wiring::ThreeWire, Some(_)) => ("address", "a three-wire chip has no address".to_owned()),
+        (Wiring::ThreeWire, None) if written.status_bytes > 0 => {
+            ("status-bytes", "a three-wire chip cannot be read".to_owned())
+        }
+        _ if written.status_bytes > LONGEST_STATUS => ("status-bytes", format!("the most is {LONGEST_STATUS}")),
+        _ => {
+            let bad = written
+                .address
+                .iter()
+                .chain(&written.other_addresses)
+                .find(|address| !(0x08..=0x77).contains(*address))?;
+            (
+                "address",
+                format!("{bad:#04x} is not a 7-bit address (0x08 to 0x77); halve an 8-bit one from a datasheet"),
+            )
+        }
+    };
+    Some(Problem::new(&[key], message))
+}
+
+impl Profile {
+    pub(super) fn new(
+        name: &str,
+        written: schema::Chip,
+        unparsed_routines: &'static str,
+    ) -> Result<Self, Vec<Problem>> {
+        let mut problems: Vec<Problem> = wiring_problem(&written).into_iter().collect();
+        if written.fields.is_empty() {
+            problems.push(Problem::new(&["fields"], "a profile needs at least one field"));
+        }
+        if !written.aliases.iter().all(|alias| names::is_plain(alias)) {
+            problems.push(Problem::new(&["aliases"], "a chip's alias is lower-case letters, digits and `-`"));
+        }
+        let mut registers = registers(written.registers, &written.write_last, &mut problems);
+
+        let (mut names, mut bits) = (NameClaims::default(), BitClaims::default());
+        let fields = each("fields", written.fields, &mut problems, |name, written| {
+            let field = Field::new(name, written)?;
+            names.claim(&field.name, &field.aliases)?;
+            bits.claim(&field.name, &field.bits)?;
+            for (number, mask) in field.bits.masks() {
+                let register = registers.iter_mut().find(|register| register.number == number);
+                let missing = || Problem::new(&["bits"], format!("register {number:02X} is not in [registers]"));
+                register.ok_or_else(missing)?.unnamed &= !mask;
+            }
+            Ok(field)
+        });
+
+        let status_length = usize::from(written.status_bytes);
+        let (mut names, mut bits) = (NameClaims::default(), BitClaims::default());
+        let status = each("status", written.status, &mut problems, |name, written| {
+            let item = StatusItem::new(name, written, status_length)?;
+            names.claim(&item.name, &item.aliases)?;
+            bits.claim(&item.name, &item.bits)?;
+            Ok(item)
+        });
+
+        let mut profile = Self {
+            name: name.to_owned(),
+            lineage: written.lineage,
+            about: written.about,
+            notes: written.notes,
+            aliases: written.aliases,
+            wiring: written.wiring,
+            bit_order: written.bit_order,
+            addresses: written.address.map_or(Vec::new(), |usual| [vec![usual], written.other_addresses].concat()),
+            auto_increment: written.auto_increment,
+            registers,
+            fields,
+            status_length,
+            status,
+            sequences: Vec::new(),
+            routines: OnceCell::new(),
+            unparsed_routines,
+        };
+        if problems.is_empty() {
+            profile.sequences = each("sequences", written.sequences, &mut problems, |name, written| {
+                Sequence::new(name, written, &profile)
+            });
+            problems.extend(profile.initial_values_outside_limits());
+        }
+        if problems.is_empty() { Ok(profile) } else { Err(problems) }
+    }
+
+    fn initial_values_outside_limits(&self) -> impl Iterator<Item = Problem> {
+        let standard = self.standard();
+        self.fields.iter().filter_map(move |field| {
+            let code = field.default.or(standard.code(&field.bits)).filter(|code| !field.allows(*code))?;
+            Some(Problem::new(
+                &["fields", &field.name],
+                format!("`init` would write {code}, which the limits rule out; give a `default`"),
+            ))
+        })
+    }
+
+    /// Limits are left to the guards, so that narrowing a field does not break the routines that a profile inherits.
+    pub(super) fn settings(&self, written: &schema::Settings) -> Result<Patch, Problem> {
+        let mut patch = Patch::default();
+        for (name, value) in written {
+            let field = self.field(name).map_err(at(name))?;
+            patch.extend(&field.bits.patch(field.code_of(&value.0).map_err(at(name))?));
+        }
+        Ok(patch)
+    }
+
+    pub(super) fn bytes(&self, written: &IndexMap<String, u8>) -> Result<Patch, Problem> {
+        let mut patch = Patch::default();
+        for (key, byte) in written {
+            let register = register_number(key).and_then(|number| self.register(number)).map_err(at(key))?;
+            patch.put(register.number, 0xFF, *byte);
+        }
+        Ok(patch)
+    }
+}

@@ -1,0 +1,38 @@
+//! Lays one profile over another. The build script uses this too.
+
+use serde_json::{Map, Value};
+
+/// Tables merge key by key, `false` takes an inherited entry away, and anything else replaces.
+pub fn overlay(base: &mut Value, over: Value) {
+    match (base, over) {
+        (Value::Object(base), Value::Object(over)) => {
+            for (key, value) in over {
+                match base.get_mut(&key) {
+                    Some(_) if value == false => drop(base.shift_remove(&key)),
+                    Some(inherited) => overlay(inherited, value),
+                    None => drop(base.insert(key, value)),
+                }
+            }
+        }
+        (base, over) => *base = over,
+    }
+}
+
+/// `child` with all that it inherits. Its `lineage` names its ancestors, the oldest first.
+pub fn extend(mut parent: Value, parent_name: &str, child: Value) -> Value {
+    if let Value::Object(table) = &mut parent {
+        table.shift_remove("aliases");
+        table.shift_remove("shared");
+        if let Value::Array(lineage) = table.entry("lineage").or_insert(Value::Array(Vec::new())) {
+            lineage.push(parent_name.into());
+        }
+    }
+    overlay(&mut parent, child);
+    parent
+}
+
+/// Takes out what only the measuring commands need.
+pub fn take_routines(profile: &mut Value) -> Map<String, Value> {
+    let mut take = |key: &str| profile.as_object_mut()?.shift_remove_entry(key);
+    ["signals", "procedures", "checks", "checks-keep", "checks-left-out"].into_iter().filter_map(&mut take).collect()
+}

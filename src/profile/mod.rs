@@ -1,0 +1,181 @@
+//! What a chip is, as pure data: registers, fields, status, procedures and checks.
+
+mod bits;
+mod catalog;
+mod check;
+mod compile;
+mod field;
+mod merge;
+pub mod number;
+mod procedure;
+mod routines;
+mod scale;
+mod schema;
+mod sequence;
+mod status;
+#[cfg(test)]
+mod tests;
+
+use std::cell::OnceCell;
+
+pub use bits::{Bits, Code, Edit, Patch};
+pub use catalog::{Catalog, Listed};
+pub use check::{Check, Combine, Reference};
+pub use field::Field;
+pub use procedure::{Action, Aim, Crossover, Gauge, Procedure, Target, Tolerance};
+pub use routines::{Point, Routines, Signal, Window};
+pub use sequence::Sequence;
+pub use status::{Expectation, Meaning, StatusItem};
+
+use crate::bus::{BitOrder, Wiring};
+use crate::error::{Kind, Result};
+use crate::names;
+use crate::text::quoted;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Register {
+    pub number: u8,
+    pub power_on: u8,
+    /// The datasheet's standard condition.
+    pub standard: u8,
+    /// The bits that no field has.
+    pub unnamed: u8,
+}
+
+#[derive(Debug)]
+pub struct Profile {
+    pub name: String,
+    /// The profiles that this one extends, the oldest first.
+    pub lineage: Vec<String>,
+    pub about: String,
+    pub notes: Vec<String>,
+    pub aliases: Vec<String>,
+    pub wiring: Wiring,
+    pub bit_order: BitOrder,
+    /// 7-bit, the usual one first. A 3-wire chip has none.
+    pub addresses: Vec<u8>,
+    /// Whether the sheet promises that one transfer may fill consecutive registers.
+    pub auto_increment: bool,
+    /// In the order in which they are written.
+    pub registers: Vec<Register>,
+    pub fields: Vec<Field>,
+    /// Zero for a chip that must never be read.
+    pub status_length: usize,
+    pub status: Vec<StatusItem>,
+    pub sequences: Vec<Sequence>,
+    routines: OnceCell<Routines>,
+    unparsed_routines: &'static str,
+}
+
+impl Profile {
+    /// Profiles of one family describe the same silicon, and so share a shadow.
+    pub fn family(&self) -> &str {
+        self.lineage.first().unwrap_or(&self.name)
+    }
+
+    pub fn is_called(&self, name: &str) -> bool {
+        [&self.name].into_iter().chain(&self.aliases).any(|known| names::same(known, name))
+    }
+
+    pub fn field(&self, name: &str) -> Result<&Field, String> {
+        self.fields.iter().find(|field| field.is_called(name.trim())).ok_or_else(|| {
+            let known = self.fields.iter().map(|field| field.name.as_str());
+            names::unknown(&format!("{} field", self.name), name, known, &format!("tvchip {} fields", self.name))
+        })
+    }
+
+    pub fn fields_in(&self, register: u8) -> impl Iterator<Item = &Field> {
+        self.fields.iter().filter(move |field| field.bits.mask_in(register) != 0)
+    }
+
+    /// The fields under their groups, in the order in which the groups first appear.
+    pub fn groups(&self) -> Vec<(&str, Vec<&Field>)> {
+        let mut groups = indexmap::IndexMap::<&str, Vec<&Field>>::new();
+        self.fields.iter().for_each(|field| groups.entry(&field.group).or_default().push(field));
+        groups.into_iter().collect()
+    }
+
+    pub fn register(&self, number: u8) -> Result<&Register, String> {
+        self.registers.iter().find(|register| register.number == number).ok_or_else(|| {
+            let mut numbers: Vec<u8> = self.registers.iter().map(|register| register.number).collect();
+            numbers.sort_unstable();
+            let runs = numbers.chunk_by(|a, b| b - a == 1).map(|run| match run {
+                [first, .., last] => format!("{first:#04x} to {last:#04x}"),
+                _ => format!("{:#04x}", run[0]),
+            });
+            format!("{} has no register {number:#04x}; it has {}", self.name, names::list(runs, "and"))
+        })
+    }
+
+    pub fn power_on(&self, number: u8) -> u8 {
+        self.registers.iter().find(|register| register.number == number).map_or(0, |register| register.power_on)
+    }
+
+    pub fn standard(&self) -> Patch {
+        Patch::of_bytes(self.registers.iter().map(|register| (register.number, register.standard)))
+    }
+
+    /// What `init` writes: the standard conditions, then the profile's own defaults.
+    pub fn initial(&self) -> Patch {
+        let mut patch = self.standard();
+        for field in &self.fields {
+            field.default.inspect(|code| patch.extend(&field.bits.patch(*code)));
+        }
+        patch
+    }
+
+    pub fn status_item(&self, name: &str) -> Result<&StatusItem, String> {
+        let is_called =
+            |item: &&StatusItem| [&item.name].into_iter().chain(&item.aliases).any(|known| names::same(known, name));
+        self.status.iter().find(is_called).ok_or_else(|| {
+            names::unknown(
+                &format!("{} status", self.name),
+                name,
+                self.status.iter().map(|item| item.name.as_str()),
+                "",
+            )
+        })
+    }
+
+    pub fn reset_flag(&self) -> Option<&StatusItem> {
+        self.status.iter().find(|item| item.reports_reset)
+    }
+
+    pub fn sequence(&self, name: &str) -> Result<&Sequence, String> {
+        let known = self.sequences.iter().map(|sequence| sequence.name.as_str());
+        let found = self.sequences.iter().find(|sequence| names::same(&sequence.name, name));
+        found.ok_or_else(|| names::unknown("sequence", name, known, ""))
+    }
+
+    /// The 7-bit address that `--addr` means, and a remark on how it was taken.
+    pub fn address(&self, text: &str) -> Result<(u8, String), String> {
+        if self.addresses.is_empty() {
+            return Err(format!("{} is a {} chip and has no address; leave --addr out", self.name, self.wiring));
+        }
+        let typed = number::byte(text)?;
+        let own = || names::list(self.addresses.iter().map(|address| format!("{address:#04x}")), "or");
+        match typed {
+            _ if self.addresses.contains(&typed) => Ok((typed, format!("took {typed:#04x} as a 7-bit address"))),
+            _ if self.addresses.contains(&(typed >> 1)) => Ok((
+                typed >> 1,
+                format!("took {typed:#04x} as the sheet's 8-bit address, which is {:#04x} in 7 bits", typed >> 1),
+            )),
+            0x08..=0x77 => Ok((
+                typed,
+                format!("took {typed:#04x} as a 7-bit address, although {} answers at {}", self.name, own()),
+            )),
+            _ => Err(format!("{} is neither a 7-bit address nor this chip's 8-bit one; use {}", quoted(text), own())),
+        }
+    }
+
+    /// The procedures and checks. A built-in profile parses them on first use.
+    pub fn routines(&self) -> Result<&Routines> {
+        if let Some(routines) = self.routines.get() {
+            return Ok(routines);
+        }
+        let broken = |cause: String| Kind::File.error(format!("the built-in profile {} is broken: {cause}", self.name));
+        let written = serde_json::from_str(self.unparsed_routines).map_err(|cause| broken(cause.to_string()))?;
+        let routines = Routines::new(written, self).map_err(|problems| broken(format!("{problems:#?}")))?;
+        Ok(self.routines.get_or_init(|| routines))
+    }
+}

@@ -1,0 +1,101 @@
+//! Appends records to a file that several stations may share.
+
+use std::fs::{File, OpenOptions};
+use std::io::{self, Write};
+use std::os::unix::fs::FileExt;
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant, SystemTime};
+
+use rustix::fs::{FlockOperation, flock};
+use rustix::io::Errno;
+use serde_json::{Value, json};
+
+use super::FORMAT;
+use crate::error::{Kind, Result};
+use crate::procedure::Outcome;
+
+/// An append takes milliseconds, so a lock that is held for this long belongs to a process that has been stopped.
+const LOCK_PATIENCE: Duration = Duration::from_secs(10);
+
+/// What was tested, and on what.
+#[derive(Clone, Debug, Default)]
+pub struct Subject {
+    pub serial: Option<String>,
+    pub chip: String,
+    pub address: Option<u8>,
+    pub bus: Option<String>,
+    pub adapter: Option<String>,
+    pub is_simulated: bool,
+}
+
+pub struct Journal {
+    pub path: PathBuf,
+    file: File,
+    /// Ties together the records of one process, which are one board's even without a serial number.
+    run: String,
+}
+
+impl Journal {
+    /// Opened before a board is touched, so that no result is ever left with nowhere to go.
+    pub fn open(path: &Path) -> Result<Self> {
+        let file = OpenOptions::new().read(true).append(true).create(true).open(path);
+        let file = file.map_err(|cause| {
+            Kind::File.error(format!(
+                "cannot open {} for records: {cause}; check the folder and its permissions",
+                path.display()
+            ))
+        })?;
+        Ok(Self { path: path.to_owned(), file, run: format!("{:016x}", fastrand::u64(..)) })
+    }
+
+    pub fn append(&mut self, subject: &Subject, outcome: &Outcome) -> Result<()> {
+        let mut record = json!({
+            "format": FORMAT,
+            "time": humantime::format_rfc3339_millis(SystemTime::now()).to_string(),
+            "serial": subject.serial,
+            "run": self.run,
+            "version": env!("CARGO_PKG_VERSION"),
+            "bus": subject.bus,
+            "adapter": subject.adapter,
+            "simulated": subject.is_simulated,
+            "chip": subject.chip,
+            "address": subject.address,
+        });
+        if let (Value::Object(record), Value::Object(result)) = (&mut record, outcome.json()) {
+            record.extend(result);
+        }
+        self.append_line(format!("{record}\n")).map_err(|cause| {
+            let path = self.path.display();
+            Kind::Output.error(format!(
+                "the result of {} could not be recorded in {path}: {cause}; mend that, and test the board again",
+                outcome.name
+            ))
+        })
+    }
+
+    /// The lock is for network file systems, on which appending alone does not keep lines apart.
+    fn append_line(&mut self, line: String) -> io::Result<()> {
+        if !self.file.metadata()?.is_file() {
+            return self.file.write_all(line.as_bytes());
+        }
+        let started = Instant::now();
+        while flock(&self.file, FlockOperation::NonBlockingLockExclusive) == Err(Errno::WOULDBLOCK) {
+            if started.elapsed() > LOCK_PATIENCE {
+                return Err(io::Error::other("another process keeps it locked"));
+            }
+            std::thread::sleep(Duration::from_millis(1));
+        }
+        let appended = self.append_whole(line);
+        let _ = flock(&self.file, FlockOperation::Unlock);
+        appended.and_then(|()| self.file.sync_data())
+    }
+
+    fn append_whole(&mut self, mut line: String) -> io::Result<()> {
+        let (length, mut last) = (self.file.metadata()?.len(), [b'\n']);
+        self.file.read_at(&mut last, length.saturating_sub(1))?;
+        if last != [b'\n'] {
+            line.insert(0, '\n'); // a torn line must not take this one with it
+        }
+        self.file.write_all(line.as_bytes()).inspect_err(|_| drop(self.file.set_len(length)))
+    }
+}

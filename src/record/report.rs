@@ -1,0 +1,305 @@
+//! Yield and spread from records, a line at a time.
+
+use std::borrow::Cow;
+use std::collections::HashMap;
+use std::hash::{BuildHasher, RandomState};
+
+use indexmap::IndexMap;
+use serde::Deserialize;
+
+use super::{FORMAT, Spread};
+use crate::procedure::Verdict;
+
+/// Each set of limits is a population of its own, until there are so many that they must be following a reference.
+const MOST_LIMITS: usize = 8;
+/// How many boards that failed a test are named.
+const MOST_SERIALS: usize = 5;
+
+#[derive(Deserialize)]
+struct Record<'a> {
+    format: u64,
+    #[serde(borrow)]
+    serial: Option<Cow<'a, str>>,
+    #[serde(borrow)]
+    run: Option<Cow<'a, str>>,
+    #[serde(default)]
+    simulated: bool,
+    #[serde(borrow)]
+    chip: Cow<'a, str>,
+    #[serde(borrow, default)]
+    kind: Cow<'a, str>,
+    #[serde(borrow)]
+    procedure: Cow<'a, str>,
+    result: Verdict,
+    measured: Option<f64>,
+    #[serde(borrow)]
+    unit: Option<Cow<'a, str>>,
+    min: Option<f64>,
+    max: Option<f64>,
+    #[serde(borrow, default)]
+    measurements: Vec<Figure<'a>>,
+}
+
+#[derive(Deserialize)]
+struct Figure<'a> {
+    #[serde(borrow)]
+    name: Cow<'a, str>,
+    measured: Option<f64>,
+    #[serde(borrow)]
+    unit: Cow<'a, str>,
+    min: Option<f64>,
+    max: Option<f64>,
+}
+
+pub struct Population {
+    pub name: String,
+    pub unit: String,
+    pub min: Option<f64>,
+    pub max: Option<f64>,
+    pub spread: Spread,
+    /// The limits differed from board to board, so none are kept.
+    has_moving_limits: bool,
+}
+
+impl Population {
+    pub fn cpk(&self) -> Option<f64> {
+        self.spread.cpk(self.min, self.max)
+    }
+}
+
+#[derive(Default)]
+pub struct Test {
+    pub chip: String,
+    pub name: String,
+    pub passed: u64,
+    pub failed: u64,
+    /// Aborted, skipped or not measured.
+    pub unjudged: u64,
+    /// The first boards that failed it.
+    pub failed_serials: Vec<String>,
+    pub populations: Vec<Population>,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Board {
+    is_judged: bool,
+    has_ever_failed: bool,
+    /// Its last record is of a script that stopped between tests.
+    was_cut_short: bool,
+}
+
+#[derive(Debug, Default, PartialEq)]
+pub struct Summary {
+    /// Those that passed and those that failed.
+    pub boards: u64,
+    pub passed: u64,
+    pub passed_first_time: u64,
+    /// Not failed, but with a test still to finish. They count in neither yield.
+    pub unfinished: u64,
+}
+
+#[derive(Default)]
+pub struct Report {
+    pub records: u64,
+    pub simulated: u64,
+    tests: IndexMap<u64, Test>,
+    /// Boards and tests are kept by a hash, which lets a million of them fit.
+    hasher: RandomState,
+    boards: HashMap<u64, Board>,
+    /// For each board and test whose last word is not a pass: whether it is a failure.
+    open: HashMap<(u32, u32, u32), bool>,
+}
+
+/// Three words of 32 bits take a quarter less room in a table than 64 and 32.
+fn open_key(board: u64, test: usize) -> (u32, u32, u32) {
+    ((board >> 32) as u32, board as u32, test as u32)
+}
+
+impl Report {
+    /// Counts a line, or says why it is passed over.
+    pub fn add(&mut self, line: &str) -> Result<(), String> {
+        let newer = |format| format!("format {format} is from a newer tvchip; upgrade tvchip to read it");
+        let record: Record = match serde_json::from_str(line) {
+            Ok(Record { format, .. }) if format > FORMAT => return Err(newer(format)),
+            Ok(record) => record,
+            Err(cause) if cause.is_eof() => {
+                return Err("the line is torn, as by a crash while it was written".to_owned());
+            }
+            Err(cause) => {
+                let format = serde_json::from_str::<serde_json::Value>(line)
+                    .ok()
+                    .and_then(|value| value.get("format")?.as_u64());
+                return Err(format
+                    .filter(|format| *format > FORMAT)
+                    .map_or_else(|| format!("not a record ({cause})"), newer));
+            }
+        };
+        self.records += 1;
+        self.simulated += u64::from(record.simulated);
+        let board_key = match (&record.serial, &record.run) {
+            (Some(serial), _) => self.hasher.hash_one(("serial", serial)),
+            (None, Some(run)) => self.hasher.hash_one(("run", run)),
+            (None, None) => self.records,
+        };
+        let board = self.boards.entry(board_key).or_default();
+        board.was_cut_short = record.kind == "command";
+        if board.was_cut_short {
+            return Ok(());
+        }
+        board.is_judged |= matches!(record.result, Verdict::Pass | Verdict::Fail);
+        board.has_ever_failed |= record.result == Verdict::Fail;
+
+        let entry = self.tests.entry(self.hasher.hash_one((&record.chip, &record.kind, &record.procedure)));
+        let key = open_key(board_key, entry.index());
+        match record.result {
+            Verdict::Pass => drop(self.open.remove(&key)),
+            Verdict::Fail => drop(self.open.insert(key, true)),
+            Verdict::Aborted | Verdict::NotMeasured => drop(self.open.entry(key).or_insert(false)),
+            Verdict::Skipped => {}
+        }
+        entry
+            .or_insert_with(|| Test {
+                chip: record.chip.to_string(),
+                name: record.procedure.to_string(),
+                ..Test::default()
+            })
+            .add(&record);
+        Ok(())
+    }
+
+    pub fn tests(&self) -> impl Iterator<Item = &Test> {
+        self.tests.values()
+    }
+
+    /// A board has passed when the last word on each of its tests is a pass.
+    pub fn summary(&self) -> Summary {
+        let boards_with = |is_failure: bool| {
+            let mut boards: Vec<u64> = self
+                .open
+                .iter()
+                .filter(|(_, failed)| **failed == is_failure)
+                .map(|(key, _)| (u64::from(key.0) << 32) | u64::from(key.1))
+                .collect();
+            boards.sort_unstable();
+            boards
+        };
+        let (failing, waiting) = (boards_with(true), boards_with(false));
+        let mut summary = Summary::default();
+        for (key, board) in &self.boards {
+            if failing.binary_search(key).is_ok() {
+                summary.boards += 1;
+            } else if waiting.binary_search(key).is_ok() || board.was_cut_short || !board.is_judged {
+                summary.unfinished += 1;
+            } else {
+                summary.boards += 1;
+                summary.passed += 1;
+                summary.passed_first_time += u64::from(!board.has_ever_failed);
+            }
+        }
+        summary
+    }
+}
+
+impl Test {
+    fn add(&mut self, record: &Record) {
+        match record.result {
+            Verdict::Pass => self.passed += 1,
+            Verdict::Fail => self.failed += 1,
+            _ => return self.unjudged += 1,
+        }
+        if let Some(serial) = record
+            .serial
+            .as_deref()
+            .filter(|_| record.result == Verdict::Fail && self.failed_serials.len() < MOST_SERIALS)
+            && !self.failed_serials.iter().any(|known| known == serial)
+        {
+            self.failed_serials.push(serial.to_owned());
+        }
+        record.measurements.iter().for_each(|figure| self.add_figure(figure));
+        if record.measurements.is_empty() {
+            let (name, unit) = (record.procedure.clone(), record.unit.clone().unwrap_or_default());
+            self.add_figure(&Figure { name, measured: record.measured, unit, min: record.min, max: record.max });
+        }
+    }
+
+    fn add_figure(&mut self, figure: &Figure) {
+        let Some(value) = figure.measured.filter(|value| value.abs() < 1e100) else { return };
+        let is_kin = |population: &Population| population.name == figure.name && population.unit == figure.unit;
+        let has_room = |population: &Population| {
+            is_kin(population)
+                && (population.has_moving_limits || (population.min, population.max) == (figure.min, figure.max))
+        };
+        if let Some(population) = self.populations.iter_mut().find(|population| has_room(population)) {
+            return population.spread.add(value);
+        }
+        let mut spread = Spread::default();
+        spread.add(value);
+        let (name, unit) = (figure.name.to_string(), figure.unit.to_string());
+        let has_moving_limits = self.populations.iter().filter(|population| is_kin(population)).count() == MOST_LIMITS;
+        let (min, max) = if has_moving_limits { (None, None) } else { (figure.min, figure.max) };
+        self.populations.push(Population { name, unit, min, max, spread, has_moving_limits });
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn report(results: &[(&str, &str, &str)]) -> Report {
+        let mut report = Report::default();
+        for (serial, test, result) in results {
+            let kind = if *test == "set" { "command" } else { "check" };
+            let line = format!(
+                r#"{{"format":1,"serial":"{serial}","chip":"c","kind":"{kind}","procedure":"{test}","result":"{result}"}}"#
+            );
+            report.add(&line).unwrap();
+        }
+        report
+    }
+
+    #[test]
+    fn yield_goes_by_the_last_word_and_first_pass_yield_by_any_failure() {
+        let report = report(&[
+            ("good", "a", "pass"),
+            ("good", "b", "skipped"),
+            ("repaired", "a", "fail"),
+            ("repaired", "a", "pass"),
+            ("bad", "a", "fail"),
+            ("bad", "b", "pass"),
+            ("bad", "a", "aborted"),
+            ("reseated", "set", "aborted"),
+            ("reseated", "a", "aborted"),
+            ("reseated", "a", "pass"),
+            ("meter died", "a", "pass"),
+            ("meter died", "b", "aborted"),
+            ("bus died", "a", "pass"),
+            ("bus died", "set", "aborted"),
+        ]);
+        assert_eq!(report.summary(), Summary { boards: 4, passed: 3, passed_first_time: 2, unfinished: 2 });
+        assert_eq!(report.tests().next().unwrap().failed_serials, ["repaired", "bad"]);
+    }
+
+    #[test]
+    fn a_line_that_is_passed_over_gets_its_reason() {
+        let mut report = Report::default();
+        assert!(report.add(r#"{"format":1,"chip":"m6"#).unwrap_err().contains("torn"));
+        assert!(report.add(r#"{"format":2,"other":[]}"#).unwrap_err().contains("newer"));
+        assert!(report.add("contrast = 3").unwrap_err().contains("not a record"));
+        assert_eq!(report.records, 0);
+    }
+
+    proptest::proptest! {
+        #![proptest_config(crate::testing::cases())]
+        #[test]
+        fn every_figure_lands_in_one_bar(figures in proptest::collection::vec((proptest::num::f64::ANY, 0..12u8), 1..40), junk in "\\PC{0,40}") {
+            let mut report = Report::default();
+            let _ = report.add(&junk);
+            for (value, limit) in &figures {
+                let line = serde_json::json!({"format":1,"chip":"c","procedure":"p","result":"pass","measured":value,"min":limit});
+                report.add(&line.to_string()).unwrap();
+            }
+            let bars = report.tests().flat_map(|test| &test.populations).flat_map(|population| population.spread.histogram(10));
+            proptest::prop_assert_eq!(bars.map(|bar| bar.2).sum::<u64>(), figures.iter().filter(|(value, _)| value.abs() < 1e100).count() as u64);
+        }
+    }
+}

@@ -1,0 +1,282 @@
+//! The chips on one simulated board, and the file that keeps them between commands.
+
+use std::collections::BTreeMap;
+use std::io;
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+use super::model::{Model, PLAIN, State};
+use super::unit::Unit;
+use super::{cxa3503, m61206, ta1211, ta1270};
+use crate::bus::{Fault, Reach, Transfer};
+use crate::error::{Error, Kind, Result};
+use crate::figure::Quantity;
+use crate::files::{StateFile, push_hex};
+use crate::meter::Probe;
+
+const FORMAT: u32 = 1;
+/// The general call address, which no chip has, stands for the three wires.
+const THREE_WIRE: u8 = 0;
+
+static MODELS: [&Model; 5] = [&m61206::MODEL, &ta1270::AF_MODEL, &ta1270::BFG_MODEL, &ta1211::MODEL, &cxa3503::MODEL];
+static AS_BUILT: [(u8, &Model); 4] =
+    [(0x5D, &m61206::MODEL), (0x12, &ta1270::BFG_MODEL), (0x44, &ta1211::MODEL), (THREE_WIRE, &cxa3503::MODEL)];
+
+/// A chip in a socket.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Part {
+    pub chip: String,
+    #[serde(with = "hex")]
+    pub registers: Vec<u8>,
+    /// Only a chip without a model needs its power-on values kept.
+    #[serde(with = "hex", default, skip_serializing_if = "Vec::is_empty")]
+    power_on: Vec<u8>,
+    was_reset: bool,
+}
+
+impl Part {
+    fn new(chip: &str, power_on: Vec<u8>) -> Self {
+        let mut part = Self { chip: chip.to_owned(), registers: Vec::new(), power_on, was_reset: true };
+        part.power_cycle();
+        part
+    }
+
+    fn model(&self) -> &'static Model {
+        MODELS.into_iter().find(|model| model.name == self.chip).unwrap_or(&PLAIN)
+    }
+
+    fn power_cycle(&mut self) {
+        (self.registers, self.was_reset) = ([self.model().power_on, &self.power_on].concat(), true);
+    }
+
+    fn write(&mut self, register: u8, bytes: &[u8]) {
+        for (register, byte) in (usize::from(register)..256).zip(bytes) {
+            self.registers.resize(self.registers.len().max(register + 1), 0);
+            self.registers[register] = *byte;
+        }
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+struct Stored {
+    format: u32,
+    signal: bool,
+    parts: BTreeMap<u8, Part>,
+}
+
+impl Default for Stored {
+    fn default() -> Self {
+        let parts = AS_BUILT.iter().map(|(address, model)| (*address, Part::new(model.name, Vec::new())));
+        Self { format: FORMAT, signal: true, parts: parts.collect() }
+    }
+}
+
+pub struct Contents {
+    pub has_signal: bool,
+    /// The chips, with their I²C addresses.
+    pub parts: Vec<(Option<u8>, Part)>,
+}
+
+pub struct Board {
+    unit: Unit,
+    file: StateFile,
+    /// `None` until it is first needed, which is after the lock has been taken.
+    stored: Option<Stored>,
+    /// The chip that commands are about: the meter is clipped to it, and it goes into its socket when addressed.
+    chosen: Option<(u8, Part)>,
+    pub(super) fixture_signal: Option<String>,
+    readings: u64,
+}
+
+impl Board {
+    pub fn new(unit: u32, folder: &Path) -> Self {
+        let file = StateFile::new(folder.join("board.json"));
+        Self { unit: Unit(unit), file, stored: None, chosen: None, fixture_signal: None, readings: 0 }
+    }
+
+    /// Chooses a chip by its name and those of its ancestors, the oldest first. Two variants cannot share an
+    /// address on a real board, so here the one that a command names is the one that is fitted.
+    pub(super) fn choose(&mut self, address: Option<u8>, names: &[&str], power_on: impl FnOnce() -> Vec<u8>) {
+        let model = names.iter().rev().find_map(|name| MODELS.into_iter().find(|model| model.name == *name));
+        let (address, name) = (
+            address.unwrap_or(THREE_WIRE),
+            model.map_or(names.first().copied().unwrap_or(PLAIN.name), |model| model.name),
+        );
+        if self.chosen.as_ref().is_none_or(|(at, part)| (*at, part.chip.as_str()) != (address, name)) {
+            self.chosen = Some((address, Part::new(name, if model.is_some() { Vec::new() } else { power_on() })));
+        }
+    }
+
+    /// Leaves the board as it is, whatever the next commands name.
+    pub(super) fn choose_none(&mut self) {
+        self.chosen = None;
+    }
+
+    /// Drops what was read from the file, since another process may have had its turn.
+    pub(super) fn reload(&mut self) {
+        self.stored = None;
+    }
+
+    pub fn reset(&mut self) -> Result<()> {
+        self.stored = None;
+        self.file.remove().map_err(|cause| self.failed(&cause))
+    }
+
+    pub fn power_cycle(&mut self) -> Result<()> {
+        self.stored()?.parts.values_mut().for_each(Part::power_cycle);
+        self.store()
+    }
+
+    pub fn set_signal(&mut self, is_on: bool) -> Result<()> {
+        self.stored()?.signal = is_on;
+        self.store()
+    }
+
+    /// It needs no lock.
+    pub fn contents(&self) -> Result<Contents> {
+        let stored = self.decode(self.file.peek())?;
+        let parts = stored.parts.into_iter().map(|(address, part)| ((address != THREE_WIRE).then_some(address), part));
+        Ok(Contents { has_signal: stored.signal, parts: parts.collect() })
+    }
+
+    pub fn best_codes(&self, part: &Part) -> Vec<(&'static str, u8)> {
+        (part.model().best_codes)(self.unit)
+    }
+
+    pub(super) fn transfer(&mut self, transfer: &Transfer) -> Result<Vec<u8>, Fault> {
+        let unsent = |error| Fault { error, reach: Reach::Nothing };
+        let address = match transfer {
+            Transfer::Write { address, .. } | Transfer::Read { address, .. } => *address,
+            Transfer::Word { .. } => THREE_WIRE,
+        };
+        let no_ack = || {
+            unsent(
+                Kind::NoAck
+                    .error(format!("no acknowledge from {address:#04x} on the simulated board; check the address")),
+            )
+        };
+        self.fit_chosen(address).map_err(unsent)?;
+        let mut received = Vec::new();
+        if let Transfer::Read { length, .. } = transfer {
+            received = self.at(address, None, |model, state| (model.status)(state)).ok_or_else(no_ack)?;
+            received.resize(*length, 0xFF);
+        }
+        let part = self.stored().map_err(unsent)?.parts.get_mut(&address).ok_or_else(no_ack)?;
+        match transfer {
+            Transfer::Write { bytes, .. } => {
+                bytes.split_first().into_iter().for_each(|(register, bytes)| part.write(*register, bytes))
+            }
+            Transfer::Read { .. } if !std::mem::take(&mut part.was_reset) => return Ok(received),
+            Transfer::Read { .. } => {}
+            Transfer::Word { word, order } => {
+                let [register, byte] = order.arrange(*word).to_be_bytes();
+                part.write(register, &[byte]);
+            }
+        }
+        self.store().map_err(|error| Fault { error, reach: Reach::Unknown })?;
+        Ok(received)
+    }
+
+    /// The reading without noise. Whether there is one does not depend on the registers.
+    pub(super) fn ideal_reading(&self, probe: &Probe) -> Option<f64> {
+        let address = self.chosen.as_ref()?.0;
+        self.at(address, probe.signal.as_deref(), |model, state| {
+            (model.pin)(state, &probe.point.pin, probe.point.quantity)
+        })
+    }
+
+    pub(super) fn reading(&mut self, probe: &Probe) -> Result<Option<f64>> {
+        self.fit_chosen(self.chosen.as_ref().map_or(THREE_WIRE, |(address, _)| *address))?;
+        self.readings += 1;
+        Ok(self.ideal_reading(probe).map(|ideal| {
+            let peak = match probe.point.quantity {
+                Quantity::DcVolts => 0.009,
+                Quantity::Level => 0.0009,
+                Quantity::Frequency => ideal * 3e-4,
+                _ => ideal * 2e-3,
+            };
+            // Six digits, like a bench meter's.
+            format!("{:.5e}", ideal + self.unit.noise(self.readings, peak)).parse().unwrap_or(ideal)
+        }))
+    }
+
+    /// Looks at the chip at an address. Before the file is read, the chosen one stands in for it.
+    fn at<T>(&self, address: u8, signal: Option<&str>, look: impl FnOnce(&Model, &State) -> Option<T>) -> Option<T> {
+        let fitted = self.stored.as_ref().and_then(|stored| stored.parts.get(&address));
+        let chosen = self.chosen.as_ref().filter(|(at, _)| *at == address).map(|(_, part)| part);
+        let part = fitted.filter(|fitted| chosen.is_none_or(|chosen| chosen.chip == fitted.chip)).or(chosen)?;
+        let signal = signal.or(self.fixture_signal.as_deref()).unwrap_or("");
+        let has_input = signal != "none" && self.stored.as_ref().is_none_or(|stored| stored.signal);
+        look(
+            part.model(),
+            &State { unit: self.unit, registers: &part.registers, was_reset: part.was_reset, signal, has_input },
+        )
+    }
+
+    fn fit_chosen(&mut self, address: u8) -> Result<()> {
+        self.stored()?;
+        if let (Some(stored), Some((at, chosen))) = (&mut self.stored, &self.chosen)
+            && *at == address
+        {
+            let fitted = stored.parts.entry(address).or_insert_with(|| chosen.clone());
+            if fitted.chip != chosen.chip {
+                // Variants share their registers, as they share a shadow.
+                let is_variant = chosen.power_on.is_empty() && fitted.model().power_on == chosen.model().power_on;
+                *fitted =
+                    if is_variant { Part { chip: chosen.chip.clone(), ..fitted.clone() } } else { chosen.clone() };
+            }
+        }
+        Ok(())
+    }
+
+    fn stored(&mut self) -> Result<&mut Stored> {
+        let stored = match self.stored.take() {
+            Some(stored) => stored,
+            None => {
+                let bytes = self.file.load();
+                self.decode(bytes)?
+            }
+        };
+        Ok(self.stored.insert(stored))
+    }
+
+    fn decode(&self, bytes: io::Result<Option<Vec<u8>>>) -> Result<Stored> {
+        let Some(bytes) = bytes.map_err(|cause| self.failed(&cause))? else { return Ok(Stored::default()) };
+        serde_json::from_slice(&bytes).ok().filter(|stored: &Stored| stored.format == FORMAT).ok_or_else(|| {
+            let path = self.file.path.display();
+            Kind::State.error(format!(
+                "the simulated board in {path} is damaged or from a newer tvchip; `tvchip sim reset` makes a new one"
+            ))
+        })
+    }
+
+    fn store(&mut self) -> Result<()> {
+        let mut bytes = Vec::with_capacity(1024);
+        let stored = serde_json::to_writer(&mut bytes, &self.stored)
+            .map_err(io::Error::from)
+            .and_then(|()| self.file.store(bytes));
+        stored.map_err(|cause| self.failed(&cause))
+    }
+
+    fn failed(&self, cause: &io::Error) -> Error {
+        crate::files::unusable_state(&self.file.path, cause)
+    }
+}
+
+/// Bytes as one string of hex digits.
+mod hex {
+    use serde::{Deserialize, Deserializer, Serializer, de::Error};
+
+    pub fn serialize<S: Serializer>(bytes: &[u8], target: S) -> Result<S::Ok, S::Error> {
+        let mut text = String::with_capacity(2 * bytes.len());
+        bytes.iter().for_each(|byte| super::push_hex(&mut text, *byte));
+        target.serialize_str(&text)
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(source: D) -> Result<Vec<u8>, D::Error> {
+        let text = String::deserialize(source)?;
+        let byte = |start| u8::from_str_radix(text.get(start..start + 2)?, 16).ok();
+        (0..text.len()).step_by(2).map(byte).collect::<Option<_>>().ok_or_else(|| D::Error::custom("not hex"))
+    }
+}

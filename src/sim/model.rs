@@ -1,0 +1,67 @@
+//! What every simulated chip has.
+
+use super::unit::Unit;
+use crate::figure::Quantity;
+
+/// A chip's behaviour. Every function sees the same [`State`].
+pub struct Model {
+    pub name: &'static str,
+    pub power_on: &'static [u8],
+    /// `None` refuses a read.
+    pub status: fn(&State) -> Option<Vec<u8>>,
+    /// `None` is a reading that is not modelled. That may depend on the signal's name, and on nothing else.
+    pub pin: fn(&State, &str, Quantity) -> Option<f64>,
+    /// The codes that an alignment should find.
+    pub best_codes: fn(Unit) -> Vec<(&'static str, u8)>,
+}
+
+pub struct State<'a> {
+    pub unit: Unit,
+    pub registers: &'a [u8],
+    /// No read has come since power-on.
+    pub was_reset: bool,
+    /// The signal that the fixture was asked for. Empty is whatever suits the pin.
+    pub signal: &'a str,
+    /// Whether any signal reaches the chip.
+    pub has_input: bool,
+}
+
+impl State<'_> {
+    /// Bits `high` down to `low` of a register.
+    pub fn bits(&self, register: usize, high: u8, low: u8) -> f64 {
+        f64::from((self.registers.get(register).unwrap_or(&0) & (u8::MAX >> (7 - high))) >> low)
+    }
+
+    pub fn bit(&self, register: usize, bit: u8) -> bool {
+        self.bits(register, bit, bit) == 1.0
+    }
+
+    pub fn signal_is(&self, names: &[&str]) -> bool {
+        self.signal.is_empty() || names.contains(&self.signal)
+    }
+
+    /// An amplitude that is there only with an input.
+    pub fn driven(&self, amplitude: f64) -> f64 {
+        if self.has_input { amplitude } else { 0.0 }
+    }
+}
+
+/// Straight lines through `(code, value)` points.
+pub fn curve(code: f64, points: &[(f64, f64)]) -> f64 {
+    let pair = points.windows(2).find(|pair| code <= pair[1].0).unwrap_or(&points[points.len() - 2..]);
+    pair[0].1 + (pair[1].1 - pair[0].1) * (code - pair[0].0) / (pair[1].0 - pair[0].0)
+}
+
+/// The gain of a control that is linear in amplitude between `(code, dB)` points.
+pub fn gain<const N: usize>(code: f64, points: [(f64, f64); N]) -> f64 {
+    curve(code, &points.map(|(code, decibels)| (code, 10f64.powf(decibels / 20.0))))
+}
+
+/// A chip from a user's profile: it holds what it is sent, and no more is known of it.
+pub static PLAIN: Model = Model {
+    name: "plain",
+    power_on: &[],
+    status: |_| Some(vec![0; 16]),
+    pin: |_, _, _| None,
+    best_codes: |_| Vec::new(),
+};

@@ -1,0 +1,4 @@
+//! Tests that use tvchip as its users do.
+
+mod bench;
+mod writing;
