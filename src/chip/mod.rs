@@ -6,8 +6,6 @@ mod shadow;
 mod station;
 mod status;
 mod store;
-#[cfg(test)]
-pub mod tests;
 mod trial;
 
 use std::rc::Rc;

@@ -8,6 +8,7 @@ use crate::text::quoted;
 const SEPARATORS: [char; 5] = ['=', '\t', ';', ',', ':'];
 const NAME_HEADINGS: [&str; 7] = ["field", "name", "field name", "setting", "parameter", "function", "key"];
 const VALUE_HEADINGS: [&str; 4] = ["value", "code", "data", "setting"];
+const MOST_TITLE_ROWS: usize = 20;
 const QUOTES: [char; 6] = ['"', '\'', '“', '”', '‘', '’'];
 
 fn without_comment(line: &str) -> &str {
@@ -54,65 +55,105 @@ fn split(line: &str, is_known: impl Fn(&str) -> bool) -> (Vec<String>, Option<ch
     ways.swap_remove(known.unwrap_or(0))
 }
 
-pub(super) fn entries(text: &str, profile: &Profile, problems: &mut Problems) -> Vec<Entry> {
-    let is_field = |name: &str| {
-        profile.fields.iter().any(|field| field.is_called(name)) || Field::unnamed_bits_register(name).is_some()
-    };
-    let is_heading = |cell: &str, headings: &[&str]| headings.iter().any(|heading| names::same(heading, cell));
-    let mut entries = Vec::new();
-    // Set by a header row: the column of the values, and how many columns there are.
-    let mut header: Option<(usize, usize)> = None;
-    let mut doubtful_titles = Problems::new();
+struct Row<'a> {
+    number: usize,
+    text: &'a str,
+    /// Never empty.
+    cells: Vec<String>,
+    separator: Option<char>,
+}
 
-    for (index, whole_line) in text.lines().enumerate() {
-        let (number, line) = (index + 1, without_comment(whole_line));
-        let (mut cells, separator) =
-            split(line, |name| is_field(name) || is_label(name) || is_heading(name, &NAME_HEADINGS));
-        let Some(name) = cells.first().cloned().filter(|_| !line.trim().to_ascii_lowercase().starts_with("sep="))
-        else {
-            continue;
-        };
-        let is_at_top = header.is_none() && entries.iter().all(|entry: &Entry| is_label(&entry.name));
+fn is_heading(cell: &str, headings: &[&str]) -> bool {
+    headings.iter().any(|heading| names::same(heading, cell))
+}
 
-        if is_at_top && !is_field(&name) && !(is_label(&name) && cells.len() == 2 && separator.is_some()) {
-            let value_column = cells.iter().skip(1).position(|cell| is_heading(cell, &VALUE_HEADINGS));
-            if value_column.is_some() || is_heading(&name, &NAME_HEADINGS) {
-                header = Some((value_column.unwrap_or(0) + 1, cells.len()));
-                doubtful_titles.clear();
-                continue;
+fn is_field(name: &str, profile: &Profile) -> bool {
+    profile.fields.iter().any(|field| field.is_called(name)) || Field::unnamed_bits_register(name).is_some()
+}
+
+impl Row<'_> {
+    fn is_label(&self) -> bool {
+        is_label(&self.cells[0]) && self.cells.len() == 2 && self.separator.is_some()
+    }
+
+    fn is_sound_setting(&self, profile: &Profile) -> bool {
+        let takes_it = |value: &String| profile.field(&self.cells[0]).is_ok_and(|field| field.code_of(value).is_ok());
+        self.cells.get(1).is_some_and(takes_it)
+    }
+
+    /// The column of the values, if this is a header row.
+    fn as_header(&self, profile: &Profile) -> Option<usize> {
+        let named = self.cells.iter().skip(1).position(|cell| is_heading(cell, &VALUE_HEADINGS));
+        let column = named.or(is_heading(&self.cells[0], &NAME_HEADINGS).then_some(0))?;
+        (!is_field(&self.cells[0], profile)).then_some(column + 1)
+    }
+
+    /// With no header row to settle it, a mistyped first setting must not be passed over as a title.
+    fn is_title(&self, profile: &Profile) -> bool {
+        let name = &self.cells[0];
+        let is_near_a_field = !names::nearest(name, profile.fields.iter().map(|field| field.name.as_str())).is_empty();
+        let has_a_value =
+            self.cells.len() > 1 && profile.fields.iter().any(|field| field.code_of(&self.cells[1]).is_ok());
+        match self.separator {
+            Some('=') => false,
+            Some(_) if self.cells.len() > 1 => !(is_field(name, profile) || is_near_a_field || has_a_value),
+            _ => {
+                !(is_near_a_field && has_a_value
+                    || is_field(name, profile) && self.cells.get(1).is_none_or(|rest| !rest.contains(' ')))
             }
-            // A title is passed over. A mistyped first setting must not be, unless a header row shows it to be a title.
-            let is_near_a_field =
-                !names::nearest(&name, profile.fields.iter().map(|field| field.name.as_str())).is_empty();
-            let has_a_value = cells.len() == 2 && profile.fields.iter().any(|field| field.code_of(&cells[1]).is_ok());
-            if separator == Some('=')
-                || (cells.len() > 1 && separator.is_some() && (is_near_a_field || has_a_value))
-                || (is_near_a_field && has_a_value)
-            {
-                doubtful_titles.extend(profile.field(&name).err().map(|problem| (number, problem)));
-            }
-            continue;
         }
+    }
 
-        let (column, width) = header.unwrap_or((1, 2));
-        let starts_with_digit = |cell: &String| cell.starts_with(|c: char| c.is_ascii_digit());
-        if separator == Some(',') && cells.len() > width.max(column + 1) && starts_with_digit(&cells[column + 1]) {
+    /// `width` is how many columns the file has.
+    fn entry(mut self, column: usize, width: usize, profile: &Profile) -> Result<Entry, (usize, String)> {
+        let column = if self.separator == Some('=') || self.is_label() { 1 } else { column };
+        let cells = &mut self.cells;
+        if self.separator == Some(',')
+            && cells.len() > width.max(column + 1)
+            && cells[column + 1].starts_with(|c: char| c.is_ascii_digit())
+        {
             // An unquoted decimal comma: `tint,-10,5deg`. Were it two values, joining them gives an error, never a guess.
-            let fraction = cells.remove(column + 1);
-            cells[column] = format!("{},{fraction}", cells[column]);
+            cells[column] = format!("{},{}", cells[column], cells[column + 1]);
         }
-        let column = if separator == Some('=') { 1 } else { column };
+        let (line, name) = (self.number, cells[0].clone());
         match cells.get(column).filter(|value| !value.is_empty()) {
-            Some(value) => entries.push(Entry { line: number, name, value: value.clone() }),
-            None if is_field(&name) => {
-                problems.push((number, format!("{name} has no value; give it one, or take the line out")))
+            Some(value) => Ok(Entry { line, name, value: value.clone() }),
+            None if is_field(&name, profile) => {
+                Err((line, format!("{name} has no value; give it one, or take the line out")))
             }
-            None => problems.push((
-                number,
-                format!("{} is not a setting; write `field = value`, or start a remark with #", quoted(line.trim())),
+            None => Err((
+                line,
+                format!("{} is not a setting; write `field = value`, or start a remark with #", quoted(self.text)),
             )),
         }
     }
-    problems.append(&mut doubtful_titles);
-    entries
+}
+
+pub(super) fn entries(text: &str, profile: &Profile, problems: &mut Problems) -> Vec<Entry> {
+    let is_known = |name: &str| is_field(name, profile) || is_label(name) || is_heading(name, &NAME_HEADINGS);
+    let row = |(index, line)| {
+        let text = without_comment(line);
+        let (cells, separator) = split(text, is_known);
+        let names_the_separator =
+            cells.first().is_some_and(|first| names::same(first, "sep")) && separator == Some('=');
+        (!cells.is_empty() && !names_the_separator).then(|| Row {
+            number: index + 1,
+            text: text.trim(),
+            cells,
+            separator,
+        })
+    };
+    let rows: Vec<Row> = text.lines().enumerate().filter_map(row).collect();
+
+    let mut top = rows.iter().take(MOST_TITLE_ROWS).take_while(|row| !row.is_sound_setting(profile)).enumerate();
+    let (body, column, width) = match top.find_map(|(index, row)| Some((index, row.as_header(profile)?))) {
+        Some((index, column)) => (index + 1, column, rows[index].cells.len()),
+        None => {
+            (rows.iter().take(MOST_TITLE_ROWS).take_while(|row| row.is_label() || row.is_title(profile)).count(), 1, 2)
+        }
+    };
+    let counting = rows.into_iter().enumerate().filter(|(index, row)| *index >= body || row.is_label());
+    counting
+        .filter_map(|(_, row)| row.entry(column, width, profile).map_err(|problem| problems.push(problem)).ok())
+        .collect()
 }

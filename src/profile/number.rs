@@ -25,7 +25,8 @@ pub fn whole(text: &str) -> Option<Result<u64, String>> {
 
 /// The advice for hex digits that lack their marker.
 pub fn unmarked_hex(text: &str) -> Option<String> {
-    let looks_like_hex = (1..=4).contains(&text.len()) && text.bytes().all(|b| b.is_ascii_hexdigit());
+    let is_decibels = text.len() > 2 && text.to_ascii_lowercase().ends_with("db");
+    let looks_like_hex = (1..=4).contains(&text.len()) && text.bytes().all(|b| b.is_ascii_hexdigit()) && !is_decibels;
     looks_like_hex.then(|| format!("{} is not a number; for hex write 0x{text}", quoted(text)))
 }
 

@@ -182,3 +182,7 @@ impl Ran {
         self.err.lines().filter(is_transfer).map(str::to_owned).collect()
     }
 }
+
+pub fn signal(child: &Child, signal: rustix::process::Signal) {
+    rustix::process::kill_process(rustix::process::Pid::from_child(child), signal).unwrap();
+}

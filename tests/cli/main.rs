@@ -1,4 +1,19 @@
 //! Tests that use tvchip as its users do.
 
+mod aligning;
 mod bench;
+mod checking;
+mod completions;
+mod formats;
+mod instruments;
+mod interface;
+mod manual;
+mod presets;
+mod profiles;
+mod records;
+mod scripts;
+mod state;
+mod status;
+mod terminal;
+mod tune;
 mod writing;

@@ -102,6 +102,7 @@ fn map(console: &Console, profile: &Profile) {
         };
         console.table(["status", "bits", "reads as", "about"], profile.status.iter().map(row));
     }
+    profile.notes.iter().for_each(|note| console.line(&format!("\n{note}")));
     for [mark, names, reason] in reasons(profile) {
         console.line(&format!("\n{mark}: {names}\n  {reason}"));
     }

@@ -154,3 +154,11 @@ fn script(shell: Shell, chips: &[Rc<Profile>]) -> String {
     };
     template.replace("@TABLE@", &text(rows.into_iter().collect()))
 }
+
+#[test]
+fn the_scripts_in_the_repository_are_current() {
+    let chips = crate::profile::Catalog::builtin().usable();
+    for (shell, file) in [(Shell::Bash, "tvchip.bash"), (Shell::Zsh, "_tvchip"), (Shell::Fish, "tvchip.fish")] {
+        crate::testing::assert_current(&format!("completions/{file}"), &script(shell, &chips));
+    }
+}

@@ -3,7 +3,9 @@
 # Prints the words of every row that has this key.
 function __tvchip_find --no-scope-shadowing
     set -l rows (string replace --filter --regex -- '^'(string escape --style=regex -- $argv[1])'\t' '' $table)
-    and string split -- ' ' "$rows"
+    or return
+    string split -- ' ' "$rows"
+    true
 end
 
 function __tvchip_complete

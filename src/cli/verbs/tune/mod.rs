@@ -2,8 +2,6 @@
 
 mod screen;
 mod state;
-#[cfg(test)]
-mod tests;
 
 use std::io::{self, IsTerminal};
 use std::time::{Duration, Instant};

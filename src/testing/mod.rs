@@ -1,8 +1,13 @@
 //! What the unit tests share.
 
+mod faults;
+mod workbench;
+
 use std::rc::Rc;
 
 use proptest::test_runner::{Config, RngSeed};
+
+pub use workbench::Workbench;
 
 use crate::profile::{Catalog, Profile};
 
@@ -26,4 +31,14 @@ pub fn cases() -> Config {
 
 pub fn chip(name: &str) -> Rc<Profile> {
     Catalog::builtin().chip(name).unwrap()
+}
+
+/// Compares a generated file with what it should hold, or with `TVCHIP_UPDATE=1` writes it.
+pub fn assert_current(path: &str, expected: &str) {
+    let path = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join(path);
+    if from_environment("TVCHIP_UPDATE") == Some(1) {
+        std::fs::write(&path, expected).unwrap();
+    }
+    let is_current = std::fs::read_to_string(&path).is_ok_and(|held| held == expected);
+    assert!(is_current, "{} is out of date; run `TVCHIP_UPDATE=1 cargo test`", path.display());
 }

@@ -1,0 +1,62 @@
+#!/usr/bin/env bash
+# The figures that need no hardware. Usage: bench/local.sh [start-up] [run] [readings] [report] [capture]
+# shellcheck source=bench/common.sh
+source "$(dirname "$0")/common.sh"
+export TVCHIP_STATE_DIR=$scratch/state XDG_CONFIG_HOME=$scratch/config TVCHIP_BUS=sim
+unset TVCHIP_METER TVCHIP_CONFIG TVCHIP_PROFILES
+
+start-up() {
+    need i2cset
+    tvchip --quiet m61206 init
+    compare 'one set, against i2cset -V' 3000 'tvchip --bus sim m61206 set contrast 0x40' 'i2cset -V'
+    measure 'one set' tvchip --bus sim m61206 set contrast 0x40
+}
+
+run() {
+    tvchip --quiet m61206 init
+    for lines in 100000 1000000; do
+        awk -v lines=$lines 'BEGIN { for (i = 0; i < lines; i++) print "m61206 set contrast", i % 128 }' >script
+        measure "run, $lines set lines" tvchip run script
+    done
+}
+
+readings() {
+    seq -f '--bus sim:%g m61206 align vif-vco h-vco --init' 200 | tvchip run - --json --quiet >results
+    seq -f '--bus sim:%g sim show' 200 | tvchip run - --json >boards
+    jq -rn --slurpfile results results --slurpfile boards boards '
+        ($boards | map({key: .bus, value: (.chips[] | select(.chip == "m61206") | .best_codes)}) | from_entries) as $best
+        | $results | group_by(.procedure)[]
+        | map(.readings | length) as $counts
+        | map(select(.bus as $bus | .codes | to_entries | all(.value == $best[$bus][.key]))) as $right
+        | "\(.[0].procedure): best code on \($right | length) of \(length) units; \($counts | add / length) readings on average, \($counts | max) at most"'
+}
+
+report() {
+    seq -f '--bus sim:%g m61206 align vif-vco --init' 1000 | tvchip run - --quiet --serial SERIAL --record sample
+    # Every record is a board of its own, which is what takes the most memory.
+    awk -F SERIAL '{ head[NR] = $1; tail[NR] = $2 } END { for (i = 0; i < 1000000; i++) print head[i % NR + 1] "S" i tail[i % NR + 1] }' sample >records
+    measure "report, a million records ($(du -m records | cut -f 1) MiB)" tvchip report records
+    rm records
+}
+
+capture() {
+    local format flag
+    for format in sigrok trace; do
+        awk -v format=$format 'BEGIN {
+            for (i = 0; size < 100e6; i++) {
+                if (format == "trace") text = sprintf("w2@0x5d 0x%02x 0x%02x\n", i % 22, i * 7 % 256)
+                else text = sprintf("i2c-1: Start\ni2c-1: Write\ni2c-1: Address write: 5D\ni2c-1: ACK\ni2c-1: Data write: %02X\ni2c-1: ACK\ni2c-1: Data write: %02X\ni2c-1: ACK\ni2c-1: Stop\n", i % 22, i * 7 % 256)
+                printf "%s", text
+                size += length(text)
+            }
+        }' >capture
+        for flag in --quiet --json; do
+            measure "capture $flag, 100 MB of $format" tvchip capture capture $flag
+        done
+    done
+}
+
+(($#)) || set -- start-up run readings report capture
+for part; do
+    "$part"
+done

@@ -1,0 +1,208 @@
+//! A station on the simulator, behind a wire that can fail at any byte.
+
+use std::cell::{Cell, RefCell};
+use std::rc::Rc;
+use std::time::Duration;
+
+use crate::bus::{Bus, Fault, Reach, Transfer};
+use crate::chip::{self, Chip, Link, Listener, Policy, Shadow, Socket, Source, Station};
+use crate::error::{Kind, Result};
+use crate::meter::{Meters, Operator, Setup, Spec};
+use crate::procedure::Bench;
+use crate::profile::{Patch, Profile};
+use crate::sim::{Board, Simulator};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Mishap {
+    /// The chip refuses the byte.
+    Nack,
+    /// The byte arrives, and the answer is lost.
+    TimeOut,
+    /// The same, and nothing works from then on.
+    Unplug,
+}
+
+/// Hears everything and says nothing.
+#[derive(Default)]
+pub struct Nobody {
+    pub transfers: RefCell<Vec<Transfer>>,
+    pub alerts: RefCell<Vec<String>>,
+}
+
+impl Listener for Nobody {
+    fn transfer(&self, transfer: &Transfer, _: bool) {
+        self.transfers.borrow_mut().push(transfer.clone());
+    }
+
+    fn warn(&self, _: &str) {}
+
+    fn alert(&self, message: &str) {
+        self.alerts.borrow_mut().push(message.to_owned());
+    }
+}
+
+impl Operator for Nobody {
+    fn is_present(&self) -> bool {
+        false
+    }
+
+    fn ask(&self, _: &str) -> Result<Option<String>> {
+        Ok(None)
+    }
+
+    fn instruct(&self, _: &str, _: bool) -> Result<()> {
+        Ok(())
+    }
+
+    fn progress(&self, _: &str) {}
+
+    fn live(&self, _: &str) -> Result<bool> {
+        Ok(false)
+    }
+}
+
+#[derive(Default)]
+pub struct Wire {
+    /// Bytes so far, addresses included.
+    pub bytes: Cell<usize>,
+    /// What happens, and at which byte.
+    pub mishap: Cell<Option<(Mishap, usize)>>,
+    /// Called after each transfer has reached the chip, and before the tool hears of it.
+    pub onlooker: RefCell<Option<Box<dyn Fn()>>>,
+}
+
+struct FaultyBus(Simulator, Rc<Wire>);
+
+impl Bus for FaultyBus {
+    fn transfer(&mut self, transfer: &Transfer) -> Result<Vec<u8>, Fault> {
+        let Self(simulator, wire) = self;
+        let length = match transfer {
+            Transfer::Write { bytes, .. } => 1 + bytes.len(),
+            Transfer::Read { length, .. } => 1 + length,
+            Transfer::Word { .. } => 2,
+        };
+        let first = wire.bytes.replace(wire.bytes.get() + length);
+        let fault = |kind: Kind, reach| Err(Fault { error: kind.error("a fault that the test made"), reach });
+        let (mishap, at) = match wire.mishap.get() {
+            Some((Mishap::Unplug, at)) if at < first => return fault(Kind::Adapter, Reach::Nothing),
+            Some((mishap, at)) if (first..first + length).contains(&at) => (mishap, at - first),
+            _ => {
+                let received = simulator.transfer(transfer);
+                wire.onlooker.borrow().iter().for_each(|look| look());
+                return received;
+            }
+        };
+        let has_arrived =
+            if matches!(transfer, Transfer::Read { .. }) { at > 0 } else { at + 1 == length && mishap != Mishap::Nack };
+        if has_arrived {
+            simulator.transfer(transfer)?;
+        }
+        match mishap {
+            Mishap::Nack => fault(Kind::NoAck, if at == 0 { Reach::Nothing } else { Reach::Unknown }),
+            Mishap::TimeOut => fault(Kind::BusFault, Reach::Unknown),
+            Mishap::Unplug => fault(Kind::Adapter, Reach::Unknown),
+        }
+    }
+}
+
+/// What another process would find on disk: the shadow, and the chip itself.
+#[derive(Clone)]
+pub struct Witness {
+    folder: Rc<tempfile::TempDir>,
+    socket: Socket,
+    simulator: Simulator,
+}
+
+impl Witness {
+    fn station(&self, wire: Rc<Wire>, nobody: Rc<Nobody>) -> Station {
+        let simulator = self.simulator.clone();
+        let open = Box::new(move |_| Ok(Box::new(FaultyBus(simulator.clone(), wire.clone())) as Box<dyn Bus>));
+        Station::new(self.folder.path(), "test", "test", Link::new(open, nobody, false), Duration::ZERO)
+    }
+
+    /// Puts another chip in the socket, unknown to the tool.
+    pub fn fit(&self, profile: &Profile) {
+        self.simulator.choose(profile, self.socket.address);
+    }
+
+    pub fn shadow(&self) -> Shadow {
+        self.station(Rc::default(), Rc::default()).shadow(&self.socket).unwrap()
+    }
+
+    pub fn chip_registers(&self) -> Vec<u8> {
+        let parts = self.simulator.0.borrow().contents().unwrap().parts;
+        parts.into_iter().find(|(address, _)| *address == self.socket.address).unwrap().1.registers
+    }
+
+    pub fn best_code(&self, field: &str) -> u16 {
+        let board = self.simulator.0.borrow();
+        let codes: Vec<_> =
+            board.contents().unwrap().parts.iter().flat_map(|(_, part)| board.best_codes(part)).collect();
+        codes.into_iter().find(|(name, _)| *name == field).unwrap().1.into()
+    }
+
+    /// The registers whose value the chip does not hold, among those with one of these sources.
+    pub fn false_claims(&self, sources: &[Source]) -> Vec<u8> {
+        let (shadow, held, profile) = (self.shadow(), self.chip_registers(), &self.socket.profile);
+        let numbers = profile.registers.iter().map(|register| register.number);
+        numbers
+            .filter(|number| {
+                sources.contains(&shadow.source(*number)) && shadow.byte(profile, *number) != held[usize::from(*number)]
+            })
+            .collect()
+    }
+}
+
+pub struct Workbench {
+    pub witness: Witness,
+    pub wire: Rc<Wire>,
+    pub nobody: Rc<Nobody>,
+    station: Station,
+    meters: Meters,
+}
+
+impl Workbench {
+    pub fn new(chip: &str, unit: u32) -> Self {
+        let (folder, socket) = (Rc::new(tempfile::tempdir().unwrap()), Socket::usual(super::chip(chip)));
+        let simulator = Simulator::new(Board::new(unit, &chip::folder_for(folder.path(), "test")));
+        simulator.choose(&socket.profile, socket.address);
+        let (wire, nobody) = (Rc::<Wire>::default(), Rc::<Nobody>::default());
+        let mut meters = Meters::new(Setup::default(), nobody.clone());
+        meters.choose(Spec::Sim.into(), false);
+        meters.set_simulator(Some(Box::new(simulator.clone())));
+        let witness = Witness { folder, socket, simulator };
+        Self { station: witness.station(wire.clone(), nobody.clone()), witness, wire, nobody, meters }
+    }
+
+    pub fn initialised(chip: &str, unit: u32) -> Self {
+        let mut bench = Self::new(chip, unit);
+        bench.chip().init().unwrap();
+        bench.nobody.transfers.take();
+        bench
+    }
+
+    /// Goes on as a new process would, from what is on disk.
+    pub fn restart(&mut self) {
+        self.station = self.witness.station(self.wire.clone(), self.nobody.clone());
+    }
+
+    pub fn choose_meter(&mut self, spec: Spec) {
+        self.meters.choose(spec.into(), false);
+    }
+
+    pub fn board(&self) -> std::cell::RefMut<'_, Board> {
+        self.witness.simulator.0.borrow_mut()
+    }
+
+    pub fn patch(&self, settings: &str) -> Patch {
+        crate::preset::parse("test", &settings.replace(' ', "\n"), &self.witness.socket.profile).unwrap()
+    }
+
+    pub fn chip(&mut self) -> Chip<'_> {
+        self.station.chip(&self.witness.socket, Policy::default()).unwrap()
+    }
+
+    pub fn bench(&mut self) -> Bench<'_> {
+        Bench::new(self.station.chip(&self.witness.socket, Policy::default()).unwrap(), &mut self.meters, &*self.nobody)
+    }
+}
