@@ -2,7 +2,7 @@
 
 use super::model::{Model, State, curve, gain};
 use super::unit::Unit;
-use crate::figure::Quantity::{self, DcVolts, Delay, Frequency, Level, PeakToPeak};
+use crate::figure::Quantity::{self, DcVolts, Delay, Frequency, Level, PeakToPeak, RmsVolts};
 
 const LINE_HZ: f64 = 15_734.0;
 const PULL_IN_HZ: f64 = 500.0;
@@ -71,15 +71,36 @@ fn black_level(state: &State, output: usize) -> f64 {
     state.unit.vary("black", 2.1, 0.1) + state.unit.vary(&format!("black {output}"), 0.0, 0.045) + cutoff + brightness
 }
 
+/// The sheet's `SG.` signals go to the external input; the others, to whichever is selected.
+fn picture(state: &State, amplitude: f64) -> f64 {
+    if state.signal.starts_with("SG.") && !state.bit(0x06, 2) { 0.0 } else { state.driven(amplitude) }
+}
+
+fn contrast(state: &State) -> f64 {
+    let code = if state.bit(0x13, 3) { 0.0 } else { state.bits(0x05, 6, 0) };
+    curve(code, &[(0.0, 0.2), (64.0, 2.1), (127.0, 4.2)])
+}
+
 fn white_amplitude(state: &State, output: usize) -> f64 {
-    let contrast_code = if state.bit(0x13, 3) { 0.0 } else { state.bits(0x05, 6, 0) };
-    let contrast = curve(contrast_code, &[(0.0, 0.2), (64.0, 2.1), (127.0, 4.2)]);
     let drive = match output {
         1 => 1.0,
         _ => gain(state.bits(0x0B + output / 2, 6, 0), [(0.0, -3.0), (64.0, 0.0), (127.0, 4.0)]),
     };
     let mute = if state.bit(0x02, 7) { 0.005 } else { 1.0 };
-    state.driven(contrast * drive * mute * state.unit.vary(&format!("gain {output}"), 1.0, 0.1))
+    picture(state, contrast(state) * drive * mute * state.unit.vary(&format!("gain {output}"), 1.0, 0.1))
+}
+
+/// A blue or a white field takes the picture's place.
+fn white_level(state: &State, output: usize) -> f64 {
+    let is_lit = state.bit(0x10, 7) || (state.bit(0x08, 7) && output == 2);
+    let field = if is_lit { state.unit.vary("field", 1.6, 0.2) } else { 0.0 };
+    black_level(state, output) + if is_lit || state.bit(0x08, 7) { field } else { white_amplitude(state, output) }
+}
+
+/// Code 0 cuts colour off, so the first step is a large one.
+fn color_amplitude(state: &State) -> f64 {
+    let color = gain(state.bits(0x08, 6, 0), [(0.0, -40.0), (1.0, -15.0), (64.0, 0.0), (127.0, 5.0)]);
+    picture(state, 0.25 * contrast(state) * color)
 }
 
 /// What is left of the subcarrier after the trap.
@@ -96,7 +117,7 @@ fn ramp_amplitude(state: &State) -> f64 {
 fn pin(state: &State, pin: &str, quantity: Quantity) -> Option<f64> {
     let output = ["14", "15", "16"].iter().position(|output| *output == pin);
     let h_phase = 16.0 * state.bits(0x15, 7, 7) + state.bits(0x09, 7, 4);
-    let is_steady = state.signal_is(&["none", "video", "station"]);
+    let is_steady = state.signal_is(&["none", "video", "station", "SG.A"]);
     Some(match (pin, quantity) {
         ("60", DcVolts) if is_steady => aft_volts(state),
         ("62", DcVolts) if state.signal_is(&["agc-level"]) => {
@@ -111,13 +132,37 @@ fn pin(state: &State, pin: &str, quantity: Quantity) -> Option<f64> {
                 free_running_hz(state)
             }
         }
-        ("7", Delay) if state.signal_is(&["video"]) => {
+        // The mean of the pulses.
+        ("7", DcVolts) if is_steady => state.when(0x13, 4, 2.1),
+        ("7", Delay) if state.signal_is(&["video", "SG.A"]) => {
             1e-6 * (state.unit.vary("phase", 11.0, 0.5) - h_phase / 3.0).max(0.5)
         }
         ("17", PeakToPeak) if is_steady => ramp_amplitude(state),
-        (_, Level) if state.signal_is(&["black"]) => black_level(state, output?),
-        (_, PeakToPeak) if state.signal_is(&["white"]) => white_amplitude(state, output?),
-        (_, PeakToPeak) if state.signal == "subcarrier" => 0.4 * white_amplitude(state, output?) * trap_leak(state),
+        ("17", Delay) if state.signal_is(&["video", "SG.A"]) => {
+            1e-6 * (state.unit.vary("ramp start", 38.0, 8.0) + 123.0 * state.bits(0x13, 2, 0))
+        }
+        ("50", RmsVolts) if state.signal_is(&["SG17"]) => {
+            let code = if state.bit(0x03, 7) { 0.0 } else { state.bits(0x03, 6, 0) };
+            state.driven(state.unit.vary("audio", 0.62, 0.1) * gain(code, [(0.0, -80.0), (127.0, 0.0)]))
+        }
+        _ => return rgb_output(state, output?, quantity),
+    })
+}
+
+fn rgb_output(state: &State, output: usize, quantity: Quantity) -> Option<f64> {
+    let white = white_amplitude(state, output);
+    let subcarrier = 0.4 * white * trap_leak(state);
+    Some(match (quantity, state.signal) {
+        (Level, "" | "black" | "SG.D") => black_level(state, output),
+        (Level, "SG.A") => white_level(state, output),
+        (PeakToPeak, "" | "white" | "SG.A" | "SG.B-100kHz") => white,
+        (PeakToPeak, "SG.B-2.5MHz") => white * gain(state.bits(0x04, 5, 0), [(0.0, -5.5), (32.0, -3.5), (63.0, 6.5)]),
+        (PeakToPeak, "subcarrier") => subcarrier,
+        (PeakToPeak, "SG.C") => subcarrier + color_amplitude(state),
+        (PeakToPeak, "SG.F-1.0V") => {
+            state.driven(state.unit.vary(&format!("osd {output}"), 1.5, 0.1) + state.when(0x01, 7, 0.3))
+        }
+        (Delay, "SG.A") => 1e-9 * (state.unit.vary("delay", 260.0, 30.0) + 200.0 * state.bits(0x06, 1, 0)),
         _ => return None,
     })
 }

@@ -36,6 +36,11 @@ impl State<'_> {
         self.bits(register, bit, bit) == 1.0
     }
 
+    /// `value` while a bit is set, and otherwise 0.
+    pub fn when(&self, register: usize, bit: u8, value: f64) -> f64 {
+        self.bits(register, bit, bit) * value
+    }
+
     pub fn signal_is(&self, names: &[&str]) -> bool {
         self.signal.is_empty() || names.contains(&self.signal)
     }
@@ -55,6 +60,11 @@ pub fn curve(code: f64, points: &[(f64, f64)]) -> f64 {
 /// The gain of a control that is linear in amplitude between `(code, dB)` points.
 pub fn gain<const N: usize>(code: f64, points: [(f64, f64); N]) -> f64 {
     curve(code, &points.map(|(code, decibels)| (code, 10f64.powf(decibels / 20.0))))
+}
+
+/// -1 at code 0, 0 at mid-scale and 1 at `highest`.
+pub fn swing(code: f64, highest: f64) -> f64 {
+    curve(code, &[(0.0, -1.0), ((highest + 1.0) / 2.0, 0.0), (highest, 1.0)])
 }
 
 /// A chip from a user's profile: it holds what it is sent, and no more is known of it.

@@ -1,7 +1,7 @@
 //! The TA1211N.
 
-use super::model::{Model, State, gain};
-use crate::figure::Quantity::{self, Level, PeakToPeak};
+use super::model::{Model, State, gain, swing};
+use crate::figure::Quantity::{self, DcVolts, Level, PeakToPeak};
 
 pub static MODEL: Model = Model {
     name: "ta1211n",
@@ -15,34 +15,87 @@ fn is_in_service(state: &State) -> bool {
     state.bit(0x0E, 7)
 }
 
+fn brightness(state: &State) -> f64 {
+    0.0102 * (state.bits(0x01, 7, 0) - 128.0)
+}
+
+fn uni_color(state: &State) -> f64 {
+    gain(state.bits(0x00, 6, 0), [(0.0, -17.2), (127.0, 0.0)])
+}
+
 /// `output` counts from red.
+fn cutoff_level(state: &State, output: usize) -> f64 {
+    state.unit.vary(&format!("black {output}"), 3.3, 0.15) + 0.0042 * (state.bits(0x08 + output, 7, 0) - 128.0)
+}
+
 fn black_level(state: &State, output: usize) -> f64 {
-    let cutoff = 0.0042 * (state.bits(0x08 + output, 7, 0) - 128.0);
-    let brightness = if is_in_service(state) { 0.0 } else { 0.01 * (state.bits(0x01, 7, 0) - 128.0) };
-    state.unit.vary(&format!("black {output}"), 3.3, 0.15) + cutoff + brightness
+    let shift = match (is_in_service(state), state.bit(0x0C, 7), state.bit(0x00, 7)) {
+        (true, _, _) => 0.0,
+        (_, true, _) if output == 2 => 1.1,
+        (_, true, _) | (_, _, true) => -0.6,
+        _ => brightness(state),
+    };
+    cutoff_level(state, output) + shift
 }
 
 fn luminance_gain(state: &State, output: usize) -> f64 {
-    let uni_color = gain(state.bits(0x00, 6, 0), [(0.0, -18.0), (127.0, 0.0)]);
-    let sub_contrast = 10f64.powf(0.25 * (state.bits(0x07, 3, 0) - 8.0) / 20.0);
+    let sub_contrast = gain(state.bits(0x07, 3, 0), [(0.0, -2.2), (8.0, 0.0), (15.0, 2.0)]);
     let drive = match output {
         0 => 1.0,
         _ => gain(state.bits(0x0A + output, 6, 0), [(0.0, -4.0), (64.0, 0.0), (127.0, 4.0)]),
     };
-    let is_blank = is_in_service(state) || state.bit(0x00, 7);
-    if is_blank {
-        0.0
-    } else {
-        state.driven(state.unit.vary(&format!("gain {output}"), 4.3, 0.35) * uni_color * sub_contrast * drive)
-    }
+    let is_blank = is_in_service(state) || state.bit(0x00, 7) || state.bit(0x0C, 7);
+    let own = state.unit.vary(&format!("gain {output}"), 4.15, 0.3);
+    if is_blank { 0.0 } else { state.driven(own * uni_color(state) * sub_contrast * drive) }
+}
+
+/// Pin 35 carries G-Y, R-Y, B-Y or Y.
+fn monitor(state: &State, quantity: Quantity) -> Option<f64> {
+    let chosen = state.bits(0x0F, 1, 0) as usize;
+    let color =
+        gain(state.bits(0x02, 6, 0), [(0.0, -14.0), (64.0, 0.0), (127.0, 4.0)]) * (1.0 - state.bits(0x02, 7, 7));
+    let sharpness = gain(state.bits(0x04, 6, 0), [(0.0, -7.0), (64.0, 11.0), (127.0, 17.0)]);
+    let amplitudes = match (quantity, state.signal) {
+        (Level, "pulses") => {
+            return Some(state.unit.vary("monitor", 4.7, 0.1) + if chosen == 3 { brightness(state) } else { 0.0 });
+        }
+        (PeakToPeak, "quadrature") => [0.69 * color, 1.38 * color, 1.72 * color, 0.0],
+        (PeakToPeak, "sine") => [0.0, 0.0, 0.0, 1.26],
+        (PeakToPeak, "sharpness") => [0.0, 0.0, 0.0, 0.1 * sharpness],
+        _ => return None,
+    };
+    Some(state.driven(amplitudes[chosen] * uni_color(state) * state.unit.vary("monitor gain", 1.0, 0.05)))
+}
+
+/// The pins that carry a control's own voltage.
+fn control_volts(state: &State, pin: &str) -> Option<f64> {
+    let (centre, reach, position) = match pin {
+        "27" => (3.65, 0.65, swing(state.bits(0x06, 6, 0), 127.0)),
+        "28" => (3.65, 0.65, swing(state.bits(0x00, 6, 0), 127.0)),
+        "29" => (4.5, 1.45, swing(state.bits(0x01, 7, 0), 255.0)),
+        "32" => (3.65, 0.63, swing(state.bits(0x02, 6, 0), 127.0)),
+        _ => return None,
+    };
+    Some(state.unit.vary(&format!("control {pin}"), centre, 0.1) + reach * position)
 }
 
 fn pin(state: &State, pin: &str, quantity: Quantity) -> Option<f64> {
-    let output = ["13", "14", "15"].iter().position(|output| *output == pin)?;
-    match quantity {
-        Level if state.signal_is(&["black"]) => Some(black_level(state, output)),
-        PeakToPeak if state.signal_is(&["sine"]) => Some(0.3 * luminance_gain(state, output)),
-        PeakToPeak if state.signal == "full-sine" => Some(0.7 * luminance_gain(state, output)),
-        _ => None,
-    }
+    let Some(output) = ["13", "14", "15"].iter().position(|output| *output == pin) else {
+        return match (pin, quantity) {
+            ("35", _) => monitor(state, quantity),
+            (_, DcVolts) if state.signal_is(&["none", "pulses", "rgb"]) => control_volts(state, pin),
+            _ => None,
+        };
+    };
+    Some(match (quantity, state.signal) {
+        (Level, "" | "black" | "pulses") | (DcVolts, "none") => black_level(state, output),
+        (Level, "osd-red") if output == 0 => cutoff_level(state, output) + 1.9 + state.when(0x06, 7, 0.5),
+        (PeakToPeak, "" | "sine" | "sine-100kHz") => 0.3 * luminance_gain(state, output),
+        (PeakToPeak, "full-sine") => 0.7 * luminance_gain(state, output),
+        (PeakToPeak, "rgb-10kHz" | "rgb-100kHz") if output == 0 => {
+            let contrast = gain(state.bits(0x06, 6, 0), [(0.0, -16.8), (64.0, -5.1), (127.0, 0.0)]);
+            state.driven(0.3 * state.unit.vary("rgb gain", 5.1, 0.3) * contrast)
+        }
+        _ => return None,
+    })
 }
