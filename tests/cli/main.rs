@@ -4,6 +4,7 @@ mod aligning;
 mod bench;
 mod checking;
 mod completions;
+mod datasheets;
 mod formats;
 mod instruments;
 mod interface;

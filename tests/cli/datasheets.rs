@@ -1,0 +1,442 @@
+//! The profiles against the datasheets. Every expected byte and limit here is model-read from a sheet, and none is
+//! worked out from a profile.
+
+use serde_json::{Value, json};
+
+use crate::bench::Bench;
+
+const TA1270S: [&str; 2] = ["ta1270af", "ta1270bfg"];
+
+/// The row ICC, which is the sheet's standard conditions.
+const M61206_STANDARD: &str = "00=40 01=20 02=00 03=00 04=20 05=40 06=88 07=40 08=40 09=F0 0A=80 0B=40 0C=40 0D=80 \
+    0E=80 0F=80 10=24 11=20 12=00 14=00 15=00 16=00 17=00 18=00 1C=00 13=10";
+/// The function table's initial values, put together into bytes.
+const M61206_POWER_ON: &str = "00=40 01=20 02=00 03=00 04=20 05=40 06=80 07=40 08=40 09=F0 0A=80 0B=40 0C=40 0D=80 \
+    0E=80 0F=80 10=24 11=20 12=00 13=00 14=04 15=00 16=00 17=00 18=00 1C=00";
+const TA1270_PRESET: &str = "00=80 01=80 02=80 03=80 04=80 05=80 06=80";
+const TA1211_PRESET: &str =
+    "00=7F 01=80 02=40 03=80 04=40 05=40 06=C0 07=38 08=80 09=80 0A=80 0B=40 0C=40 0D=88 0E=00 0F=3C";
+/// The serial data's initial settings for measuring.
+const CXA3503_STANDARD: &str = "00=46 01=8A 02=8A 03=3F 04=9F 05=9F 06=FF 07=FF 08=00 09=80 0A=00 0B=80 0C=1F 0D=00 \
+    0E=00 0F=08 28=74 29=00 2A=04 2B=10 2C=00 10=00";
+/// The serial data map's defaults.
+const CXA3503_POWER_ON: &str = "00=80 01=80 02=80 03=80 04=80 05=80 06=00 07=00 08=40 09=80 0A=00 0B=80 0C=10 0D=18 \
+    0E=00 0F=00 10=3F 28=00 29=00 2A=00 2B=10 2C=00";
+
+fn hex(text: &str) -> u8 {
+    u8::from_str_radix(text.trim_start_matches("0x"), 16).unwrap()
+}
+
+/// `05=7F 06=8C`, as registers and their bytes.
+fn bytes(text: &str) -> Vec<(u8, u8)> {
+    let pair = |pair: &str| pair.split_once('=').map(|(register, byte)| (hex(register), hex(byte))).unwrap();
+    text.split_whitespace().map(pair).collect()
+}
+
+/// The writes among some transfers, each of which must go to the chip's own address.
+fn writes<S: AsRef<str>>(chip: &str, transfers: impl IntoIterator<Item = S>) -> Vec<(u8, u8)> {
+    let write = |transfer: S| match (chip, &transfer.as_ref().split(' ').collect::<Vec<_>>()[..]) {
+        ("ta1270af" | "ta1270bfg", ["r2@0x12"]) => None,
+        ("m61206", ["w2@0x5d", register, byte])
+        | ("ta1270af" | "ta1270bfg", ["w2@0x12", register, byte])
+        | ("ta1211n", ["w2@0x44", register, byte]) => Some((hex(register), hex(byte))),
+        ("cxa3503r", ["word", word]) => Some((hex(&word[2..4]), hex(&word[4..]))),
+        _ => panic!("{chip} was sent `{}`", transfer.as_ref()),
+    };
+    transfers.into_iter().filter_map(write).collect()
+}
+
+/// Each row is its name in the sheet, the settings, and the bytes that they give from the standard conditions.
+fn assert_rows(chip: &str, rows: &[(&str, &str, &str)]) {
+    let bench = Bench::initialised(chip);
+    for (row, settings, expected) in rows {
+        // A dry run leaves the shadow at the standard conditions for the next row.
+        let ran = bench.ok(&format!("{chip} set {settings} --force --dry-run"));
+        assert_eq!(writes(chip, ran.out.lines()), bytes(expected), "{chip}, {row}");
+    }
+}
+
+#[test]
+fn m61206_fields_give_the_bytes_of_its_test_conditions() {
+    assert_rows(
+        "m61206",
+        &[
+            ("Vo5875", "vif-freq=58.75MHz", "01=60"),
+            ("DLPH", "rf-delay=0", "00=00"),
+            ("DLPL", "rf-delay=127", "00=7F"),
+            ("VAF", "audio-mute=on", "03=80"),
+            ("GEAu", "audio-ext=external audio-att=127", "02=40 03=7F"),
+            ("FM-RFAGC2", "split=split-carrier fm-radio=on", "00=C0 0C=C0"),
+            ("FBY", "trap-off=on contrast=127 video-input=ext color=0", "02=10 05=7F 06=8C 08=00"),
+            ("CRF", "trap-fine=2", "12=02"),
+            ("YDL2", "video-input=ext y-delay=1", "06=8D"),
+            ("YDL4", "video-input=ext y-delay=3", "06=8F"),
+            ("GTmax", "video-tone=63", "04=3F"),
+            ("BLS", "black-stretch-charge=3", "14=30"),
+            ("VMF", "video-mute=on", "02=80"),
+            ("CnorB", "test2=2 test3=1", "16=80 17=40"),
+            ("TC1", "tint=127", "07=7F"),
+            ("Ffscfree", "fsc-free=on", "15=20"),
+            ("Lum max", "brightness=255", "0A=FF"),
+            ("D(R)1", "brightness=0 drive-r=127", "0A=00 0B=7F"),
+            ("D(B)2", "brightness=0 drive-b=0", "0A=00 0C=00"),
+            ("EXD2(R)", "osd-level=90% vif-vco=0", "01=80"),
+            ("EXA(R)", "analog-osd=on", "15=10"),
+            ("C(R)1", "cutoff-r=255", "0D=FF"),
+            ("C(G)1", "cutoff-g=255", "0E=FF"),
+            ("C(B)2", "cutoff-b=0", "0F=00"),
+            ("Ccon 2", "video-mute=on color=1", "02=80 08=01"),
+            ("BB(B)", "blue-back=on color=0", "08=80"),
+            ("WB", "white-back=on test1=0", "10=A0"),
+            ("fH2", "h-vco=0", "10=04"),
+            ("fH3", "h-vco=6", "10=34"),
+            ("Hfree", "h-free=on", "13=90"),
+            ("AFCG", "afc-gain=high", "13=30"),
+            ("SVC", "service=on", "13=18"),
+            ("VRsc 2", "v-size=0", "11=00"),
+            ("VRpo 2", "v-shift=7", "13=17"),
+            ("MONI1", "monitor=aft", "12=10"),
+            ("MONI7", "monitor=r-out", "12=70"),
+            ("MONI15", "monitor=hi-vcc", "12=F0"),
+            ("the VIF VCO adjustment", "vif-defeat=on", "07=C0"),
+        ],
+    );
+}
+
+#[test]
+fn ta1270_fields_give_the_bytes_of_their_test_notes() {
+    for chip in TA1270S {
+        assert_rows(
+            chip,
+            &[
+                ("V1", "chroma-trap=on", "02=84"),
+                ("V2", "tof-f0=off y-offset=on", "01=00 05=81"),
+                ("C2, NTSC", "color-system=ntsc358", "03=81"),
+                ("C2, PAL", "color-system=pal", "03=83"),
+                ("C2, M-PAL", "color-system=m-pal", "03=84"),
+                ("C5", "ident-sensitivity=normal", "01=81"),
+                ("C6", "tof-f0=1 tof-q=6", "01=38"),
+                ("S3, PAL", "output-mode=rgb-pal", "06=81"),
+                ("S3, NTSC1", "output-mode=rgb-ntsc1", "06=82"),
+                ("S3, NTSC2", "output-mode=rgb-ntsc2", "06=83"),
+                ("S5", "switch-offset=on", "04=88"),
+                ("S6, highest", "y-black=15", "04=F0"),
+                ("S6, lowest with the offset", "y-black=0 switch-offset=on", "04=08"),
+                ("S7", "by-black=62", "06=F8"),
+                ("S8", "ry-black=0", "05=00"),
+                ("D1", "gate-phase=early", "05=82"),
+                ("D8, range 2", "v-mode=auto2", "04=84"),
+                ("D8, range 3", "v-mode=60hz", "04=81"),
+                ("D8, range 4", "v-mode=60hz-wide", "04=85"),
+            ],
+        );
+    }
+}
+
+/// This sheet's notes name settings and print no bytes, so these come from its bus map and its table of codes.
+#[test]
+fn ta1211n_fields_give_the_bytes_of_its_bus_map() {
+    assert_rows(
+        "ta1211n",
+        &[
+            ("note 10", "uni-color=64 monitor=y", "00=40 0F=3F"),
+            ("note 13", "black-expansion=off", "0F=7C"),
+            ("note 15", "sharpness=127", "04=7F"),
+            ("note 20", "black-detect=1.5ire", "0F=1C"),
+            ("note 21", "gamma-point=90ire", "0F=34"),
+            ("note 32", "ry-phase=94deg monitor=r-y", "0D=C8 0F=3D"),
+            ("note 33", "gy-phase=236deg monitor=b-y", "0D=A8 0F=3E"),
+            ("note 35", "color-mute=on", "02=C0"),
+            ("note 36", "color-gamma=on", "0D=08"),
+            ("note 37", "color=127 color-limiter=-1dB", "02=7F 07=28"),
+            ("note 38", "high-bright-color=0.09", "0E=40"),
+            ("note 39", "tint=255", "03=FF"),
+            ("note 40", "flesh=on flesh-range=33deg", "0D=90"),
+            ("note 45", "brightness=0", "01=00"),
+            ("note 48", "sub-contrast=15 white-peak-slice=105ire", "07=3F 0E=02"),
+            ("note 59", "service=on cutoff-r=255 cutoff-g=0 cutoff-b=128", "08=FF 09=00 0A=80 0E=80"),
+            ("note 60", "drive-g=127 drive-b=0", "0B=7F 0C=00"),
+            ("note 61", "picture-mute=on", "00=FF"),
+            ("note 65", "blue-back=on", "0C=C0"),
+            ("note 67", "peak-acl=on", "0E=01"),
+            ("note 73", "rgb-contrast=0", "06=80"),
+            ("note 75", "brightness-link=on rgb-brightness=127", "05=FF"),
+            ("note 85", "osd-contrast=2.5V", "06=40"),
+            ("the bus map", "input-axes=uv dac1=on dac2=on dac3=on", "0B=C0 0D=89 0E=04 0F=BC"),
+        ],
+    );
+}
+
+#[test]
+fn cxa3503r_fields_give_the_words_of_its_measuring_conditions() {
+    assert_rows(
+        "cxa3503r",
+        &[
+            ("GRGBMAX", "CONT=FFh MODE=0", "03=FF 0F=00"),
+            ("ΔGsc1", "contrast=26h sub-contrast-r=0 sub-contrast-b=9Ah", "03=26 04=00 05=9A"),
+            ("ΔVsb2", "U-BRT=1Ah sub-bright-r=FFh sub-bright-b=0", "00=1A 01=FF 02=00"),
+            ("VBL1", "black-limiter=0", "0C=00"),
+            ("VWL2", "white-limiter=3", "0C=7F"),
+            ("θ2", "color=40h hue=FFh", "0A=40 0B=FF"),
+            ("GP2", "PIC-G=1Fh picture-f0=2.6MHz", "0E=FA"),
+            ("fc2", "lpf=6.4MHz", "0D=07"),
+            ("fo1", "trap=13.5MHz", "0D=40"),
+            ("fo2", "trap=14.3MHz", "0D=80"),
+            ("VDA2", "da=7", "0F=0F"),
+            ("Δγ1", "GAMMA1=3Fh", "07=3F"),
+            ("COMDC", "com-dc=FFh", "09=FF"),
+            ("IPS01", "ps0=on", "10=01"),
+            ("IPS21", "ps2=on", "10=04"),
+            ("IPS41", "ps4=on", "10=10"),
+            ("ISG1", "sync-gen=on", "10=20"),
+            ("the data map, 28H", "SLRGT=on sample-hold=shs2 panel=lcx032 aspect=16:9 system=pal", "28=93"),
+            ("the data map, 29H", "SLFR=on clamp=external-porch hdo-polarity=negative", "29=29"),
+            ("the data map, 2AH", "SLDWN=on sync-polarity=positive SLEXVD=on", "2A=09"),
+        ],
+    );
+}
+
+#[test]
+fn init_writes_the_standard_conditions_and_starts_the_outputs_last() {
+    for (chip, standard) in [
+        ("m61206", M61206_STANDARD),
+        ("ta1270af", TA1270_PRESET),
+        ("ta1270bfg", TA1270_PRESET),
+        ("ta1211n", TA1211_PRESET),
+        ("cxa3503r", CXA3503_STANDARD),
+    ] {
+        assert_eq!(writes(chip, Bench::new().sent(&format!("{chip} init"))), bytes(standard), "{chip}");
+    }
+}
+
+#[test]
+fn a_fresh_shadow_and_a_fresh_simulated_chip_hold_the_power_on_values() {
+    for (chip, power_on) in [
+        ("m61206", M61206_POWER_ON),
+        ("ta1270af", TA1270_PRESET),
+        ("ta1270bfg", TA1270_PRESET),
+        ("ta1211n", TA1211_PRESET),
+        ("cxa3503r", CXA3503_POWER_ON),
+    ] {
+        let (bench, power_on) = (Bench::new(), bytes(power_on));
+        let dump = bench.json(&format!("{chip} dump"));
+        let assumed: Vec<_> = (dump["registers"].as_array().unwrap().iter())
+            .map(|register| json!([register["register"], register["value"], register["source"]]))
+            .collect();
+        let expected: Vec<_> = power_on.iter().map(|(register, byte)| json!([register, byte, "assumed"])).collect();
+        assert_eq!(assumed, expected, "{chip}");
+
+        bench.ok(&format!("{chip} init"));
+        bench.ok("sim power-cycle");
+        let held = bench.registers("sim", chip);
+        let held: Vec<_> = power_on.iter().map(|(register, _)| (*register, held[usize::from(*register)])).collect();
+        assert_eq!(held, power_on, "the simulated {chip}");
+    }
+}
+
+/// Each case is some status bytes, and the one meaning in which they differ from `zeros`.
+fn assert_status(chip: &str, (zero_bytes, zeros): (&str, Value), cases: &[(&str, &str, Value)]) {
+    let bench = Bench::new();
+    let decoded = |raw: &str| bench.json(&format!("{chip} decode status {raw}"))["status"].clone();
+    assert_eq!(decoded(zero_bytes), zeros, "{chip}");
+    for (raw, key, meaning) in cases {
+        let mut expected = zeros.clone();
+        expected[key] = meaning.clone();
+        assert_eq!(decoded(raw), expected, "{chip}, {raw}");
+    }
+}
+
+#[test]
+fn each_m61206_status_bit_means_what_its_read_table_says() {
+    let zeros = json!({
+        "color": false, "fm_station": true, "v_lock": true, "station": true, "aft": "just-above", "h_lock": true,
+    });
+    assert_status(
+        "m61206",
+        ("0x00", zeros),
+        &[
+            ("0x80", "color", json!(true)),
+            ("0x40", "fm_station", json!(false)),
+            ("0x20", "v_lock", json!(false)),
+            ("0x10", "station", json!(false)),
+            ("0x0c", "aft", json!("far-below")),
+            ("0x04", "aft", json!("just-below")),
+            ("0x08", "aft", json!("far-above")),
+            ("0x02", "h_lock", json!(false)),
+        ],
+    );
+}
+
+#[test]
+fn the_ta1270s_share_their_status_bits_but_for_two_senses() {
+    for (chip, is_active_low) in [("ta1270af", false), ("ta1270bfg", true)] {
+        let zeros = json!({
+            "power_on_reset": is_active_low, "color_system": "bw", "crystal": "none", "v_freq": "50hz",
+            "v_standard": is_active_low, "h_lock": true, "noise": false, "uv_input": false, "y_input": false,
+        });
+        assert_status(
+            chip,
+            ("0x00 0x00", zeros),
+            &[
+                ("0x80 0x80", "power_on_reset", json!(!is_active_low)),
+                ("0x20 0x20", "color_system", json!("secam")),
+                ("0x40 0x40", "color_system", json!("pal")),
+                ("0x60 0x60", "color_system", json!("ntsc")),
+                ("0x08 0x08", "crystal", json!("4.43")),
+                ("0x10 0x10", "crystal", json!("m")),
+                ("0x18 0x18", "crystal", json!("3.58")),
+                ("0x04 0x00", "v_freq", json!("60hz")),
+                ("0x02 0x00", "v_standard", json!(!is_active_low)),
+                ("0x01 0x00", "h_lock", json!(false)),
+                ("0x00 0x04", "noise", json!(true)),
+                ("0x00 0x02", "uv_input", json!(true)),
+                ("0x00 0x01", "y_input", json!(true)),
+            ],
+        );
+    }
+}
+
+#[test]
+fn a_check_is_read_with_its_rows_bytes_in_the_chip_and_then_puts_them_back() {
+    for (chip, check, row) in [
+        ("m61206", "C(R)1", "06=8C 08=00 0D=FF"),
+        ("m61206", "VMF", "02=80 05=7F 06=8C 08=00"),
+        ("m61206", "CnorB", "06=8C 16=80 17=40"),
+        ("m61206", "fH3", "10=34"),
+        ("m61206", "HPT1", "06=8C 09=08 13=30"),
+        ("m61206", "MONI6", "08=00 12=60"),
+        ("ta1270af", "VYO", "01=00 05=81"),
+        ("ta1270bfg", "ΔVYO+", "04=F8"),
+        ("ta1270bfg", "dVBO-", "04=88 06=F8"),
+        ("ta1211n", "CLT01", "02=7F 07=18 0F=3E"),
+        ("cxa3503r", "fo1", "00=30 03=DF 0D=40 0F=00"),
+    ] {
+        let bench = Bench::initialised(chip);
+        let before = bench.registers("sim", chip);
+        // The meter notes what the chip holds at each reading. The last is the check's own, and not its reference.
+        let meter = "exec:tvchip sim show --json > seen; echo 1";
+        let ran = bench.run(&format!("{chip} check '{check}' --force --meter '{meter}'"));
+        assert!(ran.code <= 1, "{check}: {}", ran.err);
+
+        let seen: Value = serde_json::from_str(&bench.read("seen")).unwrap();
+        let seen = seen["chips"].as_array().unwrap().iter().find(|part| part["chip"] == chip).unwrap();
+        let mut expected = before.clone();
+        bytes(row).into_iter().for_each(|(register, byte)| expected[usize::from(register)] = byte);
+        assert_eq!(seen["registers"], json!(expected), "{check}");
+        assert_eq!(bench.registers("sim", chip), before, "{check}");
+    }
+}
+
+fn listed_checks(chip: &str) -> Vec<Value> {
+    Bench::new().ok(&format!("{chip} check --json")).objects()
+}
+
+#[test]
+fn checks_carry_the_sheets_pins_and_limits() {
+    let ta1270 = [
+        ("f50HO", "14", "Hz", Some(15_455.0), Some(15_795.0)),
+        ("F10", "47", "Vpp", Some(0.170), Some(0.290)),
+        ("dVYB-", "20", "V", Some(-0.082), Some(-0.068)),
+        ("GBYP", "21", "dB", Some(8.9), Some(10.9)),
+    ];
+    let m61206 = [
+        ("fH1", "7", "Hz", Some(15_300.0), Some(16_100.0)),
+        ("VRsi1", "17", "Vpp", Some(1.6), Some(2.4)),
+        ("C(R)1", "14", "V", Some(2.6), Some(3.2)),
+        ("V60H", "60", "V", Some(4.2), None),
+        ("VMF", "14 15 16", "dB", None, Some(-35.0)),
+        ("HPTW", "7", "s", Some(21e-6), Some(29e-6)),
+    ];
+    let ta1211 = [
+        ("GR", "13 14 15", "", Some(3.5), Some(4.6)),
+        ("VBRMAX", "35", "V", Some(5.8), Some(6.2)),
+        ("ICC2", "39", "A", Some(0.01464), Some(0.02288)),
+    ];
+    let cxa3503 = [
+        ("GMAX", "36", "dB", Some(29.0), Some(34.0)),
+        ("Vc", "32 34 36", "V", Some(5.8), Some(6.2)),
+        ("DTYHC", "61 62", "%", Some(47.0), Some(53.0)),
+    ];
+    for (chip, rows) in [
+        ("m61206", &m61206[..]),
+        ("ta1270af", &ta1270),
+        ("ta1270bfg", &ta1270),
+        ("ta1211n", &ta1211),
+        ("cxa3503r", &cxa3503),
+    ] {
+        let checks = listed_checks(chip);
+        for (name, pins, unit, min, max) in rows {
+            let check = checks.iter().find(|check| check["check"] == *name).unwrap();
+            assert_eq!(check["pins"], json!(pins.split(' ').collect::<Vec<_>>()), "{name}");
+            assert_eq!(check["unit"], *unit, "{name}");
+            let rounded = |limit: Option<f64>| limit.map(|limit| format!("{limit:.9e}"));
+            let limits = [check["min"].as_f64(), check["max"].as_f64()];
+            assert_eq!(limits.map(rounded), [*min, *max].map(rounded), "{name}");
+        }
+    }
+}
+
+#[test]
+fn every_chip_has_its_share_of_checks_and_each_names_a_signal() {
+    for (chip, least) in [("m61206", 50), ("ta1270af", 20), ("ta1270bfg", 20), ("ta1211n", 30), ("cxa3503r", 15)] {
+        let checks = listed_checks(chip);
+        assert!(checks.len() >= least, "{chip} has {}", checks.len());
+        for check in &checks {
+            assert!(check["signal"].is_string() && check["about"] != "", "{check}");
+            // A name wins over a group, which could then never be run.
+            let name = check["check"].as_str().unwrap();
+            assert!(!checks.iter().any(|other| other["group"] == name.to_lowercase()), "{name}");
+        }
+    }
+}
+
+#[test]
+fn only_the_checks_that_strain_deflection_need_force() {
+    let bench = Bench::initialised("m61206");
+    for check in ["fH2", "fH3", "HSTO", "SVC", "VRsc1", "VRsc2", "VRpo2"] {
+        bench.refused(&format!("m61206 check {check}"), 5).says("--force");
+    }
+    let outcome = Bench::new().json("m61206 check fH1 --init");
+    assert!((15_300.0..=16_100.0).contains(&outcome["measured"].as_f64().unwrap()), "{outcome}");
+}
+
+#[test]
+fn on_the_simulator_every_check_passes_or_is_not_measured() {
+    for (chip, modelled, not_modelled) in [
+        ("m61206", "C(R)1", "V33H"),
+        ("ta1270af", "dVYB+", "V1"),
+        ("ta1270bfg", "es-", "V1"),
+        ("ta1211n", "GSCONT+", "GVIDEO"),
+        ("cxa3503r", "COMDC+", "Ghfil"),
+    ] {
+        let count = listed_checks(chip).len();
+        for unit in [0, 7] {
+            let ran = Bench::new().run(&format!("--bus sim:{unit} {chip} check all --init --force --json")).exits(3);
+            let outcomes: Vec<Value> = ran.objects().into_iter().filter(|line| line["check"].is_string()).collect();
+            let ended = |result: &str| -> Vec<&str> {
+                let matching = outcomes.iter().filter(|outcome| outcome["result"] == result);
+                matching.map(|outcome| outcome["check"].as_str().unwrap()).collect()
+            };
+            let (passed, unmeasured) = (ended("pass"), ended("not-measured"));
+            assert_eq!(passed.len() + unmeasured.len(), count, "{chip} on unit {unit} failed {:?}", ended("fail"));
+            assert!(passed.len() >= 20 && passed.contains(&modelled), "{chip} passed only {passed:?}");
+            assert!(unmeasured.contains(&not_modelled), "{chip}");
+        }
+    }
+}
+
+#[test]
+fn the_simulators_answers_follow_its_registers_and_its_input() {
+    // Checks keep the board's own h-vco, and one end of its range is always outside fH1's limits.
+    let bench = Bench::initialised("m61206");
+    let codes = ["0", "7"].map(|code| {
+        bench.ok(&format!("m61206 set h-vco {code}"));
+        bench.run("m61206 check fH1").code
+    });
+    assert!(codes.contains(&1), "{codes:?}");
+
+    bench.ok("sim signal off");
+    for line in ["m61206 check Ymax", "ta1270af check F300", "ta1211n check GR", "cxa3503r check GMAX"] {
+        bench.run(&format!("{line} --init")).exits(1);
+    }
+}
