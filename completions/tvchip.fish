@@ -3,7 +3,9 @@
 # Prints the words of every row that has this key.
 function __tvchip_find --no-scope-shadowing
     set -l rows (string replace --filter --regex -- '^'(string escape --style=regex -- $argv[1])'\t' '' $table)
-    and string split -- ' ' "$rows"
+    or return
+    string split -- ' ' "$rows"
+    true
 end
 
 function __tvchip_complete
@@ -110,6 +112,7 @@ tvchip	cxa3503r
 cxa3503r	fields set step get dump status write read decode init restore forget undo save load diff align check sweep tune wake sleep
 cxa3503r @fields	user-bright contrast color hue picture-gain picture-f0 sub-bright-r sub-bright-b sub-contrast-r sub-contrast-b gamma-1 gamma-2 white-limiter black-limiter com-dc input trap lpf clamp sync-polarity external-vd panel system aspect h-flip v-flip h-position sample-hold field-inversion inversion-4096 hd-position hdo-polarity vdo-polarity da sync-gen ps0 ps1 ps2 ps3 ps4 inversion-stop test0 test1 test2
 cxa3503r align	afc com-dc white-balance
+cxa3503r check	all supply dc level gain filter timing logic I1 IRGB1 IPS01 IPS21 IPS41 ISG1 I2 IRGB2 IPS02 ISG2 I3 IRGB3 IPS03 ISG3 V2 V4 V8 V17 V30 V31 V33 V35 V69 V71 V70 V70RGB V72 V72RGB Vc dVc dVB dVB(R-B) dVsb1 dVsb2 COMDC+ COMDC- dUB1 dUB2 VBL1 VBL2 dUB1-inv dUB2-inv VBL1-inv VBL2-inv VWL1 VWL2 VWL1-inv VWL2-inv VDA1 VDA2 GMAX GRGBMAX Gcon dGINV dGsc1 dGsc2 dGRGB1 dGRGB1(R-B) dGRGB2 dGRGB2(R-B) GC1 GC2 B-Y/R-Y GP1 GP2 GP1-2.2MHz GP2-2.2MHz GP1-2.6MHz GP2-2.6MHz GP1-2.9MHz GP2-2.9MHz fo1 fo2 Ghfil tLH1 tHL1 tLH3 tHL3 tLH2 tHL2 tLH4 tHL4 tLH7 tHL7 tLH8 tHL8 DTYHC IIH1 IIH2 IIH3 IIL3 IIL1
 cxa3503 @alias	cxa3503r
 cxa3503r=picture-gain	off
 cxa3503r=picture-f0	2.0MHz 2.2MHz 2.6MHz 2.9MHz
@@ -141,6 +144,7 @@ m61206	fields set step get dump status write read decode init restore forget und
 m61206 @fields	contrast brightness color tint video-tone tone-sharp gamma video-mute blue-back white-back rf-delay vif-freq vif-vco video-out-gain aft-defeat vif-defeat split audio-att audio-mute audio-ext fm-radio fm-station-level video-input yc y-delay y-delay-fine y-lpf trap-off trap-fine black-stretch-off black-stretch-charge black-stretch-discharge take-off chroma-angle killer-level force-color force-mono fsc-free cutoff-r cutoff-g cutoff-b drive-r drive-b abcl abcl-gain spot-killer osd-level analog-osd rgb-clip-off h-start h-vco h-phase h-free afc-gain afc2-gain fbp-threshold sync-slice-1 sync-slice-2 auto-slice v-size v-shift v-free v-window ramp-stop service monitor test1 test2 test3 test4
 m61206 --expect	color fm-station v-lock station aft h-lock
 m61206 align	vif-vco h-vco afc aft rf-agc chroma-trap v-size white-balance
+m61206 check	all supply vif sound fm video chroma rgb osd deflection monitor standby ICC5V ICC8V ICC55 V33H V39 V41H1 V42H V46H V60D V63H V63T V63L Vdc Vo4575 Vdefeat Vo5875 V60H V60L V62H V62L VAF VoAF AMR AFSN VOL-max VOL-min GEAu QIF1 QIF2 FM-S/N FM-VoAF FM-OUT 2AGTV 2AGEV Ymax GY VMF YDL1 YDL2 YDL3 YDL4 GTnor GTmax GTmin GT2M GT5M CRF Ffsc Vfsc Ffscfree Vfscfree CnorR CnorB ACC1 ACC2 OV R/BN GYtyp GYmin GYEnor GYEmin VBLK D(R)1 D(R)2 BB(R) BB(G) D(B)1 D(B)2 BB(B) WB Lumnor Lummax Lummin C(R)1 C(R)2 C(G)1 C(G)2 C(B)1 C(B)2 OFRG OFBG Ccon1 Ccon2 Ccon3 MTXRB MTXGB GYEclip EXD1(R) EXD2(R) EXD1(G) EXD2(G) EXD1(B) EXD2(B) EXD1(R-G) EXD1(G-B) EXD1(B-R) EXA(R) EXA(G) EXA(B) EXA(R-G) EXA(G-B) EXA(B-R) fH1 fH2 fH3 HPTW VH HSTO fV SVC Hfree HPT1 HPT2 AFCG Vfree VRsi1 VRsc1 VRsc2 VRpo1 VRpo2 VW VBLKW MONI2-1 MONI9 MONI12 MONI13 MONI14 MONI15 MONI1 MONI2-2 MONI3 MONI4 MONI5 MONI6 MONI7 MONI8 MONI10 MONI11 V33L V41H2 V46L
 m61206fp @alias	m61206
 m61206=tone-sharp	normal sharp
 m61206=gamma	off
@@ -195,6 +199,7 @@ tvchip	ta1211n
 ta1211n	fields set step get dump status write read decode init restore forget undo save load diff align check sweep tune
 ta1211n @fields	uni-color brightness color tint sharpness sub-contrast picture-mute blue-back cutoff-r cutoff-g cutoff-b drive-g drive-b service white-peak-slice peak-acl color-mute color-limiter input-axes color-gamma ry-phase gy-phase flesh flesh-range high-bright-color black-expansion black-detect gamma-point rgb-contrast rgb-brightness brightness-link osd-contrast dac1 dac2 dac3 monitor
 ta1211n align	white-balance brightness sub-contrast
+ta1211n check	all dc supply clamp acc video chroma output analog-rgb osd V4 V5 V7 V13 V14 V15 V24 V25 V26 V27 V28 V29 V30 V31 V32 V33 V34 V35 V36 V37 V38 V40 V41 V42 V43 V44 V45 V48 V50 V53 V54 ICC1 ICC2 ICC3 I2LICC GVIDEO GFVIDEO IVIDEO ICHROMA GACCMAX GACCCEN GACCMIN VYCLP GFQD GSHPMAX GSHPCEN GSHPMIN GBLEXP VRYCL VBYCL dV32+ dV32- VRYDC VGYDC VBYDC VRYUCMAX VRYUCCEN VRYUCMIN GRYUC VBYUCMAX VBYUCCEN VBYUCMIN GBYUC dVUCMAX dVUCCEN dVUCMIN VRYCOLMAX VRYCOLCEN VRYCOLMIN GRYCOLMAX GRYCOLMIN VBYCOLMAX VBYCOLCEN VBYCOLMIN GBYCOLMAX GBYCOLMIN dVCOLMAX dVCOLCEN dVCOLMIN dthetaR99 dthetaR94 VRY/VBY dthetaG240 dthetaG236 VGY/VBY thetaRTINTMAX thetaRTINTMIN thetaBTINTMAX thetaBTINTMIN GHTRY GHTBY CLT00 CLT01 CLT10 CLT11 GR VYUCMAX VYUCCEN VYUCMIN GYUC GSCONT+ GSCONT- GFR GHTY GGDRV+ GGDRV- dV28+ dV28- dV29+ dV29- VBRMAX VBRCEN VBRMIN dVBR VR dVRCO+ dVRCO- VRMUTEBUS VRBBS VGBBS VBBBS VRMUTEDC VRSER VRVBLK VRHBLK dV27+ dV27- GANAR GFANAR VANARCONMAX VANARCONCEN VANARCONMIN GANARCON VANARBRMAX1 VANARBRCEN1 VANARBRMIN1 dVANARBR1 VANARBRMAX2 VANARBRCEN2 VANARBRMIN2 dVANARBR2 CTTV-ANA CTANARGB(R) CTANARGB(G) CTANARGB(B) tPRANARYS tPFANARYS tPRANAR tPFANAR VOSDRLOW VOSDRHIGH1 VOSDRHIGH0 tPROSDRYS tPFOSDRYS tPROSDR tPFOSDR
 ta1211 @alias	ta1211n
 ta1211n=picture-mute	off on
 ta1211n=blue-back	off on
@@ -224,6 +229,7 @@ ta1270af	fields set step get dump status write read decode init restore forget u
 ta1270af @fields	tint sub-color color-system tof-f0 tof-q ident-sensitivity sub-contrast chroma-trap y-delay y-offset output-mode y-black by-black ry-black switch-offset v-mode hd-phase gate-phase dac1 dac2
 ta1270af --expect	power-on-reset color-system crystal v-freq v-standard h-lock noise uv-input y-input
 ta1270af align	afc black-level sub-contrast sub-color
+ta1270af check	all dc video chroma switch black sync V1 V2 V3 V6 V7 V12 V20 V21 V22 V25 V26 V27 V29 V30 V31 V37 V40 VYI GYs GYt dVSU+ dVSU- VYO GTC3 GTC4 TYa TYb TY3 TY4 TYS VDLS VDLP f4c V44b fMc f3c V44a VDLN fO3 fO4 fOM SEN SEP SES F600 F10 F30 F300 A es+ es- thetaUVMAX thetaUVMIN vBNUV vRNUV vR/BUV vBP vRP vR/BPAL GY2 GY1 GY1GP GY1GN1 GY1GN2 GY1BP GY1BN1 GY1BN2 GY1RP GY1RN1 GY1RN2 GBY2 GRY2 GBY1 GRY1 GGYP GGYN1 GGYN2 GBYP GBYN1 GBYN2 GRYP GRYN1 GRYN2 vPR/B thetaRP vN1R/B thetaRN1 vN2R/B thetaRN2 vPG/B thetaGP vN1G/B thetaGN1 vN2G/B thetaGN2 dVYO dVYB+ dVYB- dVYO+ dVYO- dVBO dVBB+ dVBB- dVBO+ dVBO- dVRO dVRB+ dVRB- dVRO+ dVRO- dVY dVB dVR VYSM VBSM VRSM f50HO f60HO f50vo f60vo fHmin fHmax HDw VHD Td VP60s1 VP50s1 SCH GPw SCM HPw SCL Vvh Vvl thetaIQMAX thetaIQMIN vBNQ vRNQ vR/BIQ
 ta1270af=color-system	auto ntsc358 ntsc443 pal m-pal n-pal secam trinorma
 ta1270af=tof-f0	off 1.5fsc
 ta1270af=tof-q	off
@@ -252,6 +258,7 @@ ta1270bfg	fields set step get dump status write read decode init restore forget 
 ta1270bfg @fields	tint sub-color color-system tof-f0 tof-q ident-sensitivity sub-contrast chroma-trap y-delay y-offset output-mode y-black by-black ry-black switch-offset v-mode hd-phase gate-phase dac1 dac2
 ta1270bfg --expect	power-on-reset color-system crystal v-freq v-standard h-lock noise uv-input y-input
 ta1270bfg align	afc black-level sub-contrast sub-color
+ta1270bfg check	all dc video chroma switch black sync supply V1 V2 V3 V6 V7 V12 V20 V21 V22 V25 V26 V27 V29 V30 V31 V37 V40 VYI GYs GYt dVSU+ dVSU- VYO GTC3 GTC4 TYa TYb TY3 TY4 TYS VDLS VDLP f4c V44b fMc f3c V44a VDLN fO3 fO4 fOM SEN SEP SES F600 F10 F30 F300 A es+ es- thetaUVMAX thetaUVMIN vBNUV vRNUV vR/BUV vBP vRP vR/BPAL GY2 GY1 GY1GP GY1GN1 GY1GN2 GY1BP GY1BN1 GY1BN2 GY1RP GY1RN1 GY1RN2 GBY2 GRY2 GBY1 GRY1 GGYP GGYN1 GGYN2 GBYP GBYN1 GBYN2 GRYP GRYN1 GRYN2 vPR/B thetaRP vN1R/B thetaRN1 vN2R/B thetaRN2 vPG/B thetaGP vN1G/B thetaGN1 vN2G/B thetaGN2 dVYO dVYB+ dVYB- dVYO+ dVYO- dVBO dVBB+ dVBB- dVBO+ dVBO- dVRO dVRB+ dVRB- dVRO+ dVRO- dVY dVB dVR VYSM VBSM VRSM f50HO f60HO f50vo f60vo fHmin fHmax HDw VHD Td VP60s1 VP50s1 SCH GPw SCM HPw SCL Vvh Vvl thetaCbCrMAX thetaCbCrMIN vBNCbCr vRNCbCr ICC1 ICC3
 ta1270bfg=color-system	auto ntsc358 ntsc443 pal m-pal n-pal secam trinorma
 ta1270bfg=tof-f0	off 0.8fsc 1.5fsc
 ta1270bfg=ident-sensitivity	low normal

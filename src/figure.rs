@@ -138,9 +138,9 @@ fn exponent(suffix: &str, unit: &str) -> Option<i32> {
     }
 }
 
-/// Dividing keeps `300mV` exactly what `0.3V` is, so a reading on a limit is judged the same in both.
+/// By way of the decimal text, so that `16.1kHz` is exactly what `16100` is.
 fn scaled(value: f64, exponent: i32) -> f64 {
-    if exponent < 0 { value / 10f64.powi(-exponent) } else { value * 10f64.powi(exponent) }
+    if exponent == 0 { value } else { format!("{value}e{exponent}").parse().unwrap_or(value) }
 }
 
 /// Reads `2,5 V`, `15.734k` or `250mV` as a number of `unit`, which may itself have a prefix.
@@ -215,6 +215,7 @@ mod tests {
             ("2,5 V", "V", 2.5),
             ("2,503", "V", 2.503),
             ("15.734k", "Hz", 15734.0),
+            ("16.1kHz", "Hz", 16100.0),
             ("15,734 kHz", "Hz", 15734.0),
             ("58.75mhz", "Hz", 58.75e6),
             ("300MV", "V", 0.3),

@@ -36,7 +36,7 @@ fn without_block_header(text: &str) -> &str {
         let rest = text.strip_prefix('#')?;
         rest.get(1 + rest.chars().next()?.to_digit(10)? as usize..)
     };
-    body().unwrap_or(text)
+    body().unwrap_or(text).trim_start()
 }
 
 /// Drops `A0: `, `C1:PAVA PKPK,` or `:MEASUREMENT:IMMED:VALUE `. A header has a colon; `Error 113` has none.

@@ -5,7 +5,7 @@ use std::time::Duration;
 use super::bench::{Bench, judged};
 use super::outcome::{Measurement, Outcome, Verdict};
 use crate::error::{Kind, Result};
-use crate::profile::{Check, Gauge, Patch, Point, Profile, Reference};
+use crate::profile::{Check, Gauge, Patch, Point, Profile};
 use crate::{figure, names};
 
 /// What any change of conditions is given before it is measured.
@@ -140,13 +140,7 @@ fn measure(bench: &mut Bench, check: &Check, resting: &Patch, outcome: &mut Outc
                 .chip
                 .hold_differences(&setup.patch.edits().iter().map(|edit| resting.edit(edit.register)).collect())?;
         }
-        let reading = values[values.len() - 1];
-        let value = match &check.against {
-            None => reading,
-            Some((combine, Reference::Constant(reference))) => combine.apply(reading, *reference),
-            Some((combine, Reference::Reading { .. })) => combine.apply(reading, values[0]),
-        };
-        let value = if check.absolute { value.abs() } else { value };
+        let value = check.result(&values);
         let place = point(check, own_pin).place();
         if !value.is_finite() {
             failures.push(format!("at {place} the reading that it is compared with is zero; check the signal"));

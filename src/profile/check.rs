@@ -187,6 +187,22 @@ impl Check {
         [&self.name].into_iter().chain(&self.aliases).any(|known| names::same(known, name))
     }
 
+    /// The figure that is judged, from the values of [`Self::readings`].
+    pub fn result(&self, values: &[f64]) -> f64 {
+        let reading = values[values.len() - 1];
+        let mut result = match &self.against {
+            None => reading,
+            Some((combine, Reference::Constant(reference))) => combine.apply(reading, *reference),
+            Some((combine, Reference::Reading { .. })) => combine.apply(reading, values[0]),
+        };
+        if self.unit == Quantity::Phase.unit() {
+            // One meter's -120° is another's 240°, so the turn nearest the limits is taken.
+            let near = if self.absolute { 0.0 } else { self.window.min.or(self.window.max).unwrap_or(0.0) };
+            result -= 360.0 * ((result - near) / 360.0).round();
+        }
+        if self.absolute { result.abs() } else { result }
+    }
+
     /// The readings for one of the check's pins, as pin and conditions. The reference comes first.
     pub fn readings<'a>(&'a self, pin: &'a str) -> Vec<(&'a str, &'a Setup)> {
         match &self.against {

@@ -20,7 +20,9 @@ use std::cell::OnceCell;
 
 pub use bits::{Bits, Code, Edit, Patch};
 pub use catalog::{Catalog, Listed};
-pub use check::{Check, Combine, Reference};
+#[cfg(test)]
+pub use check::Reference;
+pub use check::{Check, Combine};
 pub use field::Field;
 pub use procedure::{Action, Aim, Crossover, Gauge, Procedure, Target, Tolerance};
 pub use routines::{Point, Routines, Signal, Window};

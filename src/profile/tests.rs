@@ -104,6 +104,14 @@ fn a_figure_that_the_sheet_does_not_give_is_shown_as_approximate() {
     );
 }
 
+#[test]
+fn a_phase_is_judged_in_the_turn_of_its_limits() {
+    let ta1211 = chip("ta1211n");
+    let checks = &ta1211.routines().unwrap().checks;
+    let check = checks.iter().find(|check| check.unit == "deg" && check.window.contains(240.0)).unwrap();
+    assert_eq!([check.result(&[10.0, -110.0]), check.result(&[10.0, 250.0])], [240.0; 2]);
+}
+
 const SOUND: &str = r#"format = 1
 address = 0x20
 status-bytes = 1

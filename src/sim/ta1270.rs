@@ -93,7 +93,7 @@ fn pin(variant: &Variant, state: &State, pin: &str, quantity: Quantity) -> Optio
         ("46", DcVolts, "chroma-grounded") => {
             unit.vary("secam", if state.bits(0x03, 2, 0) == 6.0 { 0.7 } else { 3.7 }, 0.12)
         }
-        ("47", PeakToPeak, "" | "color-bars" | "rainbow-300") => {
+        ("47", PeakToPeak, "" | "rainbow-300") => {
             let control = gain(state.bits(0x03, 7, 3), [(0.0, variant.least_color_db), (16.0, 0.0), (31.0, 3.0)]);
             state.driven(unit.vary("colour", 0.35, 0.04) * control)
         }

@@ -71,7 +71,7 @@ fn keys_that_pile_up_become_one_write() {
 fn it_outlives_a_fault_and_a_resize_and_lets_others_in() {
     let bench = Bench::new();
     let mut terminal = tuning(&bench, "ta1211n tune --addr 0x50");
-    terminal.press("-").shows(&["no acknowledge", "not written"]).shows(&[">uni-color", "assumed"]);
+    terminal.press("-").shows(&["check the address. registers"]).shows(&[">uni-color", "assumed"]);
     terminal.resize(3, 12).press(DOWN).shows(&[">bright"]).resize(40, 120).shows(&[">brightness", "assumed"]);
     bench.ok("m61206 init");
     assert_eq!(terminal.press("q").ends(), Some(0));

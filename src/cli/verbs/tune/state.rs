@@ -139,7 +139,8 @@ impl<'a> Tuner<'a> {
     }
 
     fn complain(&mut self, message: &str) {
-        self.message = (message.split_whitespace().collect::<Vec<_>>().join(" "), true);
+        self.message =
+            (message.lines().map(|line| line.trim().trim_end_matches('.')).collect::<Vec<_>>().join(". "), true);
     }
 
     /// Also where other processes get their turn, and where what they wrote is picked up.
