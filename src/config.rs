@@ -23,6 +23,7 @@ struct Written {
     meter: Option<String>,
     lock_wait: Option<Value>,
     meter_timeout: Option<Value>,
+    buspirate: Option<Value>,
     #[serde(default)]
     instruments: IndexMap<String, Value>,
     #[serde(default)]
@@ -44,6 +45,7 @@ pub struct Config {
     pub bus: Option<bus::Spec>,
     pub meter: Option<Instrument>,
     pub lock_wait: Option<Duration>,
+    pub buspirate: bus::Extras,
     pub instruments: meter::Setup,
 }
 
@@ -111,10 +113,12 @@ impl Config {
         for (key, instrument) in &written.routes {
             instruments.add_route(key, instrument).map_err(|message| Problem::new(&["routes", key], message))?;
         }
+        let buspirate = written.buspirate.map(|table| typed(&with_canonical_keys(&table))).transpose();
         Ok(Self {
             bus: written.bus.map(|value| bus::Spec::parse(&text(&value))).transpose().map_err(at("bus"))?,
             meter: written.meter.map(|text| instruments.instrument(&text)).transpose().map_err(at("meter"))?,
             lock_wait: time("lock-wait", &written.lock_wait)?,
+            buspirate: buspirate.map_err(|problem| problem.under(&["buspirate"]))?.unwrap_or_default(),
             instruments,
         })
     }

@@ -3,12 +3,15 @@
 use std::os::fd::AsRawFd;
 use std::os::unix::fs::{FileTypeExt, MetadataExt};
 use std::path::{Path, PathBuf};
-use std::{fs, io};
+use std::time::Duration;
+use std::{fs, io, thread};
 
 use i2cdev::core::I2CDevice;
 use i2cdev::linux::LinuxI2CDevice;
 
+use super::access::cannot_open;
 use super::adapter::{Adapter, Device};
+use super::master::{self, SEATING};
 use super::{Bus, Fault, Reach, Transfer, sysfs};
 use crate::error::{Error, Kind, Result};
 use crate::names;
@@ -21,6 +24,8 @@ const I2C_FUNCS: libc::Ioctl = 0x0705;
 const PLAIN_I2C: libc::c_ulong = 0x0000_0001;
 const SMBUS_QUICK: libc::c_ulong = 0x0001_0000;
 const SMBUS_READ_BYTE: libc::c_ulong = 0x0002_0000;
+/// The I²C specification reserves it, so no chip answers there.
+const NOBODY: u8 = 0x7F;
 
 fn folder(number: u32) -> PathBuf {
     Path::new(CLASS).join(format!("i2c-{number}"))
@@ -59,17 +64,41 @@ fn adapter(number: u32, node: PathBuf) -> Option<Adapter> {
         0 => identity,
         earlier => format!("{identity}#{earlier}"),
     };
-    Some(Adapter { identity, label: format!("/dev/i2c-{number}"), device: Device::I2cDev { node, name } })
+    Some(Adapter::new(Device::I2cDev, identity, format!("/dev/i2c-{number}"), name, &node))
 }
 
-pub fn list() -> Vec<Adapter> {
+fn list() -> Vec<Adapter> {
     numbers().into_iter().filter_map(|number| adapter(number, format!("/dev/i2c-{number}").into())).collect()
 }
 
-fn name_of(adapter: &Adapter) -> &str {
-    match &adapter.device {
-        Device::I2cDev { name, .. } => name,
+/// Its name with its USB port, which tells two of one model apart.
+fn name_at_port(adapter: &Adapter) -> Option<String> {
+    let folder = sysfs::of_node(&adapter.node)?;
+    let port = folder.ancestors().find(|ancestor| ancestor.join("idVendor").exists())?.file_name()?;
+    Some(format!("{}@{}", lasting_name(&adapter.about), port.display()))
+}
+
+/// Labelled by name where that tells one from the others, since numbers change.
+pub fn list_by_name() -> Vec<Adapter> {
+    let all = list();
+    let named = |adapter: &Adapter| {
+        let mut names = [lasting_name(&adapter.about).to_owned()].into_iter().chain(name_at_port(adapter));
+        let name = names.find(|name| called(all.clone(), name).len() == 1 && name.parse::<u32>().is_err());
+        Adapter { label: name.map_or_else(|| adapter.label.clone(), |name| format!("i2c:{name}")), ..adapter.clone() }
+    };
+    all.iter().map(named).collect()
+}
+
+/// No ioctl reads the rate, but a device tree states it, and so do some drivers.
+pub fn clock_hz(adapter: &Adapter) -> Option<u32> {
+    let (bus, name) = (sysfs::of_node(&adapter.node)?.join("device"), adapter.about.to_lowercase());
+    if name.contains("mcp2221") {
+        return Some(400_000);
     }
+    if name.contains("ft260") {
+        return sysfs::attribute(&bus.join(".."), "clock")?.parse::<u32>().ok()?.checked_mul(1000);
+    }
+    Some(u32::from_be_bytes(fs::read(bus.join("of_node/clock-frequency")).ok()?.try_into().ok()?))
 }
 
 fn not_found(what: String) -> Error {
@@ -86,27 +115,32 @@ fn not_found(what: String) -> Error {
 }
 
 fn choices(adapters: &[Adapter]) -> String {
-    names::list(adapters.iter().map(|adapter| format!("{} ({})", adapter.label, name_of(adapter))), "or")
+    names::list(adapters.iter().map(|adapter| format!("{} ({})", adapter.label, adapter.about)), "or")
 }
 
 pub fn by_path(path: &Path) -> Result<Adapter> {
     let shown = path.display();
     let node = fs::metadata(path).map_err(|_| not_found(format!("{shown} does not exist")))?;
     if !node.file_type().is_char_device() || libc::major(node.rdev()) != I2C_MAJOR {
-        return Err(Kind::Adapter.error(format!("{shown} is not an I²C bus; `tvchip adapters` lists what is attached")));
+        return Err(Kind::Adapter.error(format!("{shown} is not an I²C or SPI bus; a Bus Pirate is buspirate:{shown}, and `tvchip adapters` lists what is attached")));
     }
     adapter(libc::minor(node.rdev()), path.to_owned())
         .ok_or_else(|| not_found(format!("{shown} has no adapter behind it")))
 }
 
-/// The adapter of exactly this name, or else the one whose name contains it.
-pub fn by_name(wanted: &str) -> Result<Adapter> {
+/// The adapters of exactly this name, or else those whose names contain it.
+fn called(mut adapters: Vec<Adapter>, wanted: &str) -> Vec<Adapter> {
     let lower = lasting_name(wanted).to_lowercase();
-    let mut matching: Vec<Adapter> =
-        list().into_iter().filter(|adapter| name_of(adapter).to_lowercase().contains(&lower)).collect();
-    if matching.iter().any(|adapter| name_of(adapter).eq_ignore_ascii_case(wanted)) {
-        matching.retain(|adapter| name_of(adapter).eq_ignore_ascii_case(wanted));
+    let is_at_port = |adapter: &Adapter| wanted.contains('@') && name_at_port(adapter).as_deref() == Some(wanted);
+    adapters.retain(|adapter| adapter.about.to_lowercase().contains(&lower) || is_at_port(adapter));
+    if adapters.iter().any(|adapter| adapter.about.eq_ignore_ascii_case(wanted)) {
+        adapters.retain(|adapter| adapter.about.eq_ignore_ascii_case(wanted));
     }
+    adapters
+}
+
+pub fn by_name(wanted: &str) -> Result<Adapter> {
+    let matching = called(list(), wanted);
     match &matching[..] {
         [] => Err(not_found(format!("no I²C adapter is called {}", quoted(wanted)))),
         [only] => Ok(only.clone()),
@@ -155,52 +189,57 @@ impl I2cDev {
     }
 
     fn is_gone(&self) -> bool {
-        fs::metadata(&self.node).map_or(true, |node| !folder(libc::minor(node.rdev())).exists())
+        sysfs::of_node(&self.node).is_none()
+    }
+
+    /// One message a call: the kernel does not say which of several failed, and many drivers take only one.
+    fn message(&mut self, address: u8, bytes: &[u8], length: usize) -> Result<Vec<u8>, Fault> {
+        let (plain, quick) = (self.has(PLAIN_I2C), self.has(SMBUS_QUICK));
+        let device = self.device_at(address).map_err(Fault::unsent)?;
+        let mut received = vec![0; length];
+        let result = match (bytes, &mut received[..]) {
+            ([], []) if quick => device.smbus_write_quick(false),
+            ([register, value], _) if !plain => device.smbus_write_byte_data(*register, *value),
+            (_, []) => device.write(bytes),
+            (_, [only]) if !plain => device.smbus_read_byte().map(|byte| *only = byte),
+            (_, several) => device.read(several),
+        };
+        result.map(|()| received).map_err(|cause| {
+            let errno = io::Error::from(cause).raw_os_error().unwrap_or(libc::EIO);
+            // A USB adapter's transfers fail a moment before the kernel notices that it was pulled out.
+            if matches!(errno, libc::EIO | libc::EPROTO) && !self.is_gone() {
+                thread::sleep(Duration::from_millis(300));
+            }
+            let errno = if self.is_gone() { libc::ESHUTDOWN } else { errno };
+            fault(errno, &self.node.display().to_string(), address, !bytes.is_empty(), plain)
+        })
+    }
+
+    fn is_behind(&self, driver: &str) -> bool {
+        self.name.to_lowercase().contains(driver)
     }
 }
 
 impl Bus for I2cDev {
-    /// One message a call: the kernel does not say which of several failed, and many drivers take only one.
     fn transfer(&mut self, transfer: &Transfer) -> Result<Vec<u8>, Fault> {
-        let unsent = |error| Fault { error, reach: Reach::Nothing };
-        let (plain, quick) = (self.has(PLAIN_I2C), self.has(SMBUS_QUICK));
-        let (address, result) = match transfer {
-            Transfer::Write { address, bytes } => {
-                let device = self.device_at(*address).map_err(unsent)?;
-                let result = match bytes[..] {
-                    [] if quick => device.smbus_write_quick(false),
-                    [register, value] if !plain => device.smbus_write_byte_data(register, value),
-                    _ => device.write(bytes),
-                };
-                (*address, result.map(|()| Vec::new()))
-            }
-            Transfer::Read { length, .. } if !self.can_read(*length) => {
-                return Err(unsent(Kind::Adapter.error(format!(
-                    "{} speaks only SMBus, which cannot read {length} bytes without first writing one, and a shorter read \
-                     could upset the chip; writing works, but this status needs a plain I²C adapter",
-                    self.node.display()
-                ))));
-            }
-            Transfer::Read { address, length } => {
-                let device = self.device_at(*address).map_err(unsent)?;
-                let mut bytes = vec![0; *length];
-                (
-                    *address,
-                    if plain {
-                        device.read(&mut bytes).map(|()| bytes)
-                    } else {
-                        device.smbus_read_byte().map(|byte| vec![byte])
-                    },
-                )
-            }
-            Transfer::Word { .. } => return Err(unsent(Kind::Usage.error("an I²C bus cannot carry a 3-wire word"))),
-        };
-        result.map_err(|cause| {
-            let is_write = matches!(transfer, Transfer::Write { bytes, .. } if !bytes.is_empty());
-            let errno =
-                if self.is_gone() { libc::ENODEV } else { io::Error::from(cause).raw_os_error().unwrap_or(libc::EIO) };
-            fault(errno, &self.node.display().to_string(), address, is_write, plain)
-        })
+        let (address, bytes, length) = master::parts(transfer)?;
+        if length > 0 && !self.can_read(length) {
+            return Err(Fault::unsent(Kind::Adapter.error(format!(
+                "{} speaks only SMBus, which cannot read {length} bytes without first writing one, and a shorter read \
+                 could upset the chip; writing works, but this status needs a plain I²C adapter",
+                self.node.display()
+            ))));
+        }
+        let received = self.message(address, bytes, length)?;
+        // Some adapters take a stuck SDA for an acknowledge and for zeros. Then they hear one from nobody too.
+        let is_blank = length > 0 && received.iter().all(|byte| *byte == 0);
+        if is_blank && !self.is_behind("ch341") && self.message(NOBODY, &[], 0).is_ok() {
+            return Err(Fault::unsure(Kind::BusFault.error(format!(
+                "SDA is stuck low on {}: every address is acknowledged, and every bit reads 0; {SEATING}",
+                self.node.display()
+            ))));
+        }
+        Ok(received)
     }
 
     fn can_read(&self, length: usize) -> bool {
@@ -208,7 +247,6 @@ impl Bus for I2cDev {
     }
 
     fn caveats(&self) -> Vec<String> {
-        let name = self.name.to_lowercase();
         let caveats = [
             (
                 "ch341",
@@ -216,23 +254,12 @@ impl Bus for I2cDev {
             ),
             ("mcp2221", "the MCP2221's driver clocks the bus at 400 kHz, and these chips are made for 100 kHz"),
         ];
-        caveats.into_iter().filter(|(driver, _)| name.contains(driver)).map(|(_, caveat)| caveat.to_owned()).collect()
+        caveats.into_iter().filter(|(driver, _)| self.is_behind(driver)).map(|(_, caveat)| caveat.to_owned()).collect()
     }
-}
-
-fn cannot_open(node: &Path, cause: &io::Error) -> Error {
-    let next = match cause.kind() {
-        io::ErrorKind::PermissionDenied => {
-            "join the group that owns it (`sudo usermod -aG i2c $USER`) and log in again"
-        }
-        _ => "check that the adapter is still plugged in",
-    };
-    Kind::Adapter.error(format!("cannot open {}: {cause}; {next}", node.display()))
 }
 
 /// The meanings are those of the kernel's Documentation/i2c/fault-codes.rst, and of the drivers that stray from it.
 fn fault(errno: i32, bus: &str, address: u8, is_write: bool, plain: bool) -> Fault {
-    const SEATING: &str = "check the board's power, the wiring and the pull-ups";
     // Only a write has data that the chip could refuse, and SMBus controllers report that like a refused address.
     let after_nack = if is_write { Reach::Unknown } else { Reach::Nothing };
     let (kind, reach, message) = match errno {
@@ -241,7 +268,7 @@ fn fault(errno: i32, bus: &str, address: u8, is_write: bool, plain: bool) -> Fau
             if plain { Reach::Nothing } else { after_nack },
             format!("no acknowledge from {address:#04x} on {bus}; {SEATING}"),
         ),
-        libc::EREMOTEIO => (
+        libc::EREMOTEIO | libc::ENODEV => (
             Kind::NoAck,
             after_nack,
             format!("no acknowledge from {address:#04x} on {bus}, for its address or for a byte; {SEATING}"),
@@ -270,7 +297,7 @@ fn fault(errno: i32, bus: &str, address: u8, is_write: bool, plain: bool) -> Fau
             Reach::Nothing,
             format!("the adapter behind {bus} cannot make this kind of transfer; use a plain I²C adapter"),
         ),
-        libc::ENODEV | libc::ESHUTDOWN => {
+        libc::ESHUTDOWN => {
             (Kind::Adapter, Reach::Unknown, format!("the adapter behind {bus} has gone; plug it back in"))
         }
         _ => (
@@ -298,7 +325,8 @@ mod tests {
             (libc::EAGAIN, true, Kind::BusFault, Reach::Unknown, "microcontroller"),
             (libc::ETIMEDOUT, true, Kind::BusFault, Reach::Unknown, "stuck low"),
             (libc::EIO, true, Kind::BusFault, Reach::Unknown, "wiring"),
-            (libc::ENODEV, true, Kind::Adapter, Reach::Unknown, "plug it back"),
+            (libc::ENODEV, false, Kind::NoAck, Reach::Unknown, "power"),
+            (libc::ESHUTDOWN, true, Kind::Adapter, Reach::Unknown, "plug it back"),
         ] {
             let fault = fault(errno, "/dev/i2c-1", 0x5D, true, plain);
             assert_eq!((fault.error.kind, fault.reach), (kind, reach), "errno {errno}");

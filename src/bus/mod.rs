@@ -1,12 +1,25 @@
 //! Carries transfers to a chip, and says how far they got.
 
+mod access;
 mod adapter;
+mod buspirate;
+mod ch341;
+mod ftdi;
 mod i2cdev;
+mod master;
+mod pipe;
 mod spec;
+mod spidev;
 mod sysfs;
+#[cfg(test)]
+mod tests;
+mod three_wire;
 mod transfer;
+mod usb;
 
+pub use access::UDEV_RULES;
 pub use adapter::Adapter;
+pub use buspirate::Extras;
 pub use spec::Spec;
 pub use transfer::{BitOrder, Transfer, Wiring};
 
@@ -25,6 +38,16 @@ pub enum Reach {
 pub struct Fault {
     pub error: Error,
     pub reach: Reach,
+}
+
+impl Fault {
+    fn unsent(error: Error) -> Self {
+        Self { error, reach: Reach::Nothing }
+    }
+
+    fn unsure(error: Error) -> Self {
+        Self { error, reach: Reach::Unknown }
+    }
 }
 
 /// How a batch ended.
@@ -48,6 +71,11 @@ pub trait Bus {
     /// Whether the adapter can read this many bytes in one transfer.
     fn can_read(&self, _length: usize) -> bool {
         true
+    }
+
+    /// Whether the I²C lines idle high, or can be freed. `None` if the adapter cannot see them.
+    fn check_lines(&mut self) -> Option<Result<(), Error>> {
+        None
     }
 
     /// What the user should know about this adapter, said once after it is opened.

@@ -1,10 +1,31 @@
 //! What a device is, by the kernel's account and in terms that survive a replug or a reboot.
 
 use std::fs;
-use std::path::Path;
+use std::os::unix::fs::{FileTypeExt, MetadataExt};
+use std::path::{Path, PathBuf};
+
+pub const USB_DEVICES: &str = "/sys/bus/usb/devices";
 
 pub fn attribute(device: &Path, name: &str) -> Option<String> {
     Some(fs::read_to_string(device.join(name)).ok()?.trim().to_owned()).filter(|value| !value.is_empty())
+}
+
+pub fn driver(device: &Path) -> Option<String> {
+    Some(fs::read_link(device.join("driver")).ok()?.file_name()?.to_string_lossy().into_owned())
+}
+
+/// The folder of a character device, by whatever name it is reached.
+pub fn of_node(node: &Path) -> Option<PathBuf> {
+    let number = fs::metadata(node).ok().filter(|node| node.file_type().is_char_device())?.rdev();
+    fs::canonicalize(format!("/sys/dev/char/{}:{}", libc::major(number), libc::minor(number))).ok()
+}
+
+/// The nodes of a class of devices, in order.
+pub fn nodes(class: &str) -> Vec<PathBuf> {
+    let entries = fs::read_dir(Path::new("/sys/class").join(class)).into_iter().flatten().flatten();
+    let mut nodes: Vec<_> = entries.map(|entry| Path::new("/dev").join(entry.file_name())).collect();
+    nodes.sort();
+    nodes
 }
 
 /// A USB device's serial number where that tells it from the others, and else the socket that it is plugged into.
@@ -12,7 +33,7 @@ pub fn usb_identity(device: &Path) -> Option<String> {
     let model =
         |device: &Path| Some(format!("usb:{}:{}", attribute(device, "idVendor")?, attribute(device, "idProduct")?));
     let by_serial = |device: &Path| Some(format!("{}:{}", model(device)?, attribute(device, "serial")?));
-    let all = || fs::read_dir("/sys/bus/usb/devices").into_iter().flatten().flatten();
+    let all = || fs::read_dir(USB_DEVICES).into_iter().flatten().flatten();
     let is_unique =
         |identity: &String| all().filter(|other| by_serial(&other.path()).as_ref() == Some(identity)).count() <= 1;
     by_serial(device).filter(is_unique).or_else(|| {

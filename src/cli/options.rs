@@ -8,7 +8,8 @@ use crate::chip::Policy;
 #[derive(Args, Clone, Debug, Default)]
 #[command(next_help_heading = "Options for every command", about = None, long_about = None)]
 pub struct Options {
-    /// sim, sim:UNIT, /dev/i2c-N, i2c:N or i2c:NAME [env: TVCHIP_BUS]
+    /// sim, sim:UNIT, ftdi, ftdi:SERIAL, ftdi:SERIAL/B, ch341, ch341:USB-PORT, buspirate:/dev/TTY, /dev/i2c-N, i2c:N,
+    /// i2c:NAME or /dev/spidevB.C [env: TVCHIP_BUS]
     #[arg(long, global = true, value_parser = bus::Spec::parse)]
     pub bus: Option<bus::Spec>,
 
@@ -19,6 +20,16 @@ pub struct Options {
     /// Which end of a 3-wire word goes first: msb or lsb
     #[arg(long, global = true, value_name = "ORDER", value_parser = bit_order)]
     pub bit_order: Option<BitOrder>,
+
+    /// Switch on a Bus Pirate's pull-ups. They stay on until --pullups=off
+    #[arg(long, global = true, value_name = "STATE", value_parser = switch)]
+    #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "on")]
+    pub pullups: Option<bool>,
+
+    /// Switch on a Bus Pirate's supply. It stays on until --power=off
+    #[arg(long, global = true, value_name = "STATE", value_parser = switch)]
+    #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "on")]
+    pub power: Option<bool>,
 
     /// sim, manual, status, exec:COMMAND, scpi:ADDRESS, or an instrument of the config file [env: TVCHIP_METER]
     #[arg(long, global = true)]
@@ -57,6 +68,11 @@ fn bit_order(text: &str) -> Result<BitOrder, String> {
     }
 }
 
+fn switch(text: &str) -> Result<bool, String> {
+    let state = [("on", true), ("off", false)].into_iter().find(|(name, _)| name.eq_ignore_ascii_case(text));
+    state.map(|(_, is_on)| is_on).ok_or_else(|| "use on or off".to_owned())
+}
+
 impl Options {
     /// The options that take the next word as their value.
     pub const WITH_VALUE: [&str; 4] = ["--bus", "--addr", "--bit-order", "--meter"];
@@ -67,6 +83,8 @@ impl Options {
             bus: self.bus.or_else(|| outer.bus.clone()),
             addr: self.addr.or_else(|| outer.addr.clone()),
             bit_order: self.bit_order.or(outer.bit_order),
+            pullups: self.pullups.or(outer.pullups),
+            power: self.power.or(outer.power),
             meter: self.meter.or_else(|| outer.meter.clone()),
             json: self.json || outer.json,
             dry_run: self.dry_run || outer.dry_run,
@@ -75,6 +93,10 @@ impl Options {
             force: self.force || outer.force,
             quiet: self.quiet || outer.quiet,
         }
+    }
+
+    pub fn extras(&self) -> bus::Extras {
+        bus::Extras { power: self.power, pullups: self.pullups }
     }
 
     pub fn policy(&self) -> Policy {

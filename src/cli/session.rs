@@ -8,8 +8,8 @@ use super::console::Console;
 use super::options::Options;
 use super::results::Recording;
 use super::{grammar, view::Place};
-use crate::bus::{Adapter, Spec};
-use crate::chip::{self, Chip, Link, Shadow, Socket, Station};
+use crate::bus::{Adapter, Extras, Spec};
+use crate::chip::{self, Chip, Link, Listener, Shadow, Socket, Station};
 use crate::config::Config;
 use crate::error::{Kind, Result};
 use crate::meter::{self, Instrument, Meters};
@@ -21,15 +21,15 @@ use crate::{figure, paths};
 const LOCK_WAIT: Duration = Duration::from_secs(10);
 
 pub enum Hardware {
-    Real(Adapter),
+    Real(Box<Adapter>),
     Simulated(Simulator),
     /// A dry run may be about an adapter that is not here.
     Absent,
 }
 
 pub struct Connection {
-    /// What it was made for: the bus as it was named, and whether for a dry run.
-    key: (Option<Spec>, bool),
+    /// What it was made for: the bus as it was named, whether for a dry run, and what a Bus Pirate was asked for.
+    key: (Option<Spec>, bool, Extras),
     pub hardware: Hardware,
     pub station: Station,
 }
@@ -106,7 +106,7 @@ impl Session {
     }
 
     pub fn connection_to(&mut self, spec: Option<Spec>) -> Result<&mut Connection> {
-        let key = (spec, self.options.dry_run);
+        let key = (spec, self.options.dry_run, self.options.extras());
         // The one before is closed first, since it may be the same adapter by another name.
         self.connection.take_if(|connection| connection.key != key);
         match self.connection {
@@ -118,7 +118,7 @@ impl Session {
         }
     }
 
-    fn connect(&self, key: (Option<Spec>, bool)) -> Result<Connection> {
+    fn connect(&self, key: (Option<Spec>, bool, Extras)) -> Result<Connection> {
         let (state, dry_run) = (paths::state_folder()?, key.1);
         let patience =
             from_environment("TVCHIP_LOCK_WAIT", figure::duration)?.or(self.config()?.lock_wait).unwrap_or(LOCK_WAIT);
@@ -134,9 +134,15 @@ impl Session {
         }
         match key.0.as_ref().map_or_else(Adapter::only_candidate, Adapter::locate) {
             Ok(adapter) => {
-                let to_open = adapter.clone();
-                let station = station(&adapter.identity, &adapter.label, Box::new(move |wiring| to_open.open(wiring)));
-                Ok(Connection { key, hardware: Hardware::Real(adapter), station })
+                if key.2.is_stated() && !adapter.has_extras() {
+                    let label = &adapter.label;
+                    self.console.warn(&format!("--power and --pullups are a Bus Pirate's, and do nothing on {label}"));
+                }
+                let (to_open, extras) = (adapter.clone(), key.2.over(self.config()?.buspirate));
+                let folder = chip::folder_for(&state, &adapter.identity);
+                let open = Box::new(move |wiring| to_open.open(wiring, extras, &folder));
+                let station = station(&adapter.identity, &adapter.label, open);
+                Ok(Connection { key, hardware: Hardware::Real(Box::new(adapter)), station })
             }
             Err(error) if dry_run && error.kind == Kind::Adapter => {
                 self.console.note("there is no adapter, so this dry run starts from an empty shadow");

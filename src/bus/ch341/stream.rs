@@ -1,0 +1,138 @@
+//! The CH341A's command streams: I²C on SCL and SDA, and three wires on D3, D5 and D0.
+
+use std::io;
+use std::time::Duration;
+
+use crate::bus::master::{ByteMaster, Line, Lines};
+use crate::bus::pipe::{Pipe, lost, unexpected};
+use crate::bus::three_wire::{Shifter, ThreeWire};
+use crate::bus::{Bus, Fault, Transfer, Wiring};
+use crate::error::Result;
+
+pub const SCL_HZ: u32 = 100_000;
+
+const PACKET_LENGTH: usize = 32;
+/// Its reply has SDA in the top bit of the third byte.
+const READ_INPUTS: u8 = 0xA0;
+
+const I2C_STREAM: u8 = 0xAA;
+const I2C_END: u8 = 0x00;
+const WAIT_10_US: u8 = 0x4A;
+const AT_100_KHZ: u8 = 0x61;
+const START: u8 = 0x74;
+const STOP: u8 = 0x75;
+/// Only this form, without a count, reports the acknowledge.
+const WRITE_ONE: u8 = 0x80;
+const READ_AND_REFUSE: u8 = 0xC0;
+const READ_AND_ACKNOWLEDGE: u8 = 0xC1;
+const REFUSED: u8 = 0x80;
+
+const PIN_STREAM: u8 = 0xAB;
+const PINS_END: u8 = 0x20;
+const READ_PINS: u8 = 0x00;
+const OUTPUTS: u8 = 0x40;
+const LEVELS: u8 = 0x80;
+const SEN: u8 = 1 << 0;
+const SCK: u8 = 1 << 3;
+const SDAT: u8 = 1 << 5;
+
+struct Ch341<P> {
+    pipe: P,
+    label: String,
+}
+
+pub fn drive(pipe: impl Pipe + 'static, label: &str, wiring: Wiring) -> Result<Box<dyn Bus>> {
+    let mut chip = Ch341 { pipe, label: label.to_owned() };
+    chip.set_up(wiring).map_err(|cause| lost(label, &cause))?;
+    Ok(match wiring {
+        Wiring::I2c => Box::new(chip),
+        Wiring::ThreeWire => ThreeWire::boxed(chip, label),
+    })
+}
+
+impl<P: Pipe> Ch341<P> {
+    fn set_up(&mut self, wiring: Wiring) -> io::Result<()> {
+        // A process that was killed may have left replies, which would answer our questions.
+        for _ in 0..8 {
+            if self.pipe.receive(Duration::from_millis(4))?.is_empty() {
+                break;
+            }
+        }
+        match wiring {
+            Wiring::I2c => self.send_i2c(&[AT_100_KHZ]),
+            // The levels come first, so that SEN is never driven low.
+            Wiring::ThreeWire => self.move_pins(&[LEVELS | SEN, OUTPUTS | SEN | SCK | SDAT]),
+        }
+    }
+
+    fn send_i2c(&mut self, commands: &[u8]) -> io::Result<()> {
+        self.pipe.send(&[&[I2C_STREAM], commands, &[I2C_END]].concat())
+    }
+
+    fn one_byte(&mut self) -> io::Result<u8> {
+        let reply = self.pipe.reply()?;
+        if let [byte] = reply[..] { Ok(byte) } else { Err(unexpected(&reply)) }
+    }
+
+    fn ask(&mut self, commands: &[u8]) -> io::Result<u8> {
+        self.send_i2c(commands).and_then(|()| self.one_byte())
+    }
+
+    /// Each step lasts about 750 ns. The packets go out together, and only the reply proves that they have run.
+    fn move_pins(&mut self, steps: &[u8]) -> io::Result<()> {
+        let steps = [steps, &[READ_PINS]].concat();
+        let packets = steps.chunks(PACKET_LENGTH - 2).flat_map(|steps| [&[PIN_STREAM], steps, &[PINS_END]].concat());
+        self.pipe.send(&packets.collect::<Vec<_>>())?;
+        self.one_byte().map(drop)
+    }
+}
+
+impl<P: Pipe> Lines for Ch341<P> {
+    fn label(&self) -> &str {
+        &self.label
+    }
+
+    /// SCL is only an output.
+    fn look(&mut self) -> io::Result<Option<Line>> {
+        self.pipe.send(&[READ_INPUTS])?;
+        let reply = self.pipe.reply()?;
+        reply.get(2).map(|inputs| (inputs & 0x80 == 0).then_some(Line::Sda)).ok_or_else(|| unexpected(&reply))
+    }
+
+    fn stop(&mut self) -> io::Result<Option<Line>> {
+        self.send_i2c(&[STOP, WAIT_10_US]).and_then(|()| self.look())
+    }
+}
+
+impl<P: Pipe> ByteMaster for Ch341<P> {
+    fn start(&mut self, byte: u8) -> io::Result<bool> {
+        Ok(self.ask(&[START, WRITE_ONE, byte])? & REFUSED == 0)
+    }
+
+    fn write(&mut self, byte: u8) -> io::Result<bool> {
+        Ok(self.ask(&[WRITE_ONE, byte])? & REFUSED == 0)
+    }
+
+    fn read(&mut self, is_last: bool) -> io::Result<u8> {
+        self.ask(&[if is_last { READ_AND_REFUSE } else { READ_AND_ACKNOWLEDGE }])
+    }
+}
+
+impl<P: Pipe> Bus for Ch341<P> {
+    fn transfer(&mut self, transfer: &Transfer) -> Result<Vec<u8>, Fault> {
+        self.carry(transfer)
+    }
+
+    fn check_lines(&mut self) -> Option<Result<()>> {
+        Some(self.require_idle())
+    }
+}
+
+impl<P: Pipe> Shifter for Ch341<P> {
+    /// Pin by pin, since the SPI stream's clock is fixed, and close to the chip's limit.
+    fn shift(&mut self, word: u16) -> io::Result<()> {
+        let data = (0..16).rev().map(|bit| if word >> bit & 1 == 1 { SDAT } else { 0 });
+        let levels = data.flat_map(|data| [data, data | SCK]).chain([0, SEN]);
+        self.move_pins(&levels.map(|levels| LEVELS | levels).collect::<Vec<_>>())
+    }
+}

@@ -1,0 +1,128 @@
+//! I²C on AD0 (SCL) and on AD1 and AD2 (SDA), in one USB round trip a transfer.
+
+use std::io;
+
+use ftdi_embedded_hal::{FtHal, I2c, eh0, eh1};
+
+use super::Part;
+use super::engine::{Engine, HOLD, Script};
+use crate::bus::master::{self, Line, Lines};
+use crate::bus::pipe::{UsbPipe, lost};
+use crate::bus::{Bus, Fault, Transfer};
+use crate::error::{Kind, Result};
+
+const SCL: u8 = 1 << 0;
+const SDA_OUT: u8 = 1 << 1;
+const SDA_IN: u8 = 1 << 2;
+
+const CLOCK_HZ: u32 = 100_000;
+/// A bit takes three half periods, and SCL is high for only one of them.
+pub const SCL_HZ: u32 = CLOCK_HZ * 2 / 3;
+
+/// Every script ends with the pins as inputs, so there is nothing to do on closing.
+pub struct Master<P: UsbPipe> {
+    engine: Engine<P>,
+    hal: FtHal<Script>,
+    i2c: I2c<Script>,
+    part: Part,
+    label: String,
+    /// As the last round trip left it.
+    low: Option<Line>,
+}
+
+fn low_line(pins: u8) -> Option<Line> {
+    [(SCL, Line::Scl), (SDA_IN, Line::Sda)].into_iter().find(|(pin, _)| pins & pin == 0).map(|(_, line)| line)
+}
+
+impl<P: UsbPipe> Master<P> {
+    pub fn open(pipe: P, part: Part, label: &str) -> io::Result<Self> {
+        let mut hal = FtHal::init_default(Script::default()).map_err(io::Error::other)?;
+        let mut i2c = hal.i2c().map_err(io::Error::other)?;
+        i2c.set_fast(true);
+        i2c.set_stop_start_len(HOLD);
+        let settled = Script::take(&mut hal).hold_low(0);
+        let (engine, pins) = Engine::start(pipe, part, CLOCK_HZ, SCL | SDA_OUT | SDA_IN, &settled)?;
+        Ok(Self { engine, hal, i2c, part, label: label.to_owned(), low: low_line(pins) })
+    }
+
+    fn run(&mut self, script: &Script) -> io::Result<Vec<u8>> {
+        let (reply, pins) = self.engine.run(script)?;
+        self.low = low_line(pins);
+        Ok(reply)
+    }
+
+    /// Its reply is the pins' levels, a byte for each acknowledge, and the bytes read.
+    fn script(&mut self, address: u8, bytes: &[u8], length: usize) -> Result<Script> {
+        let composed = match (bytes.len(), length) {
+            // Only this one takes an empty write.
+            (0, 0) => eh1::i2c::I2c::write(&mut self.i2c, address, &[]),
+            (0, _) => eh0::blocking::i2c::Read::read(&mut self.i2c, address, &mut vec![0; length]),
+            (1 | 2, _) => eh0::blocking::i2c::Write::write(&mut self.i2c, address, bytes),
+            // The bytes after a refused sub-address still go out. A chip could take two as a write to another register.
+            _ => return Err(Kind::Usage.error(format!("{} writes one register a transfer", self.label))),
+        };
+        let script = Script::take(&mut self.hal).after_a_look();
+        composed.map(|()| script).map_err(|cause| lost(&self.label, &io::Error::other(cause)))
+    }
+
+    fn refusal(&self, address: u8, acknowledges: &[u8]) -> Option<Fault> {
+        let is_refusal = |bits: &u8| bits & 1 == 1;
+        let position = acknowledges.iter().position(is_refusal)?;
+        let fault = master::refused(&self.label, address, position);
+        Some(if acknowledges[position..].iter().all(is_refusal) {
+            fault
+        } else {
+            let doubt = "a later byte was acknowledged, so the chip may have taken it, even for another register; run `restore`";
+            Fault::unsure(fault.error.note(doubt))
+        })
+    }
+}
+
+impl<P: UsbPipe> Lines for Master<P> {
+    const WHAT_TO_CHECK: &str = "check the board's power, the pull-ups, and that AD1 and AD2 both go to SDA";
+
+    fn label(&self) -> &str {
+        &self.label
+    }
+
+    fn look(&mut self) -> io::Result<Option<Line>> {
+        self.run(&Script::default()).map(|_| self.low)
+    }
+
+    /// It drives no line high, so that it does not fight the chip that holds SDA.
+    fn stop(&mut self) -> io::Result<Option<Line>> {
+        let script = [SCL, SCL | SDA_OUT, SDA_OUT, 0].into_iter().fold(Script::default(), Script::hold_low);
+        self.run(&script).map(|_| self.low)
+    }
+}
+
+impl<P: UsbPipe> Bus for Master<P> {
+    fn transfer(&mut self, transfer: &Transfer) -> Result<Vec<u8>, Fault> {
+        let (address, bytes, length) = master::parts(transfer)?;
+        let script = self.script(address, bytes, length).map_err(Fault::unsent)?;
+        if self.low.is_some() {
+            self.require_idle().map_err(Fault::unsent)?;
+        }
+        let reply = self.run(&script).map_err(|cause| Fault::unsure(lost(&self.label, &cause)))?;
+        if let Some(low) = self.low.or(low_line(reply[0])) {
+            return Err(self.disturbed(low));
+        }
+        let (acknowledges, received) = reply[1..].split_at(1 + bytes.len());
+        self.refusal(address, acknowledges).map_or_else(|| Ok(received.to_vec()), Err)
+    }
+
+    fn check_lines(&mut self) -> Option<Result<()>> {
+        Some(self.require_idle())
+    }
+
+    fn caveats(&self) -> Vec<String> {
+        let caveat = || {
+            format!(
+                "the {} has no open-drain mode and drives its highs to 3.3 V, too low for a chip that needs 3.5 V; \
+                 put a level shifter between them, or use an FT232H",
+                self.part.name()
+            )
+        };
+        (self.part != Part::Ft232h).then(caveat).into_iter().collect()
+    }
+}

@@ -1,0 +1,121 @@
+//! The rules of I²C that hold for every adapter whose lines we drive ourselves.
+
+use std::io;
+
+use super::pipe::lost;
+use super::{Fault, Reach, Transfer};
+use crate::error::{Kind, Result};
+
+pub const SEATING: &str = "check the board's power, the wiring and the pull-ups";
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Line {
+    Scl,
+    Sda,
+}
+
+/// A low SDA reads as an acknowledge and as a zero, so a transfer counts only between two looks at an idle bus.
+pub trait Lines {
+    /// How many calls of [`Self::stop`] make nine clocks.
+    const RECOVERY_STOPS: usize = 9;
+    const WHAT_TO_CHECK: &str = SEATING;
+
+    fn label(&self) -> &str;
+
+    /// The line that is low, of those that the adapter can see.
+    fn look(&mut self) -> io::Result<Option<Line>>;
+
+    /// A STOP, with the clock pulse that belongs to it, and then a look.
+    fn stop(&mut self) -> io::Result<Option<Line>>;
+
+    /// Each recovery clock is a STOP. Nine plain ones would write FFH into a chip that hangs in an acknowledge.
+    fn recover(&mut self, mut low: Option<Line>) -> Result<()> {
+        for _ in 0..Self::RECOVERY_STOPS {
+            if low == Some(Line::Sda) {
+                low = self.stop().map_err(|cause| lost(self.label(), &cause))?;
+            }
+        }
+        let what = match low {
+            None => return Ok(()),
+            Some(Line::Scl) => "SCL is stuck low",
+            Some(Line::Sda) => "SDA is stuck low, even after nine recovery clocks,",
+        };
+        Err(Kind::BusFault.error(format!("{what} on {}; {}", self.label(), Self::WHAT_TO_CHECK)))
+    }
+
+    fn require_idle(&mut self) -> Result<()> {
+        let low = self.look().map_err(|cause| lost(self.label(), &cause))?;
+        self.recover(low)
+    }
+
+    /// The fault of a transfer that met a low line, after freeing the bus for the next one.
+    fn disturbed(&mut self, low: Line) -> Fault {
+        let error = self.recover(Some(low)).err().unwrap_or_else(|| {
+            Kind::BusFault.error(format!(
+                "SDA was held low during a transfer on {}, and is free again; hold the set's own microcontroller \
+                 off the bus, and {SEATING}",
+                self.label()
+            ))
+        });
+        Fault::unsure(error)
+    }
+}
+
+/// An adapter that reports each acknowledge before it sends the next byte.
+pub trait ByteMaster: Lines + Sized {
+    /// A START and the address byte. True is an acknowledge.
+    fn start(&mut self, byte: u8) -> io::Result<bool>;
+    fn write(&mut self, byte: u8) -> io::Result<bool>;
+    /// The last byte of a read is not acknowledged.
+    fn read(&mut self, is_last: bool) -> io::Result<u8>;
+
+    fn carry(&mut self, transfer: &Transfer) -> Result<Vec<u8>, Fault> {
+        let (address, bytes, length) = parts(transfer)?;
+        self.require_idle().map_err(Fault::unsent)?;
+        let outcome = up_to_stop(self, address, bytes, length);
+        let stopped = self.stop();
+        match outcome.and_then(|outcome| Ok((outcome, stopped?))) {
+            Err(cause) => Err(Fault::unsure(lost(self.label(), &cause))),
+            Ok((_, Some(low))) => Err(self.disturbed(low)),
+            Ok((outcome, None)) => outcome.map_err(|position| refused(self.label(), address, position)),
+        }
+    }
+}
+
+/// The bytes read, or the position of the byte that was refused.
+fn up_to_stop(
+    master: &mut impl ByteMaster,
+    address: u8,
+    bytes: &[u8],
+    length: usize,
+) -> io::Result<Result<Vec<u8>, usize>> {
+    if !master.start(address << 1 | u8::from(length > 0))? {
+        return Ok(Err(0));
+    }
+    for (index, byte) in bytes.iter().enumerate() {
+        if !master.write(*byte)? {
+            return Ok(Err(index + 1));
+        }
+    }
+    (1..=length).map(|count| master.read(count == length)).collect::<io::Result<_>>().map(Ok)
+}
+
+/// The address, the bytes to write and the number to read.
+pub fn parts(transfer: &Transfer) -> Result<(u8, &[u8], usize), Fault> {
+    match transfer {
+        Transfer::Write { address, bytes } => Ok((*address, bytes, 0)),
+        Transfer::Read { address, length } => Ok((*address, &[], *length)),
+        Transfer::Word { .. } => Err(Fault::unsent(Kind::Usage.error("an I²C bus cannot carry a 3-wire word"))),
+    }
+}
+
+/// Position 0 is the address.
+pub fn refused(adapter: &str, address: u8, position: usize) -> Fault {
+    let (reach, what) = match position {
+        0 => (Reach::Nothing, ""),
+        1 => (Reach::Unknown, " for the sub-address"),
+        _ => (Reach::Unknown, " for the data byte"),
+    };
+    let error = Kind::NoAck.error(format!("no acknowledge from {address:#04x}{what} on {adapter}; {SEATING}"));
+    Fault { error, reach }
+}

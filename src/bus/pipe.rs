@@ -1,0 +1,40 @@
+//! What an encoder needs of a cable, so that tests can put a model of the adapter at its far end.
+
+use std::io;
+use std::time::Duration;
+
+use crate::error::{Error, Kind};
+
+/// How long an adapter may take over a reply.
+pub const PATIENCE: Duration = Duration::from_secs(2);
+
+/// No wait in here ends on a signal, since settings are put back over the bus after one.
+pub trait Pipe {
+    fn send(&mut self, bytes: &[u8]) -> io::Result<()>;
+
+    /// One USB packet, or what a serial port has by now. Empty means that `patience` ran out.
+    fn receive(&mut self, patience: Duration) -> io::Result<Vec<u8>>;
+
+    /// The same, where silence is a failure.
+    fn reply(&mut self) -> io::Result<Vec<u8>> {
+        Some(self.receive(PATIENCE)?).filter(|bytes| !bytes.is_empty()).ok_or(io::ErrorKind::TimedOut.into())
+    }
+}
+
+pub trait UsbPipe: Pipe {
+    /// A vendor request without data, about the interface that is claimed.
+    fn request(&mut self, request: u8, value: u16) -> io::Result<()>;
+}
+
+pub fn unexpected(reply: &[u8]) -> io::Error {
+    io::Error::new(io::ErrorKind::InvalidData, format!("{:02x?}", &reply[..reply.len().min(16)]))
+}
+
+pub fn lost(adapter: &str, cause: &io::Error) -> Error {
+    const REPLUG: &str = "unplug it, plug it back in, and check its cable";
+    Kind::Adapter.error(match cause.kind() {
+        io::ErrorKind::TimedOut => format!("{adapter} did not answer in time; {REPLUG}"),
+        io::ErrorKind::InvalidData => format!("{adapter} gave a reply that does not fit, {cause}; {REPLUG}"),
+        _ => format!("{adapter} has gone: {cause}; plug it back in"),
+    })
+}

@@ -1,0 +1,39 @@
+//! A 3-wire bus, on anything that can shift out sixteen bits with SEN low.
+
+use std::io;
+
+use super::pipe::lost;
+use super::{Bus, Fault, Transfer};
+use crate::error::Kind;
+
+pub trait Shifter {
+    /// Sends D15 first, and returns once SEN has risen again.
+    fn shift(&mut self, word: u16) -> io::Result<()>;
+}
+
+pub struct ThreeWire<S> {
+    pub shifter: S,
+    pub label: String,
+    pub caveats: Vec<String>,
+}
+
+impl<S: Shifter + 'static> ThreeWire<S> {
+    pub fn boxed(shifter: S, label: &str) -> Box<dyn Bus> {
+        Box::new(Self { shifter, label: label.to_owned(), caveats: Vec::new() })
+    }
+}
+
+impl<S: Shifter> Bus for ThreeWire<S> {
+    fn transfer(&mut self, transfer: &Transfer) -> Result<Vec<u8>, Fault> {
+        let Transfer::Word { word, order } = transfer else {
+            return Err(Fault::unsent(Kind::Usage.error("a 3-wire bus cannot carry an I²C transfer")));
+        };
+        // The order is arranged here, since not every adapter can shift both ways.
+        let shifted = self.shifter.shift(order.arrange(*word));
+        shifted.map(|()| Vec::new()).map_err(|cause| Fault::unsure(lost(&self.label, &cause)))
+    }
+
+    fn caveats(&self) -> Vec<String> {
+        self.caveats.clone()
+    }
+}

@@ -1,0 +1,108 @@
+//! USB devices: found through sysfs, which opens nothing, and driven through nusb.
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+use std::{fs, io};
+
+use nusb::transfer::{Buffer, Bulk, ControlOut, ControlType, In, Out, Recipient, TransferError};
+use nusb::{Endpoint, Interface, MaybeFuture};
+
+use super::access;
+use super::pipe::{PATIENCE, Pipe, UsbPipe};
+use super::sysfs::{self, attribute};
+use crate::error::{Kind, Result};
+
+#[derive(Clone, Debug)]
+pub struct UsbDevice {
+    pub folder: PathBuf,
+    pub product: u16,
+    /// Its socket, such as `1-2.4`.
+    pub port: String,
+    pub node: PathBuf,
+}
+
+pub fn hex_attribute(folder: &Path, name: &str) -> Option<u16> {
+    u16::from_str_radix(&attribute(folder, name)?, 16).ok()
+}
+
+fn node_of(folder: &Path) -> Option<PathBuf> {
+    let number = |name| attribute(folder, name)?.parse::<u16>().ok();
+    Some(format!("/dev/bus/usb/{:03}/{:03}", number("busnum")?, number("devnum")?).into())
+}
+
+/// A maker's devices in a folder such as [`sysfs::USB_DEVICES`], in the order of their sockets.
+pub fn devices(all: &Path, vendor: u16) -> Vec<UsbDevice> {
+    let device = |entry: fs::DirEntry| {
+        // Interfaces and root hubs are in the same folder.
+        let port = entry.file_name().into_string().ok().filter(|name| name.contains('-') && !name.contains(':'))?;
+        let folder = Some(entry.path()).filter(|folder| hex_attribute(folder, "idVendor") == Some(vendor))?;
+        Some(UsbDevice { product: hex_attribute(&folder, "idProduct")?, node: node_of(&folder)?, port, folder })
+    };
+    let mut devices: Vec<_> = fs::read_dir(all).into_iter().flatten().flatten().filter_map(device).collect();
+    devices.sort_by(|a, b| a.port.cmp(&b.port));
+    devices
+}
+
+impl UsbDevice {
+    /// Each plugging gets a new device number.
+    pub fn has_stayed(&self) -> bool {
+        node_of(&self.folder).as_ref() == Some(&self.node)
+    }
+
+    pub fn driver(&self, interface: u8) -> Option<String> {
+        sysfs::driver(&self.folder.join(format!("{}:1.{interface}", self.port)))
+    }
+
+    /// Takes an interface from its kernel driver, which gets it back when the result is dropped.
+    pub fn claim(&self, label: &str, number: u8, [sending, receiving]: [u8; 2]) -> Result<Claimed> {
+        let file = fs::OpenOptions::new().read(true).write(true).open(&self.node);
+        let file = file.map_err(|cause| access::cannot_open(&self.node, &cause))?;
+        let claim = || {
+            let interface = nusb::Device::from_fd(file.into()).wait()?.detach_and_claim_interface(number).wait()?;
+            Ok(Claimed { sending: interface.endpoint(sending)?, receiving: interface.endpoint(receiving)?, interface })
+        };
+        claim().map_err(|cause: nusb::Error| match cause.kind() {
+            nusb::ErrorKind::Busy => Kind::Busy
+                .error(format!("another program has {label}; close it (`fuser -v {}` names it)", self.node.display())),
+            _ => Kind::Adapter.error(format!("cannot claim {label}: {cause}; unplug it and plug it back in")),
+        })
+    }
+}
+
+pub struct Claimed {
+    sending: Endpoint<Bulk, Out>,
+    receiving: Endpoint<Bulk, In>,
+    interface: Interface,
+}
+
+fn failure(cause: TransferError) -> io::Error {
+    match cause {
+        TransferError::Cancelled => io::ErrorKind::TimedOut.into(),
+        other => io::Error::other(other),
+    }
+}
+
+impl Pipe for Claimed {
+    fn send(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.sending.transfer_blocking(bytes.to_vec().into(), PATIENCE).status.map_err(failure)
+    }
+
+    fn receive(&mut self, patience: Duration) -> io::Result<Vec<u8>> {
+        let packet = Buffer::new(self.receiving.max_packet_size());
+        let completion = self.receiving.transfer_blocking(packet, patience);
+        match completion.status {
+            Ok(()) | Err(TransferError::Cancelled) => Ok(completion.buffer.into_vec()),
+            Err(cause) => Err(failure(cause)),
+        }
+    }
+}
+
+impl UsbPipe for Claimed {
+    fn request(&mut self, request: u8, value: u16) -> io::Result<()> {
+        // FTDI counts its channels from 1.
+        let index = u16::from(self.interface.interface_number()) + 1;
+        let (control_type, recipient) = (ControlType::Vendor, Recipient::Device);
+        let request = ControlOut { control_type, recipient, request, value, index, data: &[] };
+        self.interface.control_out(request, PATIENCE).wait().map_err(failure)
+    }
+}
