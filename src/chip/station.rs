@@ -31,13 +31,17 @@ impl Link {
 
     /// `None` in a dry run.
     pub(super) fn bus(&mut self, wiring: Wiring) -> Result<Option<&mut Box<dyn Bus>>> {
-        if !self.dry_run && self.bus.as_ref().is_none_or(|(open_for, _)| *open_for != wiring) {
-            self.bus = None;
-            let bus = (self.open)(wiring)?;
-            bus.caveats().iter().for_each(|caveat| self.listener.warn(caveat));
-            self.bus = Some((wiring, bus));
-        }
+        self.open_for(wiring)?.iter().for_each(|caveat| self.listener.warn(caveat));
         Ok(self.bus.as_mut().map(|(_, bus)| bus))
+    }
+
+    /// Returns the caveats of a bus that had to be opened.
+    fn open_for(&mut self, wiring: Wiring) -> Result<Vec<String>> {
+        if self.dry_run || self.bus.as_ref().is_some_and(|(open_for, _)| *open_for == wiring) {
+            return Ok(Vec::new());
+        }
+        self.bus = None;
+        Ok(self.bus.insert((wiring, (self.open)(wiring)?)).1.caveats())
     }
 
     /// Sends a batch on the bus that [`Self::bus`] has opened.
@@ -178,6 +182,31 @@ impl Station {
     pub fn last_writer(&self, socket: &Socket) -> Option<String> {
         let shadow = self.file(&socket.file_name()).peek().ok()?;
         (!shadow.is_empty()).then_some(shadow.chip)
+    }
+
+    /// The open bus, for questions about the adapter itself. Its caveats are left to the caller. `None` in a dry run.
+    pub fn inspect(&mut self, wiring: Wiring) -> Result<Option<&mut Box<dyn Bus>>> {
+        self.take_turn()?;
+        self.link.open_for(wiring)?;
+        self.link.bus(wiring)
+    }
+
+    /// Whether the adapter can read a status this long.
+    pub fn can_read(&mut self, length: usize) -> Result<bool> {
+        self.take_turn()?;
+        Ok(self.link.bus(Wiring::I2c)?.is_none_or(|bus| bus.can_read(length)))
+    }
+
+    /// Reads from an address, or for no bytes only asks for its acknowledge. A read may clear a reset flag, so one
+    /// of a chip that has a shadow belongs to [`Chip::status`].
+    pub fn probe(&mut self, address: u8, length: usize) -> Result<Vec<u8>> {
+        self.take_turn()?;
+        self.link.bus(Wiring::I2c)?;
+        let progress = self.link.run(&[match length {
+            0 => Transfer::Write { address, bytes: Vec::new() },
+            _ => Transfer::Read { address, length },
+        }]);
+        progress.fault.map_or(Ok(progress.received), |fault| Err(fault.error))
     }
 
     pub fn forget(&mut self, socket: &Socket) -> Result<()> {

@@ -88,6 +88,12 @@ impl Verb {
 pub enum Tool {
     /// List the chips, your own profiles included
     Chips,
+    /// List the adapters that are attached, each with the --bus that names it
+    Adapters,
+    /// Ask each known chip's address for an answer
+    Scan,
+    /// Check permissions, drivers, lines and chips, and say what to mend
+    Doctor(tools::doctor::Doctor),
     /// Run many commands, one a line, in one process
     Run(tools::run::Run),
     /// Show yield and spread from records
@@ -108,6 +114,9 @@ impl Tool {
     pub fn prepare(self, context: Context) -> Result<Work> {
         match self {
             Self::Chips => tools::chips::prepare(),
+            Self::Adapters => tools::adapters::prepare(),
+            Self::Scan => tools::scan::prepare(),
+            Self::Doctor(doctor) => doctor.prepare(),
             Self::Run(run) => run.prepare(&context),
             Self::Report(report) => report.prepare(),
             Self::Profile(profile) => profile.prepare(),

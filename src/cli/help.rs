@@ -53,6 +53,11 @@ fn examples(command: &str) -> &'static [&'static str] {
         "check" => &["{chip} check", "{chip} check {group} --meter scpi:/dev/ttyUSB0 --junit results.xml"],
         "sweep" => &["{chip} sweep {knob} --step 4", "{chip} sweep {knob} --csv curve.csv --svg curve.svg"],
         "chips" => &["chips", "chips --json"],
+        "adapters" => &["adapters", "adapters --json"],
+        "scan" => &["--bus ftdi scan", "--bus sim scan --json"],
+        "doctor" => {
+            &["doctor", "--bus ch341 doctor", "doctor --udev-rule | sudo tee /etc/udev/rules.d/60-tvchip.rules"]
+        }
         "run" => &["--bus sim run board.tvchip", "run board.tvchip --serial A0017 --record line.jsonl"],
         "report" => &["report line.jsonl", "report monday.jsonl tuesday.jsonl --csv week.csv"],
         "profile" => &["profile check mychip.toml"],

@@ -1,6 +1,7 @@
 //! Tests that use tvchip as its users do.
 
 mod aligning;
+mod adapters;
 mod bench;
 mod checking;
 mod completions;
