@@ -2,6 +2,7 @@
 
 use std::fmt::Write;
 use std::path::Path;
+use std::process::Command;
 use std::{env, fs};
 
 use anyhow::{Context, Result};
@@ -28,7 +29,19 @@ fn whole(name: &str) -> Result<Value> {
     })
 }
 
+/// Links Rust's unwinder into the binary where the toolchain has it so. Loading it takes a tenth of a command's time.
+fn link_unwinder_statically() {
+    let is_native_gnu =
+        env::var("TARGET").is_ok_and(|target| target.ends_with("linux-gnu") && env::var("HOST") == Ok(target));
+    let answer =
+        Command::new("cc").arg("-print-file-name=libgcc_eh.a").output().map(|output| output.stdout).unwrap_or_default();
+    if is_native_gnu && answer.starts_with(b"/") {
+        println!("cargo::rustc-link-lib=static:-bundle,+whole-archive=gcc_eh");
+    }
+}
+
 fn main() -> Result<()> {
+    link_unwinder_statically();
     println!("cargo::rerun-if-changed=profiles");
     let mut names = Vec::new();
     for entry in fs::read_dir("profiles")? {

@@ -84,9 +84,9 @@ _tvchip() {
 complete -F _tvchip tvchip
 
 _tvchip_table='
-tvchip	chips run report profile sim completions man
-tvchip -	--bus --addr --bit-order --meter --json --dry-run --trace --strict --force --quiet --help --version
-=--bus	sim i2c:
+tvchip	chips adapters scan doctor run report profile sim completions man
+tvchip -	--bus --addr --bit-order --pullups --power --meter --json --dry-run --trace --strict --force --quiet --help --version
+=--bus	sim ftdi ch341 buspirate: i2c:
 =--addr	@any
 =--bit-order	msb lsb
 =--meter	sim manual status exec: scpi:
@@ -97,6 +97,7 @@ profile check	@files
 sim	reset power-cycle signal show
 sim signal	on off
 completions	bash zsh fish
+doctor -	--udev-rule --help
 run -	--keep-going --serial --record --junit --help
 =--serial	@any
 =--record	@files

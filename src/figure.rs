@@ -187,6 +187,20 @@ pub fn duration(text: &str) -> Result<Duration, String> {
     }
 }
 
+// These use the libm crate, since loading the system's maths library takes a tenth of a whole command's time.
+pub fn from_decibels(decibels: f64) -> f64 {
+    libm::pow(10.0, decibels / 20.0)
+}
+
+pub fn to_decibels(ratio: f64) -> f64 {
+    20.0 * libm::log10(ratio.abs())
+}
+
+/// The power of ten of a value's first digit.
+pub fn decade(value: f64) -> i32 {
+    libm::log10(value.abs()).floor() as i32
+}
+
 /// At most `decimals` places, without trailing zeros.
 pub fn trimmed(value: f64, decimals: usize) -> String {
     let text = format!("{value:.decimals$}");
@@ -200,7 +214,7 @@ pub fn show(value: f64, unit: &str) -> String {
     let fitting = PREFIXES.into_iter().find(|(power, _)| scaled(value.abs(), -power) >= 0.9999995);
     let (power, prefix) = fitting.filter(|_| PREFIXED_UNITS.contains(&unit)).unwrap_or((0, ""));
     let value = scaled(value, -power);
-    let whole_digits = value.abs().log10().floor().clamp(0.0, 8.0) as usize + 1;
+    let whole_digits = decade(value).clamp(0, 8) as usize + 1;
     let significant: usize = if unit == "Hz" { 5 } else { 4 };
     format!("{} {prefix}{unit}", trimmed(value, significant.saturating_sub(whole_digits))).trim_end().to_owned()
 }

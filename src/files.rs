@@ -146,9 +146,10 @@ pub fn unusable_state(path: &Path, cause: &io::Error) -> Error {
         .error(format!("cannot use {}: {cause}; {next}, or point TVCHIP_STATE_DIR at another folder", path.display()))
 }
 
-/// Appends a byte as two hex digits. `format!` would be most of the cost of storing a state.
-pub fn push_hex(text: &mut String, byte: u8) {
-    text.extend([byte >> 4, byte & 15].map(|digit| char::from(b"0123456789ABCDEF"[usize::from(digit)])));
+/// A byte as two hex digits. `format!` would be most of the cost of storing a state.
+pub fn hex_digits(byte: u8) -> [u8; 2] {
+    const DIGITS: &[u8; 16] = b"0123456789ABCDEF";
+    [DIGITS[usize::from(byte >> 4)], DIGITS[usize::from(byte & 15)]]
 }
 
 fn read_bounded(file: &File) -> io::Result<Vec<u8>> {

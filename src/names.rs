@@ -16,7 +16,8 @@ pub fn same(a: &str, b: &str) -> bool {
 
 /// The spelling that all forms of a name share.
 pub fn canonical(name: &str) -> String {
-    name.chars().map(|c| if c.is_ascii() { fold(c as u8) as char } else { c }).collect()
+    // Only ASCII bytes change, so it is still UTF-8.
+    String::from_utf8(name.bytes().map(fold).collect()).unwrap_or_default()
 }
 
 pub fn json_key(name: &str) -> String {

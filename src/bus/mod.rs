@@ -32,6 +32,8 @@ pub enum Reach {
     Nothing,
     /// The chip may have taken it, in whole or in part.
     Unknown,
+    /// The chip took a byte after refusing the one that says where it goes.
+    AnyRegister,
 }
 
 #[derive(Clone, Debug)]

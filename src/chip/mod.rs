@@ -122,7 +122,7 @@ impl<'a> Chip<'a> {
                  Nothing was sent. `set` or `load` what you want, or add --force."
             )));
         }
-        self.guard_and_send(&last.patch, Basis::Stated, Purpose::Undo).map(|()| last.patch)
+        self.guard_and_send(&last.patch, Basis::Stated, Purpose::Undo).map(|()| last.patch.clone())
     }
 
     fn guard_and_send(&mut self, patch: &Patch, basis: Basis, purpose: Purpose) -> Result<()> {
@@ -155,8 +155,13 @@ impl<'a> Chip<'a> {
         self.kept.store(&self.kept.shadow.after(profile, writes, 0, purpose))?;
         let progress = self.link.run(&batch);
         let landed = progress.completed;
-        let reached = landed + usize::from(progress.fault.as_ref().is_some_and(|fault| fault.reach == Reach::Unknown));
-        let stored = self.kept.replace(self.kept.shadow.after(profile, &writes[..reached], landed, purpose));
+        let reach = progress.fault.as_ref().map_or(Reach::Nothing, |fault| fault.reach);
+        let reached = landed + usize::from(reach != Reach::Nothing);
+        let mut shadow = self.kept.shadow.after(profile, &writes[..reached], landed, purpose);
+        if reach == Reach::AnyRegister {
+            shadow.doubt_all();
+        }
+        let stored = self.kept.replace(shadow);
         match progress.fault {
             Some(fault) => Err(fault.error.note(how_far(writes, landed, reached))),
             None => stored,

@@ -1,6 +1,7 @@
 //! What the tool knows of a chip's registers, and how it knows.
 
 use std::collections::{BTreeMap, VecDeque};
+use std::rc::Rc;
 
 use crate::profile::{Bits, Code, Edit, Patch, Profile};
 
@@ -64,7 +65,7 @@ pub struct Shadow {
     /// The bits that a trial has changed and has yet to put back.
     pub(super) held: Earlier,
     /// The newest change is at the back.
-    pub(super) history: VecDeque<Earlier>,
+    pub(super) history: VecDeque<Rc<Earlier>>,
 }
 
 impl Shadow {
@@ -185,9 +186,9 @@ impl Shadow {
         if replaced.patch.is_empty() {
             return;
         }
-        self.history.push_back(replaced);
+        self.history.push_back(Rc::new(replaced));
         let edits =
-            |history: &VecDeque<Earlier>| history.iter().map(|change| change.patch.edits().len()).sum::<usize>();
+            |history: &VecDeque<Rc<Earlier>>| history.iter().map(|change| change.patch.edits().len()).sum::<usize>();
         while self.history.len() > HISTORY || (self.history.len() > 1 && edits(&self.history) > HISTORY_EDITS) {
             self.history.pop_front();
         }

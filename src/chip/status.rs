@@ -65,7 +65,7 @@ impl Chip<'_> {
                 again => (again.map(|_| bytes), true),
             },
             Err(fault) => {
-                let may_have_cleared_it = fault.reach == Reach::Unknown;
+                let may_have_cleared_it = fault.reach != Reach::Nothing;
                 (Err(fault), may_have_cleared_it)
             }
         };

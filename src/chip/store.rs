@@ -1,21 +1,21 @@
 //! A shadow's file.
 
-use std::io;
+use std::io::{self, Write};
 use std::path::PathBuf;
+use std::rc::Rc;
 
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 
 use super::shadow::{Earlier, Shadow, Source};
 use crate::error::{Error, Kind, Result};
-use crate::files::{StateFile, push_hex, unusable_state};
+use crate::files::{StateFile, hex_digits, unusable_state};
 
 const FORMAT: u64 = 1;
 
 /// Registers are `05=40`. Earlier bits are `05=40/7F`, with their mask, and end in `?` if they were assumed.
-#[derive(Serialize, Deserialize)]
+#[derive(Deserialize)]
 struct Stored {
     format: u64,
-    adapter: String,
     chip: String,
     family: String,
     written: String,
@@ -24,43 +24,54 @@ struct Stored {
     undo: Vec<String>,
 }
 
-fn push_entry(text: &mut String, register: u8, byte: u8) {
-    if !text.is_empty() {
-        text.push(' ');
+/// Appends a JSON string of entries with spaces between them. Being hex, they need no escaping.
+fn push_list<T>(json: &mut Vec<u8>, items: impl Iterator<Item = T>, push_entry: impl Fn(&mut Vec<u8>, T)) {
+    json.push(b'"');
+    for (index, item) in items.enumerate() {
+        if index > 0 {
+            json.push(b' ');
+        }
+        push_entry(json, item);
     }
-    push_hex(text, register);
-    text.push('=');
-    push_hex(text, byte);
+    json.push(b'"');
 }
 
-fn encode_earlier(earlier: &Earlier) -> String {
-    let mut text = String::with_capacity(10 * earlier.patch.edits().len());
-    for edit in earlier.patch.edits() {
-        push_entry(&mut text, edit.register, edit.bits);
-        text.push('/');
-        push_hex(&mut text, edit.mask);
-        text.extend(earlier.assumed.contains(&edit.register).then_some('?'));
-    }
-    text
+fn push_register(json: &mut Vec<u8>, register: u8, byte: u8) {
+    let ([a, b], [c, d]) = (hex_digits(register), hex_digits(byte));
+    json.extend_from_slice(&[a, b, b'=', c, d]);
 }
 
-fn encode(shadow: &Shadow, adapter: &str) -> serde_json::Result<Vec<u8>> {
-    let (mut written, mut unsure) = (String::with_capacity(6 * shadow.registers.len()), String::new());
-    for (register, (byte, source)) in &shadow.registers {
-        push_entry(if *source == Source::Written { &mut written } else { &mut unsure }, *register, *byte);
+fn push_earlier(json: &mut Vec<u8>, earlier: &Earlier) {
+    push_list(json, earlier.patch.edits().iter(), |json, edit| {
+        let [high, low] = hex_digits(edit.mask);
+        push_register(json, edit.register, edit.bits);
+        json.extend_from_slice(&[b'/', high, low]);
+        json.extend(earlier.assumed.contains(&edit.register).then_some(b'?'));
+    });
+}
+
+/// Writes what [`Stored`] reads. It runs twice for every write, which is why it builds no strings on the way.
+fn encode(shadow: &Shadow, adapter: &str) -> io::Result<Vec<u8>> {
+    let mut json = Vec::with_capacity(1000);
+    write!(json, "{{\"format\":{FORMAT}")?;
+    for (key, text) in [(",\"adapter\":", adapter), (",\"chip\":", &shadow.chip), (",\"family\":", &shadow.family)] {
+        json.extend_from_slice(key.as_bytes());
+        serde_json::to_writer(&mut json, text)?;
     }
-    let mut bytes = Vec::with_capacity(1024);
-    let stored = Stored {
-        format: FORMAT,
-        adapter: adapter.to_owned(),
-        chip: shadow.chip.clone(),
-        family: shadow.family.clone(),
-        written,
-        unsure,
-        put_back: encode_earlier(&shadow.held),
-        undo: shadow.history.iter().map(encode_earlier).collect(),
-    };
-    serde_json::to_writer(&mut bytes, &stored).map(|()| bytes)
+    for (key, wanted) in [(",\"written\":", Source::Written), (",\"unsure\":", Source::Unsure)] {
+        json.extend_from_slice(key.as_bytes());
+        let registers = shadow.registers.iter().filter(|(_, (_, source))| *source == wanted);
+        push_list(&mut json, registers, |json, (register, (byte, _))| push_register(json, *register, *byte));
+    }
+    json.extend_from_slice(b",\"put_back\":");
+    push_earlier(&mut json, &shadow.held);
+    json.extend_from_slice(b",\"undo\":[");
+    for (index, change) in shadow.history.iter().enumerate() {
+        json.extend((index > 0).then_some(b','));
+        push_earlier(&mut json, change);
+    }
+    json.extend_from_slice(b"]}");
+    Ok(json)
 }
 
 fn hex_pair(text: &str, separator: char) -> Option<(u8, &str)> {
@@ -98,7 +109,7 @@ fn decode(bytes: &[u8]) -> Result<Shadow, Unreadable> {
             }
         }
         shadow.held = decode_earlier(&stored.put_back)?;
-        shadow.history = stored.undo.iter().map(|change| decode_earlier(change)).collect::<Option<_>>()?;
+        shadow.history = stored.undo.iter().map(|change| decode_earlier(change).map(Rc::new)).collect::<Option<_>>()?;
         Some(shadow)
     };
     current().ok_or_else(|| {
@@ -144,7 +155,7 @@ impl ShadowFile {
     }
 
     pub fn store(&mut self, shadow: &Shadow) -> Result<()> {
-        let stored = encode(shadow, &self.adapter).map_err(io::Error::from).and_then(|bytes| self.file.store(bytes));
+        let stored = encode(shadow, &self.adapter).and_then(|bytes| self.file.store(bytes));
         stored.map_err(|cause| self.failed(&cause))
     }
 

@@ -33,7 +33,7 @@ pub fn main() -> u8 {
     console.set_json(arguments.iter().any(|argument| argument == "--json"));
 
     let ended = execute(&mut session, arguments);
-    drop(session);
+    session.close();
     match ended.and_then(|done| Ok(console.finish().and_then(|()| interrupt::check()).map(|()| done)?)) {
         Ok(done) => done.exit_code(),
         Err(error) => report(&console, &error),

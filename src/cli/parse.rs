@@ -17,8 +17,8 @@ use super::session::Session;
 use super::{help, verbs};
 use crate::chip::Socket;
 use crate::error::{Error, Kind, Result};
-use crate::names;
 use crate::profile::Profile;
+use crate::{bus, names};
 
 pub enum Parsed {
     Job(Job),
@@ -43,11 +43,11 @@ pub fn parse(session: &Session, mut words: Vec<OsString>, script: Option<&mut Sc
 
     let mut command = None;
     if let Some((profile, verb)) = profile.as_ref().zip(verb) {
-        // A long script is mostly these, and they have no options for clap to find.
-        if verb == "set" && places.len() == words.len() && places.len() > 2 {
-            let words = words[2..].iter().map(|word| word.to_string_lossy().into_owned()).collect();
-            let options = script.as_ref().map(|script| script.options.clone()).unwrap_or_default();
-            return chip_job(profile, options, script.is_none(), |socket, _| verbs::set::Set { words }.prepare(socket));
+        if let Some(options) =
+            (verb == "set" && places.len() > 2).then(|| plain_options(&words, &places, script.as_deref())).flatten()
+        {
+            let words = places[2..].iter().map(|place| words[*place].to_string_lossy().into_owned()).collect();
+            return chip_job(profile, options, false, |socket, _| verbs::set::Set { words }.prepare(socket));
         }
         if verb == "set" {
             places[2..].iter().for_each(|place| words[*place] = verbs::set::shield_minus(&words[*place]));
@@ -65,6 +65,21 @@ pub fn parse(session: &Session, mut words: Vec<OsString>, script: Option<&mut Sc
     match matches {
         Some(matches) => job(session, &matches, profile, script),
         None => explain(session, &words, first.filter(|name| profile.is_none() && !grammar::is_tool(name))),
+    }
+}
+
+/// The options of a line that has none but a sound `--bus`. Most `set` lines are such, and need no grammar at all.
+fn plain_options(words: &[OsString], places: &[usize], script: Option<&Script>) -> Option<Rc<Options>> {
+    let outer = script.map(|script| script.options.clone()).unwrap_or_default();
+    let rest: Vec<&OsString> =
+        (0..words.len()).filter(|place| !places.contains(place)).map(|place| &words[place]).collect();
+    match rest[..] {
+        [] => Some(outer),
+        [option, bus] if option == "--bus" => {
+            let bus = Some(bus::Spec::parse(bus.to_str()?).ok()?);
+            Some(Rc::new(Options { bus, ..Options::default() }.over(&outer)))
+        }
+        _ => None,
     }
 }
 

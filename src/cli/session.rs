@@ -72,6 +72,11 @@ impl Session {
         }
     }
 
+    /// Hands the meters and the adapter back. The profiles are left for the end of the process, which is quicker.
+    pub fn close(self) {
+        std::mem::forget(self.catalog);
+    }
+
     pub fn set_options(&mut self, options: Rc<Options>) {
         self.console.set_options(&options);
         self.options = options;

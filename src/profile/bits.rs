@@ -52,12 +52,14 @@ impl Bits {
                 quoted(text)
             )
         })?);
-        let distinct: u32 = bits.patch(0).edits().iter().map(|edit| edit.mask.count_ones()).sum();
+        let overlaps = |(index, a): (usize, &Slice)| {
+            bits.0[..index].iter().any(|b| a.register == b.register && a.mask() & b.mask() != 0)
+        };
         match bits.width() {
             width if width > Code::BITS => {
                 Err(format!("{width} bits are more than the {} that a field may have", Code::BITS))
             }
-            width if width != distinct => Err("the parts overlap".to_owned()),
+            _ if bits.0.iter().enumerate().any(overlaps) => Err("the parts overlap".to_owned()),
             _ => Ok(bits),
         }
     }

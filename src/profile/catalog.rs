@@ -41,7 +41,7 @@ impl Builtin {
 
     fn profile(&self) -> Result<Profile> {
         let written = serde_json::from_str(self.map).map_err(|cause| self.broken(cause))?;
-        Profile::new(self.name, written, self.routines).map_err(|problems| self.broken(problems))
+        Profile::new(self.name, written, Some(self.routines)).map_err(|problems| self.broken(problems))
     }
 
     fn value(&self) -> Result<Value> {
@@ -144,7 +144,7 @@ impl Catalog {
         let name = stem(path).unwrap_or_else(|| "profile".to_owned());
         let routines = Value::Object(merge::take_routines(&mut value));
         let build = || {
-            let profile = Profile::new(&name, typed(&value).map_err(|problem| vec![problem])?, "")?;
+            let profile = Profile::new(&name, typed(&value).map_err(|problem| vec![problem])?, None)?;
             let routines = Routines::new(typed(&routines).map_err(|problem| vec![problem])?, &profile)?;
             profile.routines.get_or_init(|| routines);
             match self.name_clashes(&profile) {

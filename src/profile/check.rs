@@ -6,7 +6,7 @@ use serde::Deserialize;
 use super::routines::{Context, optional_figure};
 use super::schema::{OneOrMore, Scalar, Settings};
 use super::{Patch, Signal, Window};
-use crate::figure::Quantity;
+use crate::figure::{self, Quantity};
 use crate::names;
 use crate::toml_file::Problem;
 
@@ -65,7 +65,7 @@ impl Combine {
             Self::Difference => reading - reference,
             Self::Ratio => reading / reference,
             Self::Decibels if reading == 0.0 && reference != 0.0 => SILENCE,
-            Self::Decibels => 20.0 * (reading / reference).abs().log10(),
+            Self::Decibels => figure::to_decibels(reading / reference),
         }
     }
 }

@@ -16,11 +16,12 @@ const LONGEST_STATUS: u8 = 16;
 /// Builds every entry of a table, and collects the problems of those that fail.
 pub(super) fn each<Written, Built>(
     table: &str,
-    entries: IndexMap<String, Written>,
+    entries: impl IntoIterator<Item = (String, Written)>,
     problems: &mut Vec<Problem>,
     mut build: impl FnMut(String, Written) -> Result<Built, Problem>,
 ) -> Vec<Built> {
-    let mut built = Vec::with_capacity(entries.len());
+    let entries = entries.into_iter();
+    let mut built = Vec::with_capacity(entries.size_hint().0);
     for (name, written) in entries {
         match build(name.clone(), written) {
             Ok(entry) => built.push(entry),
@@ -30,37 +31,29 @@ pub(super) fn each<Written, Built>(
     built
 }
 
-/// Who has which name in one table.
-#[derive(Default)]
-pub(super) struct NameClaims(HashMap<String, String>);
-
-impl NameClaims {
-    pub(super) fn claim(&mut self, name: &str, aliases: &[String]) -> Result<(), Problem> {
-        for spelling in [name].into_iter().chain(aliases.iter().map(String::as_str)) {
-            let owner = self.0.entry(names::canonical(spelling)).or_insert_with(|| name.to_owned());
+/// What is wrong between the entries of one table: two with one name, or with the same bits.
+pub(super) fn clashes<'a>(
+    table: &str,
+    entries: impl Iterator<Item = (&'a String, &'a Vec<String>, Option<&'a Bits>)>,
+) -> Vec<Problem> {
+    let (mut problems, mut owners) = (Vec::new(), HashMap::new());
+    let mut placed: Vec<(&String, &Bits)> = Vec::new();
+    for (name, aliases, bits) in entries {
+        for spelling in [name].into_iter().chain(aliases) {
+            let owner = *owners.entry(names::canonical(spelling)).or_insert(name);
             if owner != name {
-                return Err(Problem::new(&[], format!("duplicate name: `{spelling}` already means {owner}")));
+                problems
+                    .push(Problem::new(&[table, name], format!("duplicate name: `{spelling}` already means {owner}")));
             }
         }
-        Ok(())
-    }
-}
-
-/// Who has which bits in one table.
-#[derive(Default)]
-struct BitClaims(Vec<(u8, u8, String)>);
-
-impl BitClaims {
-    fn claim(&mut self, name: &str, bits: &Bits) -> Result<(), Problem> {
-        for (register, mask) in bits.masks() {
-            if let Some((_, _, owner)) = self.0.iter().find(|(other, taken, _)| *other == register && taken & mask != 0)
-            {
-                return Err(Problem::new(&["bits"], format!("{bits} overlaps {owner}")));
-            }
-            self.0.push((register, mask, name.to_owned()));
+        let Some(bits) = bits else { continue };
+        let overlaps = |other: &Bits| bits.masks().any(|(register, mask)| other.mask_in(register) & mask != 0);
+        match placed.iter().find(|(_, other)| overlaps(other)) {
+            Some((owner, _)) => problems.push(Problem::new(&[table, name, "bits"], format!("{bits} overlaps {owner}"))),
+            None => placed.push((name, bits)),
         }
-        Ok(())
     }
+    problems
 }
 
 fn registers(
@@ -115,10 +108,11 @@ fn wiring_problem(written: &schema::Chip) -> Option<Problem> {
 }
 
 impl Profile {
+    /// Only a built-in profile has `unparsed_routines`.
     pub(super) fn new(
         name: &str,
         written: schema::Chip,
-        unparsed_routines: &'static str,
+        unparsed_routines: Option<&'static str>,
     ) -> Result<Self, Vec<Problem>> {
         let mut problems: Vec<Problem> = wiring_problem(&written).into_iter().collect();
         if written.fields.is_empty() {
@@ -129,11 +123,8 @@ impl Profile {
         }
         let mut registers = registers(written.registers, &written.write_last, &mut problems);
 
-        let (mut names, mut bits) = (NameClaims::default(), BitClaims::default());
         let fields = each("fields", written.fields, &mut problems, |name, written| {
-            let field = Field::new(name, written)?;
-            names.claim(&field.name, &field.aliases)?;
-            bits.claim(&field.name, &field.bits)?;
+            let field = Field::new(name, *written)?;
             for (number, mask) in field.bits.masks() {
                 let register = registers.iter_mut().find(|register| register.number == number);
                 let missing = || Problem::new(&["bits"], format!("register {number:02X} is not in [registers]"));
@@ -143,12 +134,8 @@ impl Profile {
         });
 
         let status_length = usize::from(written.status_bytes);
-        let (mut names, mut bits) = (NameClaims::default(), BitClaims::default());
         let status = each("status", written.status, &mut problems, |name, written| {
-            let item = StatusItem::new(name, written, status_length)?;
-            names.claim(&item.name, &item.aliases)?;
-            bits.claim(&item.name, &item.bits)?;
-            Ok(item)
+            StatusItem::new(name, written, status_length)
         });
 
         let mut profile = Self {
@@ -167,15 +154,25 @@ impl Profile {
             status,
             sequences: Vec::new(),
             routines: OnceCell::new(),
-            unparsed_routines,
+            unparsed_routines: unparsed_routines.unwrap_or_default(),
         };
         if problems.is_empty() {
             profile.sequences = each("sequences", written.sequences, &mut problems, |name, written| {
                 Sequence::new(name, written, &profile)
             });
-            problems.extend(profile.initial_values_outside_limits());
+        }
+        if unparsed_routines.is_none() {
+            problems.extend(profile.conflicts());
         }
         if problems.is_empty() { Ok(profile) } else { Err(problems) }
+    }
+
+    /// What is wrong between entries that are each sound. Tests ask this of the built-in profiles, so no command has to.
+    pub(super) fn conflicts(&self) -> Vec<Problem> {
+        let fields =
+            clashes("fields", self.fields.iter().map(|field| (&field.name, &field.aliases, Some(&field.bits))));
+        let status = clashes("status", self.status.iter().map(|item| (&item.name, &item.aliases, Some(&item.bits))));
+        fields.into_iter().chain(status).chain(self.initial_values_outside_limits()).collect()
     }
 
     fn initial_values_outside_limits(&self) -> impl Iterator<Item = Problem> {

@@ -113,7 +113,7 @@ impl Tolerance {
     pub fn around(self, target: f64) -> Window {
         let (one, other) = match self {
             Self::Absolute(size) => (target - size, target + size),
-            Self::Decibels(size) => (target / 10f64.powf(size / 20.0), target * 10f64.powf(size / 20.0)),
+            Self::Decibels(size) => (target / figure::from_decibels(size), target * figure::from_decibels(size)),
         };
         Window { min: Some(one.min(other)), max: Some(one.max(other)) }
     }

@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 use serde::Deserialize;
 
-use super::compile::{NameClaims, each};
+use super::compile::{clashes, each};
 use super::schema::Scalar;
 use super::{Check, Patch, Procedure, Profile, check, procedure};
 use crate::figure::{self, Quantity};
@@ -126,12 +126,8 @@ impl Routines {
         let procedures = each("procedures", written.procedures, &mut problems, |name, written| {
             Procedure::new(name, written, &context)
         });
-        let mut names = NameClaims::default();
-        let checks = each("checks", written.checks, &mut problems, |name, written| {
-            let check = Check::new(name, written, &context)?;
-            names.claim(&check.name, &check.aliases)?;
-            Ok(check)
-        });
+        let checks = each("checks", written.checks, &mut problems, |name, written| Check::new(name, written, &context));
+        problems.extend(clashes("checks", checks.iter().map(|check| (&check.name, &check.aliases, None))));
         let mut check_conditions = profile.standard();
         // Checks must stay within a chassis's limits, so a field that has them starts from its own default.
         for field in profile

@@ -40,14 +40,14 @@ impl Scale {
     }
 
     fn straightened(&self, figure: f64) -> f64 {
-        if self.linear_in_amplitude { 10f64.powf(figure / 20.0) } else { figure }
+        if self.linear_in_amplitude { figure::from_decibels(figure) } else { figure }
     }
 
     fn figure(&self, code: Code) -> Option<f64> {
         let pair = self.points.windows(2).find(|pair| (pair[0].0..=pair[1].0).contains(&code))?;
         let (from, to) = (self.straightened(pair[0].1), self.straightened(pair[1].1));
         let straight = from + (to - from) * f64::from(code - pair[0].0) / f64::from(pair[1].0 - pair[0].0);
-        Some(if self.linear_in_amplitude { 20.0 * straight.log10() } else { straight })
+        Some(if self.linear_in_amplitude { figure::to_decibels(straight) } else { straight })
     }
 
     /// The nearest code, unless the figure is more than half a step beyond an end.

@@ -37,7 +37,8 @@ pub struct Chip {
     pub registers: IndexMap<String, Register>,
     #[serde(default)]
     pub write_last: Vec<String>,
-    pub fields: IndexMap<String, Field>,
+    /// Boxed, or growing the table would copy them all several times at each start.
+    pub fields: IndexMap<String, Box<Field>>,
     #[serde(default)]
     pub status_bytes: u8,
     #[serde(default)]

@@ -21,6 +21,7 @@ fn every_builtin_profile_is_sound_and_described() {
     );
     for profile in listed.into_iter().map(|chip| chip.profile.unwrap()) {
         profile.routines().unwrap();
+        assert!(profile.conflicts().is_empty(), "{:#?}", profile.conflicts());
         assert!(
             profile.fields.iter().all(|field| !field.about.is_empty() && field.group != "other"),
             "{}",

@@ -12,7 +12,7 @@ use super::{cxa3503, m61206, ta1211, ta1270};
 use crate::bus::{Fault, Reach, Transfer};
 use crate::error::{Error, Kind, Result};
 use crate::figure::Quantity;
-use crate::files::{StateFile, push_hex};
+use crate::files::{StateFile, hex_digits};
 use crate::meter::Probe;
 
 const FORMAT: u32 = 1;
@@ -269,9 +269,8 @@ mod hex {
     use serde::{Deserialize, Deserializer, Serializer, de::Error};
 
     pub fn serialize<S: Serializer>(bytes: &[u8], target: S) -> Result<S::Ok, S::Error> {
-        let mut text = String::with_capacity(2 * bytes.len());
-        bytes.iter().for_each(|byte| super::push_hex(&mut text, *byte));
-        target.serialize_str(&text)
+        let digits: Vec<[u8; 2]> = bytes.iter().map(|byte| super::hex_digits(*byte)).collect();
+        target.serialize_str(std::str::from_utf8(digits.as_flattened()).unwrap_or_default())
     }
 
     pub fn deserialize<'de, D: Deserializer<'de>>(source: D) -> Result<Vec<u8>, D::Error> {

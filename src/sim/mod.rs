@@ -39,6 +39,11 @@ impl Simulator {
         })
     }
 
+    /// Leaves the board's chips as they are, whichever a command before has named.
+    pub fn choose_none(&self) {
+        self.0.borrow_mut().choose_none();
+    }
+
     /// Makes a profile's chip the one that is fitted and measured. At an address that is not its own, none is.
     pub fn choose(&self, profile: &Profile, address: Option<u8>) {
         let mut board = self.0.borrow_mut();

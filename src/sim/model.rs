@@ -1,7 +1,7 @@
 //! What every simulated chip has.
 
 use super::unit::Unit;
-use crate::figure::Quantity;
+use crate::figure::{self, Quantity};
 
 /// A chip's behaviour. Every function sees the same [`State`].
 pub struct Model {
@@ -59,7 +59,7 @@ pub fn curve(code: f64, points: &[(f64, f64)]) -> f64 {
 
 /// The gain of a control that is linear in amplitude between `(code, dB)` points.
 pub fn gain<const N: usize>(code: f64, points: [(f64, f64); N]) -> f64 {
-    curve(code, &points.map(|(code, decibels)| (code, 10f64.powf(decibels / 20.0))))
+    curve(code, &points.map(|(code, decibels)| (code, figure::from_decibels(decibels))))
 }
 
 /// -1 at code 0, 0 at mid-scale and 1 at `highest`.

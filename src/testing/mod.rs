@@ -30,7 +30,8 @@ pub fn cases() -> Config {
 }
 
 pub fn chip(name: &str) -> Rc<Profile> {
-    Catalog::builtin().chip(name).unwrap()
+    thread_local!(static CATALOG: Catalog = Catalog::builtin());
+    CATALOG.with(|catalog| catalog.chip(name).unwrap())
 }
 
 /// Compares a generated file with what it should hold, or with `TVCHIP_UPDATE=1` writes it.

@@ -1,7 +1,7 @@
 //! Tests that use tvchip as its users do.
 
-mod aligning;
 mod adapters;
+mod aligning;
 mod bench;
 mod checking;
 mod completions;

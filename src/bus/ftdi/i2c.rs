@@ -8,7 +8,7 @@ use super::Part;
 use super::engine::{Engine, HOLD, Script};
 use crate::bus::master::{self, Line, Lines};
 use crate::bus::pipe::{UsbPipe, lost};
-use crate::bus::{Bus, Fault, Transfer};
+use crate::bus::{Bus, Fault, Reach, Transfer};
 use crate::error::{Kind, Result};
 
 const SCL: u8 = 1 << 0;
@@ -73,7 +73,7 @@ impl<P: UsbPipe> Master<P> {
             fault
         } else {
             let doubt = "a later byte was acknowledged, so the chip may have taken it, even for another register; run `restore`";
-            Fault::unsure(fault.error.note(doubt))
+            Fault { error: fault.error.note(doubt), reach: Reach::AnyRegister }
         })
     }
 }

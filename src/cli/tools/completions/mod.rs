@@ -71,22 +71,24 @@ fn option_rows(key: &str, command: &Command) -> Vec<Row> {
             .filter(|argument| !argument.is_hide_set())
             .filter_map(|argument| Some((format!("--{}", argument.get_long()?), argument)))
     };
-    let values = options().filter(|(_, argument)| argument.get_action().takes_values()).map(|(option, argument)| {
-        let words: Vec<&str> = match option.as_str() {
-            "--bus" => bus::Spec::WORDS.into(),
-            "--meter" => meter::Spec::WORDS.into_iter().chain(["exec:", "scpi:"]).collect(),
-            "--bit-order" => vec!["msb", "lsb"],
-            "--quantity" => Quantity::ALL.map(Quantity::name).into(),
-            _ if argument
-                .get_value_names()
-                .is_some_and(|names| names.iter().any(|name| name == "FILE" || name == "PRESET")) =>
-            {
-                vec!["@files"]
-            }
-            _ => vec!["@any"],
-        };
-        row(format!("={option}"), words)
-    });
+    let values = options()
+        .filter(|(_, argument)| argument.get_action().takes_values() && !argument.is_require_equals_set())
+        .map(|(option, argument)| {
+            let words: Vec<&str> = match option.as_str() {
+                "--bus" => bus::Spec::WORDS.into(),
+                "--meter" => meter::Spec::WORDS.into_iter().chain(["exec:", "scpi:"]).collect(),
+                "--bit-order" => vec!["msb", "lsb"],
+                "--quantity" => Quantity::ALL.map(Quantity::name).into(),
+                _ if argument
+                    .get_value_names()
+                    .is_some_and(|names| names.iter().any(|name| name == "FILE" || name == "PRESET")) =>
+                {
+                    vec!["@files"]
+                }
+                _ => vec!["@any"],
+            };
+            row(format!("={option}"), words)
+        });
     [row(format!("{key} -"), options().map(|(option, _)| option))].into_iter().chain(values).collect()
 }
 

@@ -53,9 +53,8 @@ pub fn survey(session: &mut Session) -> Result<Vec<Site>> {
         profile.addresses.iter().for_each(|address| by_address.entry(*address).or_default().push(profile.clone()));
     }
     let Connection { station, hardware, .. } = session.connection()?;
-    if let (Hardware::Simulated(simulator), Some(any)) = (hardware, profiles.first()) {
-        // No chip has address 0, so this unchooses the one that a script's earlier line named, which a probe would fit.
-        simulator.choose(any, Some(0));
+    if let Hardware::Simulated(simulator) = hardware {
+        simulator.choose_none();
     }
     station.take_turn()?;
     // Opened here, so that a busy adapter is not taken for a busy address.

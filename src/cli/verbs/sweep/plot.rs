@@ -24,7 +24,7 @@ fn span(values: impl Iterator<Item = f64> + Clone) -> (f64, f64) {
 
 /// Round values within a span, about five of them and no closer than `finest`.
 fn ticks((least, most): (f64, f64), finest: f64) -> impl Iterator<Item = f64> {
-    let decade = 10f64.powf(((most - least) / 6.0).log10().floor());
+    let decade = 10f64.powi(figure::decade((most - least) / 6.0));
     let step = [1.0, 2.0, 5.0]
         .map(|factor| factor * decade)
         .into_iter()
