@@ -54,7 +54,7 @@ pub fn nearest<'a>(typed: &str, known: impl IntoIterator<Item = &'a str>) -> Vec
         let part_of_it = typed.len() >= 3 && name.contains(&typed);
         match edits {
             _ if name.starts_with(&typed) && part_of_it => Some(1),
-            _ if edits <= (typed.len() / 3).clamp(1, 3) => Some(edits),
+            _ if edits <= (typed.chars().count() / 3).clamp(1, 3) => Some(edits),
             _ => part_of_it.then_some(4),
         }
     };

@@ -72,7 +72,8 @@ impl Input {
             if line.contains('\0') {
                 return Err(Kind::File.error(format!("{name} is not a text file; save it as plain text or CSV")));
             }
-            text.push_str(&line);
+            // Text pasted from a web page or a word processor has no-break spaces in it.
+            text.push_str(&line.replace('\u{a0}', " "));
             text.push('\n');
             if text.len() > limit {
                 let limit = limit >> 20;
@@ -188,7 +189,7 @@ mod tests {
             &[b"\xfe\xff", &big[..]].concat(),
             &little,
             &big,
-            b"tint = -10\xb0\r\rcolor = 3\r",
+            b"tint\xa0= -10\xb0\r\rcolor = 3\r",
         ];
         for bytes in saved {
             assert_eq!(read(bytes).unwrap(), "tint = -10°\n\ncolor = 3\n");

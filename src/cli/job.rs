@@ -6,6 +6,7 @@ use std::rc::Rc;
 
 use super::options::Options;
 use super::session::Session;
+use crate::chip::Socket;
 use crate::error::{Kind, Result};
 
 /// How a command that ran to its end came out.
@@ -57,7 +58,7 @@ impl Work {
 
 pub struct Job {
     pub options: Rc<Options>,
-    pub chip: Option<Rc<crate::profile::Profile>>,
+    pub socket: Option<Socket>,
     /// Said before it runs.
     pub remark: Option<String>,
     pub work: Work,

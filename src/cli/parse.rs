@@ -106,7 +106,7 @@ fn job(
     let Some((profile, (_, chip_matches))) = profile.zip(matches.subcommand()) else {
         let work =
             Tool::from_arg_matches(matches).map_err(usage)?.prepare(Context { session, options: &options, script })?;
-        return Ok(Parsed::Job(Job { options, chip: None, remark: None, work }));
+        return Ok(Parsed::Job(Job { options, socket: None, remark: None, work }));
     };
     chip_job(&profile.clone(), options, has_own_address, |socket, options| {
         match chip_matches.subcommand().and_then(|(name, matches)| Some((profile.sequence(name).ok()?, matches))) {
@@ -134,8 +134,8 @@ fn chip_job(
         let (address, how) = profile.address(text).map_err(|why| Kind::Usage.error(why).at("--addr"))?;
         (socket.address, remark) = (Some(address), has_own_address.then_some(how));
     }
-    let work = prepare(socket, &options)?;
-    Ok(Parsed::Job(Job { options, chip: Some(profile.clone()), remark, work }))
+    let work = prepare(socket.clone(), &options)?;
+    Ok(Parsed::Job(Job { options, socket: Some(socket), remark, work }))
 }
 
 /// The help that was asked for, or what is wrong with the line.

@@ -6,7 +6,12 @@ use super::{Entry, Problems};
 use crate::profile::Field;
 
 fn text_of(value: &Value) -> String {
-    value.as_str().map_or_else(|| value.to_string(), str::to_owned)
+    // Some tools write every number with a point.
+    value
+        .as_str()
+        .map(str::to_owned)
+        .or(value.as_f64().map(|number| number.to_string()))
+        .unwrap_or_else(|| value.to_string())
 }
 
 pub(super) fn entries(text: &str, problems: &mut Problems) -> Vec<Entry> {

@@ -52,7 +52,12 @@ fn split(line: &str, is_known: impl Fn(&str) -> bool) -> (Vec<String>, Option<ch
     let present = SEPARATORS.into_iter().filter(|separator| line.contains(*separator)).map(Some);
     let mut ways: Vec<_> = present.chain([None]).map(|separator| (cells(line, separator), separator)).collect();
     let known = ways.iter().position(|(cells, _)| cells.first().is_some_and(|name| is_known(name)));
-    ways.swap_remove(known.unwrap_or(0))
+    let (mut cells, separator) = ways.swap_remove(known.unwrap_or(0));
+    // A spreadsheet may have the values in front.
+    if known.is_none() && separator != Some('=') && matches!(&cells[..], [_, name] if is_known(name)) {
+        cells.reverse();
+    }
+    (cells, separator)
 }
 
 struct Row<'a> {
@@ -129,6 +134,16 @@ impl Row<'_> {
     }
 }
 
+/// How many rows at the top are not settings. Only one may have columns, as a header in another language has.
+fn title_rows(rows: &[Row], profile: &Profile) -> usize {
+    let mut with_columns = 0;
+    let is_title = |row: &&Row| {
+        with_columns += usize::from(!row.is_label() && row.separator.is_some() && row.cells.len() > 1);
+        row.is_label() || (with_columns <= 1 && row.is_title(profile))
+    };
+    rows.iter().take(MOST_TITLE_ROWS).take_while(is_title).count()
+}
+
 pub(super) fn entries(text: &str, profile: &Profile, problems: &mut Problems) -> Vec<Entry> {
     let is_known = |name: &str| is_field(name, profile) || is_label(name) || is_heading(name, &NAME_HEADINGS);
     let row = |(index, line)| {
@@ -148,9 +163,7 @@ pub(super) fn entries(text: &str, profile: &Profile, problems: &mut Problems) ->
     let mut top = rows.iter().take(MOST_TITLE_ROWS).take_while(|row| !row.is_sound_setting(profile)).enumerate();
     let (body, column, width) = match top.find_map(|(index, row)| Some((index, row.as_header(profile)?))) {
         Some((index, column)) => (index + 1, column, rows[index].cells.len()),
-        None => {
-            (rows.iter().take(MOST_TITLE_ROWS).take_while(|row| row.is_label() || row.is_title(profile)).count(), 1, 2)
-        }
+        None => (title_rows(&rows, profile), 1, 2),
     };
     let counting = rows.into_iter().enumerate().filter(|(index, row)| *index >= body || row.is_label());
     counting

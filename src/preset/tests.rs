@@ -22,8 +22,9 @@ fn every_layout_gives_the_same_bits() {
         "sep=;\nSet 7, bench 2;;\nName;Value;Remark\nTint;-10,5°;by eye, twice\n;;\nC-TRAP;1;\n",
         "Settings of 3 May\n\ttint\t43\n\tchroma-trap\ton\n",
         "Tint and trap;2024\nField;Bits;Code\ntint;00[7:1];43\nchroma-trap;02[2];1\n",
+        "Value;Field\n43;tint\non;chroma-trap\n",
         "tint = “43”\nchroma-trap = 'on'\ntint = 2Bh\n",
-        r#"{"chip":"ta1270af","fields":{"tint":{"code":43,"source":"written"},"chroma_trap":{"code":1},"dac1":{"code":1,"source":"assumed"}}}"#,
+        r#"{"chip":"ta1270af","fields":{"tint":{"code":43,"source":"written"},"chroma_trap":{"code":1.0},"dac1":{"code":1,"source":"assumed"}}}"#,
     ] {
         assert_eq!(read(text), Ok(vec![(0x00, 0xFE, 0x56), (0x02, 0x04, 0x04)]), "{text}");
     }
@@ -47,6 +48,7 @@ fn a_file_that_is_not_for_this_chip_gets_one_message() {
         ("format = 2\n[new]\nx = 1", "newer tvchip"),
         ("", "no settings"),
         ("Dear diary\n", "no settings"),
+        ("Feld;Wert\nvolume;loud\ntint;1", "p:2: no ta1270af field"),
         ("{\"fields\":", "not valid JSON"),
     ] {
         let message = read(text).unwrap_err();

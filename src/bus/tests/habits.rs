@@ -40,7 +40,7 @@ fn an_ftdi_is_unsure_of_a_chip_that_listens_on_after_refusing() {
     for position in [0, 1] {
         cable.wires().refused = Some(position);
         let fault = bus.transfer(&write()).unwrap_err();
-        assert!(fault.reach == Reach::Unknown && fault.error.message.contains("may have taken it"), "{fault:?}");
+        assert!(fault.reach == Reach::AnyRegister && fault.error.message.contains("may have taken it"), "{fault:?}");
     }
     let long = Transfer::Write { address: ADDRESS, bytes: vec![1, 2, 3] };
     assert_eq!(bus.transfer(&long).unwrap_err().reach, Reach::Nothing);

@@ -10,7 +10,7 @@ use crate::cli::job::{Context, Done, Filing, Job, Script, Work};
 use crate::cli::parse::{Parsed, parse};
 use crate::cli::results::{self, RecordOptions};
 use crate::cli::session::Session;
-use crate::cli::view::{Place, counted};
+use crate::cli::view::counted;
 use crate::cli::{kind_of, report};
 use crate::error::{Kind, Result, gathered};
 use crate::procedure::{Outcome, Verdict};
@@ -44,7 +44,7 @@ fn job(session: &Session, line: &str, script: &mut Script) -> Result<Option<Job>
             let time = figure::duration(&time.join(" ")).map_err(|why| Kind::Usage.error(why))?;
             let work =
                 Work::plain(move |session| if session.options.dry_run { Ok(()) } else { interrupt::sleep(time) })?;
-            Ok(Some(Job { options: script.options.clone(), chip: None, remark: None, work }))
+            Ok(Some(Job { options: script.options.clone(), socket: None, remark: None, work }))
         }
         _ => match parse(session, words.into_iter().map(OsString::from).collect(), Some(script))? {
             Parsed::Job(job) => Ok(Some(job)),
@@ -117,7 +117,7 @@ fn run(session: &mut Session, name: &str, text: &str, keep_going: bool) -> anyho
 
 fn run_line(session: &mut Session, line: &str, script: &mut Script) -> anyhow::Result<Done> {
     let Some(job) = job(session, line, script)? else { return Ok(Done::Passed) };
-    let (filing, chip) = (job.work.filing, job.chip.clone());
+    let (filing, socket) = (job.work.filing, job.socket.clone());
     let ended = interrupt::check().map_err(anyhow::Error::from).and_then(|()| job.run(session));
     let outcome = match (filing, &ended) {
         (Filing::Own, _) | (Filing::Plain, Ok(_)) => return ended,
@@ -131,7 +131,7 @@ fn run_line(session: &mut Session, line: &str, script: &mut Script) -> anyhow::R
             Outcome::new(kind, line.trim()).ended(Verdict::of(*done == Done::Passed), None)
         }
     };
-    let subject = results::subject(Place { chip: chip.as_ref().map_or("", |chip| &chip.name), ..session.bus_place() });
+    let subject = results::subject(socket.as_ref().map_or_else(|| session.bus_place(), |socket| session.place(socket)));
     let filed =
         if session.options.dry_run { Ok(()) } else { results::file(&mut session.recordings, &subject, &outcome) };
     ended.and_then(|done| Ok(filed.map(|()| done)?))
