@@ -98,6 +98,12 @@ pub struct Lines {
 impl Lines {
     /// The next line and its number, counted from 1.
     pub fn next_line(&mut self) -> Result<Option<(usize, Cow<'_, str>)>> {
+        self.next_piece(|_, _| None)
+    }
+
+    /// As [`Self::next_line`], for a log that never ends its line. When no line end is at hand, `cut` gets the line
+    /// so far and the bytes that follow, and may say after how many of those a piece ends. Pieces share a number.
+    pub fn next_piece(&mut self, cut: impl Fn(&[u8], &[u8]) -> Option<usize>) -> Result<Option<(usize, Cow<'_, str>)>> {
         self.line.clear();
         loop {
             let buffer = self.source.fill_buf().map_err(|cause| unreadable(&self.name, &cause))?;
@@ -112,6 +118,11 @@ impl Lines {
                 continue;
             }
             let end = memchr::memchr2(b'\n', b'\r', buffer);
+            if let Some(length) = end.is_none().then(|| cut(&self.line, buffer)).flatten() {
+                self.line.extend_from_slice(&buffer[..length]);
+                self.source.consume(length);
+                return Ok(Some((self.number + 1, decode(&self.line))));
+            }
             let length = end.unwrap_or(buffer.len());
             self.line.extend_from_slice(&buffer[..length]);
             self.after_carriage_return = buffer.get(length) == Some(&b'\r');
@@ -134,7 +145,8 @@ impl Lines {
 
     /// True when the next line may have to be waited for, which is the moment to flush output.
     pub fn is_drained(&self) -> bool {
-        self.source.buffer().len() <= usize::from(self.after_carriage_return)
+        let unread = self.source.buffer().get(usize::from(self.after_carriage_return)..);
+        unread.is_none_or(|unread| memchr::memchr2(b'\n', b'\r', unread).is_none())
     }
 }
 
