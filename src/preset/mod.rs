@@ -8,11 +8,11 @@ mod write;
 
 use std::path::Path;
 
-pub use write::write;
+pub use write::{write, write_bits};
 
 use crate::error::{Kind, Result, gathered};
 use crate::names;
-use crate::profile::{Field, Patch, Profile, number};
+use crate::profile::{Edit, Field, Patch, Profile, number};
 use crate::text::{Input, LARGEST_FILE, quoted};
 
 const FORMAT: u64 = 1;
@@ -98,6 +98,19 @@ fn label_problem(entry: &Entry, profile: &Profile) -> Option<String> {
 
 /// The name that an entry's bits go by, and what it makes them.
 fn setting(entry: &Entry, profile: &Profile) -> Result<(String, Patch), String> {
+    if let Some((field, register)) = write::part_called(profile, &entry.name) {
+        let (mask, bits) = (field.bits.mask_in(register), number::byte(&entry.value)?);
+        if bits & !mask != 0 {
+            return Err(format!(
+                "{bits:#04x} has other bits; {} is {mask:#04x} of register {register:#04x}",
+                field.name
+            ));
+        }
+        // One half goes by the field's name, so that it cannot quietly overrule a line for the whole field.
+        let is_half = field.bits.registers().count() == 2;
+        let name = if is_half { field.name.clone() } else { write::part_name(field, register) };
+        return Ok((name, [Edit { register, mask, bits }].into_iter().collect()));
+    }
     let Some(register) = Field::unnamed_bits_register(&entry.name) else {
         let field = profile.field(&entry.name)?;
         return Ok((field.name.clone(), field.bits.patch(field.parse(&entry.value)?)));
