@@ -1,6 +1,7 @@
 //! Sets, decodes and aligns the write-only registers of analog TV chips. See docs/architecture.md.
 
 mod bus;
+mod capture;
 mod chip;
 mod cli;
 mod config;

@@ -96,6 +96,8 @@ pub enum Tool {
     Doctor(tools::doctor::Doctor),
     /// Run many commands, one a line, in one process
     Run(tools::run::Run),
+    /// List the transfers in a logic analyser's export, and explain those of known chips
+    Capture(tools::capture::Capture),
     /// Show yield and spread from records
     Report(tools::report::Report),
     /// Work with a chip profile of your own
@@ -118,6 +120,7 @@ impl Tool {
             Self::Scan => tools::scan::prepare(),
             Self::Doctor(doctor) => doctor.prepare(),
             Self::Run(run) => run.prepare(&context),
+            Self::Capture(capture) => capture.prepare(context),
             Self::Report(report) => report.prepare(),
             Self::Profile(profile) => profile.prepare(),
             Self::Sim(sim) => sim.prepare(&context),

@@ -59,6 +59,7 @@ fn examples(command: &str) -> &'static [&'static str] {
             &["doctor", "--bus ch341 doctor", "doctor --udev-rule | sudo tee /etc/udev/rules.d/60-tvchip.rules"]
         }
         "run" => &["--bus sim run board.tvchip", "run board.tvchip --serial A0017 --record line.jsonl"],
+        "capture" => &["capture set.txt --changes", "capture set.csv --chip {chip} --save learnt.toml"],
         "report" => &["report line.jsonl", "report monday.jsonl tuesday.jsonl --csv week.csv"],
         "profile" => &["profile check mychip.toml"],
         "sim" => &["sim show", "sim signal off", "--bus sim:7 sim power-cycle", "sim reset"],

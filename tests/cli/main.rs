@@ -3,6 +3,7 @@
 mod adapters;
 mod aligning;
 mod bench;
+mod capture;
 mod checking;
 mod completions;
 mod datasheets;

@@ -1,6 +1,7 @@
 //! The commands that are not about one chip.
 
 pub mod adapters;
+pub mod capture;
 pub mod chips;
 pub mod completions;
 pub mod doctor;

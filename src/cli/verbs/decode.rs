@@ -10,7 +10,7 @@ use crate::cli::job::Work;
 use crate::cli::view;
 use crate::error::Result;
 use crate::names::{self, json_key};
-use crate::profile::{Field, Patch, Profile, number};
+use crate::profile::{Code, Field, Patch, Profile, number};
 
 #[derive(Args)]
 pub struct Decode {
@@ -54,20 +54,20 @@ impl Decode {
     }
 }
 
-/// A field that is partly in other registers, in binary, with `x` for each bit that is not here.
-fn known_bits(field: &Field, patch: &Patch) -> String {
-    let (known, value) =
-        (field.bits.read(|register| patch.edit(register).mask), field.bits.read(|register| patch.edit(register).bits));
-    let digit = |bit: u32| {
-        if known >> bit & 1 == 0 {
-            'x'
-        } else if value >> bit & 1 == 0 {
-            '0'
-        } else {
-            '1'
-        }
+/// A field of which only the `known` bits are at hand, in binary, with `x` for each of the others.
+pub fn partial_digits(width: u32, known: Code, code: Code) -> impl Iterator<Item = char> {
+    let digit = move |bit: u32| match (known >> bit & 1, code >> bit & 1) {
+        (0, _) => 'x',
+        (_, 0) => '0',
+        _ => '1',
     };
-    format!("0b{}", (0..field.bits.width()).rev().map(digit).collect::<String>())
+    "0b".chars().chain((0..width).rev().map(digit))
+}
+
+fn known_bits(field: &Field, patch: &Patch) -> String {
+    let (known, code) =
+        (field.bits.read(|register| patch.edit(register).mask), field.bits.read(|register| patch.edit(register).bits));
+    partial_digits(field.bits.width(), known, code).collect()
 }
 
 fn registers(console: &Console, profile: &Profile, patch: &Patch) {
