@@ -84,17 +84,24 @@ impl<'a> Row<'a> {
     }
 }
 
+#[inline]
 pub fn is(text: &str, word: &str) -> bool {
     text.eq_ignore_ascii_case(word)
 }
 
 /// What follows `prefix`, in any letter case.
+#[inline]
 pub fn after<'a>(text: &'a str, prefix: &str) -> Option<&'a str> {
     text.split_at_checked(prefix.len()).filter(|(start, _)| is(start, prefix)).map(|(_, rest)| rest)
 }
 
 /// A line of text, less the quotes and empty cells that a spreadsheet puts round it.
 pub fn bare(line: &str) -> &str {
+    // Nearly every line has none, and decoding its ends as characters would be slow.
+    let trimmed = line.trim_ascii();
+    if matches!(trimmed.as_bytes(), [] | [b'0'..=b'9' | b'A'..=b'z', .., b'0'..=b'9' | b'A'..=b'z']) {
+        return trimmed;
+    }
     line.trim_matches(|c: char| matches!(c, '"' | ',' | ';') || c.is_whitespace())
 }
 
@@ -110,6 +117,7 @@ pub fn hex_byte(text: &str) -> Option<u8> {
 }
 
 /// Digits alone: the standard parsers also take a sign.
+#[inline]
 pub fn digits(text: &str, radix: u32) -> Option<u64> {
     u64::from_str_radix(text, radix).ok().filter(|_| !text.starts_with('+'))
 }

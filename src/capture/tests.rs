@@ -329,7 +329,9 @@ proptest! {
         let end = text.as_bytes()[start..].iter().position(|byte| *byte == b'\n').map_or(text.len(), |length| start + length);
         let line_start = text.as_bytes()[..start].iter().rposition(|byte| *byte == b'\n').map_or(0, |at| at + 1);
         // A line that is gone altogether, or that has lost only its mark of refusal, leaves nothing to notice.
-        prop_assume!(start > line_start + 1 && !text[line_start..end].contains("# failed") && &text.as_bytes()[start..end] != b"*");
+        if start <= line_start + 1 || text[line_start..end].contains("# failed") || &text.as_bytes()[start..end] == b"*" {
+            return Ok(());
+        }
         let (whole, cut) = (hear(&text).stores(), hear([&text.as_bytes()[..start], &text.as_bytes()[end..]].concat()));
         prop_assert!(cut.stores().iter().all(|store| whole.contains(store)), "{}", cut.traffic());
         prop_assert!(cut.stores().len() == whole.len() || !cut.damaged.is_empty() || !cut.failure.is_empty() || text.contains("]]"));

@@ -135,7 +135,7 @@ impl Format for Sniffer {
         });
         self.expects_address |= !has_brackets;
         // Version 5 ends a line only at a STOP, whereas a terminal may wrap the log of version 3 anywhere.
-        self.is_version_5 |= rest.starts_with(b"[ ");
+        self.is_version_5 |= line.trim_start().starts_with("[ ");
         while !rest.is_empty() {
             let next = token(rest).and_then(|(token, next)| self.play(token, bus).map(|()| next));
             rest = next.unwrap_or_else(|| {

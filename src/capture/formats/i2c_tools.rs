@@ -1,7 +1,7 @@
 //! The arguments of `i2cset` and `i2ctransfer`.
 
 use crate::capture::assembler::Assembler;
-use crate::capture::cells::{Damage, after, digits};
+use crate::capture::cells::{Damage, after, digits, is};
 use crate::capture::{Direction, LONGEST_TRANSFER};
 
 /// As C's `strtol` reads it: a leading 0 is octal.
@@ -55,13 +55,14 @@ impl<'a> Arguments<'a> {
             [values @ .., mode] if mode.starts_with(|c: char| c.is_ascii_alphabetic()) => (values, *mode),
             values => (values, "b"),
         };
-        let mut bytes = vec![byte(register)?];
-        match (mode.to_ascii_lowercase().as_str(), values) {
-            ("b" | "c", []) => {}
-            ("b", [value]) => bytes.push(byte(value)?),
-            ("w", [value]) if self.mask.is_none() => bytes.extend((number(value, 0xFFFF)? as u16).to_le_bytes()),
-            (block @ ("i" | "s"), _) if self.mask.is_none() && (1..=32).contains(&values.len()) => {
-                bytes.extend((block == "s").then_some(values.len() as u8));
+        let mut bytes = Vec::with_capacity(values.len() + 2);
+        bytes.push(byte(register)?);
+        match (mode, values) {
+            ("b" | "B" | "c" | "C", []) => {}
+            ("b" | "B", [value]) => bytes.push(byte(value)?),
+            ("w" | "W", [value]) if self.mask.is_none() => bytes.extend((number(value, 0xFFFF)? as u16).to_le_bytes()),
+            ("i" | "I" | "s" | "S", _) if self.mask.is_none() && (1..=32).contains(&values.len()) => {
+                bytes.extend(is(mode, "s").then_some(values.len() as u8));
                 values.iter().try_for_each(|value| byte(value).map(|value| bytes.push(value)))?;
             }
             _ => return Err("the values do not fit the mode, or it has PEC or a mask wider than a byte"),

@@ -7,6 +7,9 @@ use crate::capture::assembler::Assembler;
 use crate::capture::cells::{Damage, after, is};
 use crate::text::{LONGEST_LINE, quoted};
 
+/// Room for these saves growing a list for each command.
+const USUAL_WORDS: usize = 16;
+
 #[derive(Default)]
 pub struct Script {
     /// How many loops, conditions and functions are open.
@@ -83,7 +86,11 @@ impl Script {
             text.bytes().any(|byte| matches!(byte, b'"' | b'\'' | b'\\')).then(|| shlex::split(text)).flatten();
         let words: Vec<&str> = match &unquoted {
             Some(words) => words.iter().map(String::as_str).collect(),
-            None => text.split_whitespace().collect(),
+            None => {
+                let mut words = Vec::with_capacity(USUAL_WORDS);
+                words.extend(text.split_ascii_whitespace());
+                words
+            }
         };
         if let Some(at) = words.iter().position(|word| word.starts_with("<<") && !word.starts_with("<<<")) {
             let end = words[at..].iter().map(|word| word.trim_start_matches(['<', '-'])).find(|word| !word.is_empty());

@@ -52,7 +52,11 @@ impl<'a> Annotation<'a> {
             let (first, last) = span.split_at(span.bytes().position(|byte| byte == b'-')?);
             Some(((digits(first, 10)?, digits(&last[1..], 10)?), rest.strip_prefix([' ', '\t'])?.trim_start()))
         };
-        let (span, rest) = spanned().map_or((None, line), |(span, rest)| (Some(span), rest));
+        let (span, rest) = line
+            .starts_with(|c: char| c.is_ascii_digit())
+            .then(spanned)
+            .flatten()
+            .map_or((None, line), |(span, rest)| (Some(span), rest));
         match rest.bytes().position(|byte| byte == b':').map(|colon| rest.split_at(colon)) {
             Some((decoder, text)) if byte_class(decoder).is_none() => Self { span, decoder, text: &text[1..] },
             _ => Self { span, decoder: "", text: rest },

@@ -59,6 +59,7 @@ pub struct Parts {
 pub struct Explainer {
     is_json: bool,
     fields: Vec<Shared<Field>>,
+    json_keys: Vec<String>,
     /// By field, the last transfer that listed it: a burst may write both registers of a split one.
     listed_in: Vec<u64>,
     status: Vec<Shared<StatusItem>>,
@@ -109,7 +110,8 @@ impl Explainer {
             registers[usize::from(number)] = Layout { fields, unnamed_key, unnamed };
         }
         let status = Shared::among(profiles, |profile| &profile.status, |item| (&item.name, &item.bits));
-        Self { is_json, listed_in: vec![0; fields.len()], fields, status, registers }
+        let json_keys = fields.iter().map(|field| json_key(&field.versions[0].name)).collect();
+        Self { is_json, json_keys, listed_in: vec![0; fields.len()], fields, status, registers }
     }
 
     pub fn status(&mut self, bytes: &[u8], parts: &mut Parts) {
@@ -135,7 +137,7 @@ impl Explainer {
             }
             let digits = partial_digits(bits.width(), bits.read(|register| device.known(register)), code);
             if self.is_json {
-                parts.partial.extend([",\"", &json_key(name), "\":\""]);
+                parts.partial.extend([",\"", &self.json_keys[*index], "\":\""]);
                 parts.partial.extend(digits.chain(['"']));
             } else {
                 parts.whole.extend([", ", name, " = "]);
