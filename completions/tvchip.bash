@@ -84,13 +84,14 @@ _tvchip() {
 complete -F _tvchip tvchip
 
 _tvchip_table='
-tvchip	chips adapters scan doctor run report profile sim completions man
+tvchip	chips adapters scan doctor run capture report profile sim completions man
 tvchip -	--bus --addr --bit-order --pullups --power --meter --json --dry-run --trace --strict --force --quiet --help --version
 =--bus	sim ftdi ch341 buspirate: i2c:
 =--addr	@any
 =--bit-order	msb lsb
 =--meter	sim manual status exec: scpi:
 run	@files
+capture	@files
 report	@files
 profile	check
 profile check	@files
@@ -102,6 +103,10 @@ run -	--keep-going --serial --record --junit --help
 =--serial	@any
 =--record	@files
 =--junit	@files
+capture -	--chip --changes --save --address-bits --help
+=--chip	@any
+=--save	@files
+=--address-bits	@any
 report -	--csv --help
 =--csv	@files
 status -	--watch --expect --wait --interval --help

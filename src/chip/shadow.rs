@@ -14,8 +14,8 @@ const HISTORY_EDITS: usize = 200;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Source {
     Written,
-    Assumed,
     Unsure,
+    Assumed,
 }
 
 impl Source {

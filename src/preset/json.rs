@@ -2,8 +2,9 @@
 
 use serde_json::Value;
 
-use super::{Entry, Problems};
-use crate::profile::Field;
+use super::{Entry, Loose, Problems};
+use crate::names::json_key;
+use crate::profile::Profile;
 
 fn text_of(value: &Value) -> String {
     // Some tools write every number with a point.
@@ -14,7 +15,7 @@ fn text_of(value: &Value) -> String {
         .unwrap_or_else(|| value.to_string())
 }
 
-pub(super) fn entries(text: &str, problems: &mut Problems) -> Vec<Entry> {
+pub(super) fn entries(text: &str, profile: &Profile, problems: &mut Problems) -> Vec<Entry> {
     let line_of =
         |key: &str| text.find(&format!("\"{key}\"")).map_or(1, |offset| 1 + text[..offset].matches('\n').count());
     let dump = match serde_json::from_str::<Value>(text) {
@@ -39,11 +40,15 @@ pub(super) fn entries(text: &str, problems: &mut Problems) -> Vec<Entry> {
     for (name, field) in dump["fields"].as_object().into_iter().flatten().filter(|(_, field)| is_chosen(field)) {
         add(name, field.get("code").or(field.get("value")).unwrap_or(field));
     }
-    for register in dump["registers"].as_array().into_iter().flatten().filter(|register| is_chosen(register)) {
-        let number = register["register"].as_u64().and_then(|number| u8::try_from(number).ok());
-        if let Some((number, bits)) = number.zip(register.get("unnamed")) {
-            add(&Field::unnamed_bits_name(number), bits);
-        }
+    let registers = || dump["registers"].as_array().into_iter().flatten().filter(|register| is_chosen(register));
+    // A split field that is assumed as a whole may still have a part that was written.
+    for loose in Loose::all(profile)
+        .filter(|loose| loose.field.is_none_or(|field| !is_chosen(&dump["fields"][json_key(&field.name)])))
+    {
+        let byte = registers()
+            .find(|register| register["register"].as_f64() == Some(loose.register.into()))
+            .and_then(|register| register["value"].as_f64());
+        byte.inspect(|byte| add(&loose.name, &(*byte as u8 & loose.mask).into()));
     }
     entries
 }

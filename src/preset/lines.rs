@@ -1,8 +1,8 @@
 //! Presets with one setting a line: TOML as saved, text as typed, and CSV from a spreadsheet.
 
-use super::{Entry, Problems, is_label};
+use super::{Entry, Loose, Problems, is_label};
 use crate::names;
-use crate::profile::{Field, Profile};
+use crate::profile::Profile;
 use crate::text::quoted;
 
 const SEPARATORS: [char; 5] = ['=', '\t', ';', ',', ':'];
@@ -73,7 +73,7 @@ fn is_heading(cell: &str, headings: &[&str]) -> bool {
 }
 
 fn is_field(name: &str, profile: &Profile) -> bool {
-    profile.fields.iter().any(|field| field.is_called(name)) || Field::unnamed_bits_register(name).is_some()
+    profile.fields.iter().any(|field| field.is_called(name)) || Loose::called(profile, name).is_some()
 }
 
 impl Row<'_> {

@@ -2,17 +2,19 @@
 
 mod json;
 mod lines;
+mod loose;
 #[cfg(test)]
 mod tests;
 mod write;
 
 use std::path::Path;
 
+pub use loose::Loose;
 pub use write::{write, write_bits};
 
 use crate::error::{Kind, Result, gathered};
 use crate::names;
-use crate::profile::{Edit, Field, Patch, Profile, number};
+use crate::profile::{Field, Patch, Profile};
 use crate::text::{Input, LARGEST_FILE, quoted};
 
 const FORMAT: u64 = 1;
@@ -39,8 +41,11 @@ pub fn read(path: &Path, profile: &Profile) -> Result<Patch> {
 pub fn parse(file: &str, text: &str, profile: &Profile) -> Result<Patch> {
     let mut problems = Problems::new();
     let is_json = text.trim_start().starts_with('{');
-    let entries =
-        if is_json { json::entries(text, &mut problems) } else { lines::entries(text, profile, &mut problems) };
+    let entries = if is_json {
+        json::entries(text, profile, &mut problems)
+    } else {
+        lines::entries(text, profile, &mut problems)
+    };
 
     // A file for another chip, or from a later release, would otherwise fail on every line.
     let (labels, settings): (Vec<_>, Vec<_>) = entries.iter().partition(|entry| is_label(&entry.name));
@@ -48,20 +53,22 @@ pub fn parse(file: &str, text: &str, profile: &Profile) -> Result<Patch> {
         return Err(Kind::File.error(format!("{file}:{line}: {problem}")));
     }
 
-    let mut accepted: Vec<(&Entry, String, Patch)> = Vec::new();
+    let mut accepted: Vec<(&Entry, Patch)> = Vec::new();
     for entry in settings {
-        match setting(entry, profile) {
-            Err(problem) => problems.push((entry.line, problem)),
-            Ok((name, patch)) => match accepted.iter().find(|(_, earlier, _)| *earlier == name) {
-                Some((first, _, other)) if *other != patch => {
-                    problems.push((
-                        entry.line,
-                        format!("{name} is {} here, and {} on line {}; keep one", entry.value, first.value, first.line),
-                    ));
-                }
-                Some(_) => {}
-                None => accepted.push((entry, name, patch)),
-            },
+        let (name, patch) = match setting(entry, profile) {
+            Ok(setting) => setting,
+            Err(problem) => {
+                problems.push((entry.line, problem));
+                continue;
+            }
+        };
+        if let Some((first, _)) = accepted.iter().find(|(_, earlier)| earlier.contradicts(&patch)) {
+            problems.push((
+                entry.line,
+                format!("{name} is {} here, and {} on line {}; keep one", entry.value, first.value, first.line),
+            ));
+        } else if accepted.iter().all(|(_, earlier)| *earlier != patch) {
+            accepted.push((entry, patch));
         }
     }
     problems.sort_by_key(|(line, _)| *line);
@@ -72,7 +79,7 @@ pub fn parse(file: &str, text: &str, profile: &Profile) -> Result<Patch> {
     if accepted.is_empty() && labels.is_empty() {
         return Err(Kind::File.error(format!("{file} has no settings; write one `field = value` a line")));
     }
-    Ok(accepted.iter().flat_map(|(_, _, patch)| patch.edits()).copied().collect())
+    Ok(accepted.iter().flat_map(|(_, patch)| patch.edits()).copied().collect())
 }
 
 fn is_label(name: &str) -> bool {
@@ -98,32 +105,13 @@ fn label_problem(entry: &Entry, profile: &Profile) -> Option<String> {
 
 /// The name that an entry's bits go by, and what it makes them.
 fn setting(entry: &Entry, profile: &Profile) -> Result<(String, Patch), String> {
-    if let Some((field, register)) = write::part_called(profile, &entry.name) {
-        let (mask, bits) = (field.bits.mask_in(register), number::byte(&entry.value)?);
-        if bits & !mask != 0 {
-            return Err(format!(
-                "{bits:#04x} has other bits; {} is {mask:#04x} of register {register:#04x}",
-                field.name
-            ));
-        }
-        // One half goes by the field's name, so that it cannot quietly overrule a line for the whole field.
-        let is_half = field.bits.registers().count() == 2;
-        let name = if is_half { field.name.clone() } else { write::part_name(field, register) };
-        return Ok((name, [Edit { register, mask, bits }].into_iter().collect()));
-    }
-    let Some(register) = Field::unnamed_bits_register(&entry.name) else {
-        let field = profile.field(&entry.name)?;
-        return Ok((field.name.clone(), field.bits.patch(field.parse(&entry.value)?)));
+    let not_a_field = match profile.field(&entry.name) {
+        Ok(field) => return Ok((field.name.clone(), field.bits.patch(field.parse(&entry.value)?))),
+        Err(why) => why,
     };
-    let (mask, bits) = (profile.register(register)?.unnamed, number::byte(&entry.value)?);
-    if bits & !mask != 0 {
-        return Err(format!(
-            "{bits:#04x} has bits that belong to fields; only {mask:#04x} of register {register:#04x} is unnamed"
-        ));
+    if let Some(loose) = Loose::called(profile, &entry.name) {
+        return loose.parse(&entry.value).map(|patch| (loose.name, patch));
     }
-    let mut patch = Patch::default();
-    if mask != 0 {
-        patch.put(register, mask, bits);
-    }
-    Ok((Field::unnamed_bits_name(register), patch))
+    let register = Field::unnamed_bits_register(&entry.name).ok_or(not_a_field)?;
+    Err(format!("{} has no unnamed bits in register {register:#04x}; take the line out", profile.name))
 }

@@ -173,6 +173,14 @@ impl Patch {
         }
     }
 
+    /// Whether the two give any bit different values.
+    pub fn contradicts(&self, other: &Self) -> bool {
+        self.0
+            .iter()
+            .map(|edit| (edit, other.edit(edit.register)))
+            .any(|(a, b)| (a.bits ^ b.bits) & a.mask & b.mask != 0)
+    }
+
     /// Whether any of these bits is named.
     pub fn touches(&self, bits: &Bits) -> bool {
         bits.masks().any(|(register, mask)| self.edit(register).mask & mask != 0)

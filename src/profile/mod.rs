@@ -86,10 +86,6 @@ impl Profile {
         })
     }
 
-    pub fn fields_in(&self, register: u8) -> impl Iterator<Item = &Field> {
-        self.fields.iter().filter(move |field| field.bits.mask_in(register) != 0)
-    }
-
     /// The fields under their groups, in the order in which the groups first appear.
     pub fn groups(&self) -> Vec<(&str, Vec<&Field>)> {
         let mut groups = indexmap::IndexMap::<&str, Vec<&Field>>::new();

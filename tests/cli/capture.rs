@@ -112,7 +112,7 @@ fn half_a_field_and_unnamed_bits_survive() {
     bench.ok("--bus sim:2 m61206 save q.toml");
     assert_eq!(bench.sent("--bus sim:3 m61206 load q.toml"), ["w2@0x5d 0x09 0x59"]);
     bench.piped("m61206 load -", "h-phase = 3\nh-phase-in-09 = 0x50\n").exits(2).says("keep one");
-    bench.piped("m61206 load -", "color = 3\nh-phase-in-09 = 0x51\n").exits(2).says("has other bits");
+    bench.piped("m61206 load -", "color = 3\nh-phase-in-09 = 0x51\n").exits(2).says("not its own");
 }
 
 #[test]

@@ -63,6 +63,22 @@ fn diff_exits_1_on_a_difference_and_on_what_is_not_known() {
 }
 
 #[test]
+fn half_of_a_split_field_is_saved_loaded_and_compared() {
+    let bench = Bench::new();
+    bench.ok("m61206 write 0x09 0x59");
+    bench.ok("m61206 save p.toml");
+    bench.write("p.json", bench.ok("m61206 dump --json").out);
+    for file in ["p.toml", "p.json"] {
+        assert_eq!(bench.sent(&format!("--bus sim:1 m61206 load {file}")), ["w2@0x5d 0x09 0x59"]);
+    }
+    bench.ok("m61206 diff p.toml");
+    bench.ok("m61206 write 0x09 0x69");
+    bench.run("m61206 diff p.toml").exits(1).prints("h-phase-in-09");
+    bench.write("both", "h-phase-in-09 = 0x50\nh-phase = 6");
+    bench.refused("m61206 load both", 2).says("on line 1");
+}
+
+#[test]
 fn a_save_that_fails_leaves_the_old_file() {
     let bench = Bench::initialised("m61206");
     bench.write("p", "old");

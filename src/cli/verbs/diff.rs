@@ -11,6 +11,7 @@ use crate::cli::job::{Context, Done, Filing, Work};
 use crate::cli::view;
 use crate::error::Result;
 use crate::names::json_key;
+use crate::preset::Loose;
 use crate::profile::{Code, Field, Patch, Profile};
 
 #[derive(Args)]
@@ -22,10 +23,9 @@ pub struct Diff {
     other: Option<PathBuf>,
 }
 
-/// A field, or the bits of a register that have no name.
 enum Item<'a> {
     Field(&'a Field),
-    Unnamed { register: u8, mask: u8 },
+    Loose(Loose<'a>),
 }
 
 /// What one side has for an item. Only the shadow has a source.
@@ -39,23 +39,21 @@ impl Item<'_> {
     fn name(&self) -> String {
         match self {
             Self::Field(field) => field.name.clone(),
-            Self::Unnamed { register, .. } => Field::unnamed_bits_name(*register),
+            Self::Loose(loose) => loose.name.clone(),
         }
     }
 
     fn show(&self, code: Code) -> String {
         match self {
             Self::Field(field) => field.show(code),
-            Self::Unnamed { .. } => format!("{code:#04x}"),
+            Self::Loose(_) => format!("{code:#04x}"),
         }
     }
 
     fn in_preset(&self, patch: &Patch) -> Option<Side> {
         let code = match self {
             Self::Field(field) => patch.code(&field.bits),
-            Self::Unnamed { register, mask } => {
-                Some(patch.edit(*register)).filter(|edit| edit.mask & mask != 0).map(|edit| (edit.bits & mask).into())
-            }
+            Self::Loose(loose) => loose.within(patch).map(Code::from),
         };
         code.map(|code| Side { code, source: None })
     }
@@ -65,7 +63,7 @@ impl Item<'_> {
             Self::Field(field) => {
                 Side { code: shadow.code(profile, &field.bits), source: Some(shadow.source_of(&field.bits)) }
             }
-            Self::Unnamed { register, mask } => {
+            Self::Loose(Loose { register, mask, .. }) => {
                 Side { code: (shadow.byte(profile, *register) & mask).into(), source: Some(shadow.source(*register)) }
             }
         }
@@ -103,11 +101,11 @@ impl Diff {
         Work::judging(Filing::Judged("diff"), move |session| {
             let profile = &socket.profile;
             let shadow = if other.is_none() { session.shadow(&socket)? } else { Shadow::default() };
-            let unnamed = profile
-                .registers
-                .iter()
-                .map(|register| Item::Unnamed { register: register.number, mask: register.unnamed });
-            let compared = profile.fields.iter().map(Item::Field).chain(unnamed).map(|item| {
+            let has_only_part = |field: &Field| {
+                other.iter().chain([&left]).any(|patch| patch.touches(&field.bits) && patch.code(&field.bits).is_none())
+            };
+            let loose = Loose::all(profile).filter(|loose| loose.field.is_none_or(has_only_part)).map(Item::Loose);
+            let compared = profile.fields.iter().map(Item::Field).chain(loose).map(|item| {
                 let left = item.in_preset(&left);
                 let right = other
                     .as_ref()

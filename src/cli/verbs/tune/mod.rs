@@ -7,8 +7,8 @@ use std::io::{self, IsTerminal};
 use std::time::{Duration, Instant};
 
 use clap::Args;
+use crossterm::event::{self, Event, KeyEvent, KeyEventKind};
 use ratatui::DefaultTerminal;
-use ratatui::crossterm::event::{self, Event, KeyEvent, KeyEventKind};
 
 use super::usage;
 use crate::chip::{Listener, Socket};
@@ -85,8 +85,8 @@ fn on_full_screen(
 fn pending_keys(patience: Duration) -> Result<Vec<KeyEvent>> {
     let mut keys = Vec::new();
     interrupt::readable(io::stdin(), patience)?;
-    // crossterm would spin on a terminal that has hung up.
-    while io::stdin().is_terminal() && event::poll(Duration::ZERO).map_err(terminal_lost)? {
+    // A terminal that has hung up is no longer one.
+    while io::stdin().is_terminal() && event::poll(Duration::from_millis(1)).map_err(terminal_lost)? {
         match event::read().map_err(terminal_lost)? {
             Event::Key(key) if key.kind != KeyEventKind::Release => keys.push(key),
             _ => {}

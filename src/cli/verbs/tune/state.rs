@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use ratatui::crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
+use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 
 use crate::chip::{Basis, Chip, Shadow, Socket, Source};
 use crate::cli::session::Session;
