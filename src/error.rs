@@ -87,15 +87,14 @@ impl fmt::Display for Error {
 
 impl std::error::Error for Error {}
 
-/// One error for all the bad lines of a file, cut short where there are too many to read.
+/// A file with more bad lines than this is the wrong file, and checking it may stop.
+pub const MOST_PROBLEMS: usize = 300;
+
+/// One error for all the bad lines of a file.
 pub fn gathered(kind: Kind, problems: &[String]) -> Result<()> {
-    const MOST_SHOWN: usize = 100;
     if problems.is_empty() {
         return Ok(());
     }
-    let error = kind.error(problems[..problems.len().min(MOST_SHOWN)].join("\n"));
-    Err(match problems.len().saturating_sub(MOST_SHOWN) {
-        0 => error,
-        more => error.note(format_args!("and {more} more")),
-    })
+    let error = kind.error(problems[..problems.len().min(MOST_PROBLEMS)].join("\n"));
+    Err(if problems.len() > MOST_PROBLEMS { error.note("and more; check that this is the right file") } else { error })
 }

@@ -24,7 +24,10 @@ impl Replacement {
         if existing.is_some() {
             // A rename would get round a read-only file.
             let file = OpenOptions::new().append(true).open(path)?;
-            if !file.metadata()?.is_file() {
+            // Behind /dev/stdout may be a log that is being appended to.
+            let is_descriptor =
+                ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc"].iter().any(|place| path.starts_with(place));
+            if is_descriptor || !file.metadata()?.is_file() {
                 return Ok(Self { file, names: None });
             }
         }

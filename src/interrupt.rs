@@ -1,5 +1,6 @@
 //! Turns Ctrl-C and its kin into an error that unwinds, so that settings get put back.
 
+use std::io;
 use std::os::fd::AsFd;
 use std::sync::Once;
 use std::sync::atomic::{AtomicI32, Ordering};
@@ -12,6 +13,18 @@ use crate::error::{Kind, Result};
 /// The longest that a wait goes without looking for a signal.
 pub const TICK: Duration = Duration::from_millis(20);
 
+const SIGNALS: [(libc::c_int, &str); 8] = [
+    (libc::SIGINT, "SIGINT"),
+    (libc::SIGTERM, "SIGTERM"),
+    (libc::SIGHUP, "SIGHUP"),
+    (libc::SIGQUIT, "SIGQUIT"),
+    (libc::SIGALRM, "SIGALRM"),
+    (libc::SIGXCPU, "SIGXCPU"),
+    (libc::SIGUSR1, "SIGUSR1"),
+    (libc::SIGUSR2, "SIGUSR2"),
+];
+
+static INSTALLED: Once = Once::new();
 static CAUGHT: AtomicI32 = AtomicI32::new(0);
 
 extern "C" fn remember(signal: libc::c_int) {
@@ -20,9 +33,8 @@ extern "C" fn remember(signal: libc::c_int) {
 
 /// From here on, signals end the program only by way of [`check`].
 pub fn catch() {
-    static INSTALLED: Once = Once::new();
     INSTALLED.call_once(|| {
-        for signal in [libc::SIGINT, libc::SIGTERM, libc::SIGQUIT, libc::SIGHUP] {
+        for (signal, _) in SIGNALS {
             // SAFETY: the handler only touches an atomic.
             let before = unsafe { libc::signal(signal, remember as *const () as libc::sighandler_t) };
             if signal == libc::SIGHUP && before == libc::SIG_IGN {
@@ -38,15 +50,9 @@ pub fn ignore(signal: libc::c_int) {
 }
 
 pub fn check() -> Result<()> {
-    let signal = CAUGHT.load(Ordering::Relaxed);
-    let name = match signal {
-        0 => return Ok(()),
-        libc::SIGINT => "SIGINT",
-        libc::SIGTERM => "SIGTERM",
-        libc::SIGQUIT => "SIGQUIT",
-        _ => "SIGHUP",
-    };
-    Err(Kind::Interrupted(signal).error(format!("interrupted by {name}")))
+    let caught = CAUGHT.load(Ordering::Relaxed);
+    let signal = SIGNALS.iter().find(|(signal, _)| *signal == caught);
+    signal.map_or(Ok(()), |(_, name)| Err(Kind::Interrupted(caught).error(format!("interrupted by {name}"))))
 }
 
 pub fn sleep(duration: Duration) -> Result<()> {
@@ -73,5 +79,29 @@ pub fn readable(source: impl AsFd, patience: Duration) -> Result<bool> {
             // Any other failure is left for the read to report.
             _ => return Ok(true),
         }
+    }
+}
+
+/// Standard output or error. Once signals are caught, a reader that has stopped reading must not outlast one.
+pub struct Outlet<T>(pub T);
+
+impl<T: AsFd> io::Write for Outlet<T> {
+    fn write(&mut self, mut bytes: &[u8]) -> io::Result<usize> {
+        if INSTALLED.is_completed() {
+            let tick = Timespec::try_from(TICK).unwrap_or_default();
+            while matches!(
+                poll(&mut [PollFd::new(&self.0, PollFlags::OUT)], Some(&tick)),
+                Ok(0) | Err(rustix::io::Errno::INTR)
+            ) {
+                check().map_err(|_| io::ErrorKind::BrokenPipe)?;
+            }
+            // A pipe that is ready takes this much without blocking.
+            bytes = &bytes[..bytes.len().min(libc::PIPE_BUF)];
+        }
+        Ok(rustix::io::write(&self.0, bytes)?)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
     }
 }

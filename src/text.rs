@@ -15,6 +15,11 @@ pub const LONGEST_LINE: usize = 1 << 20;
 /// The largest preset, profile or config file, in bytes.
 pub const LARGEST_FILE: usize = 4 << 20;
 
+/// `-` stands for standard input or output.
+pub fn is_stream(path: &Path) -> bool {
+    path == Path::new("-")
+}
+
 /// A file or standard input, not yet decoded.
 pub struct Input {
     /// What messages call it.
@@ -27,7 +32,7 @@ pub struct Input {
 impl Input {
     /// `-` is standard input.
     pub fn open(path: &Path) -> Result<Self> {
-        if path == Path::new("-") {
+        if is_stream(path) {
             return Self::new("standard input", io::stdin());
         }
         let name = path.display().to_string();

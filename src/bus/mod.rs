@@ -80,6 +80,11 @@ pub trait Bus {
         None
     }
 
+    /// Whether opening the adapter switched off a supply that it had been giving the board.
+    fn has_cut_supply(&self) -> bool {
+        false
+    }
+
     /// What the user should know about this adapter, said once after it is opened.
     fn caveats(&self) -> Vec<String> {
         Vec::new()

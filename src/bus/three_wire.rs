@@ -14,12 +14,12 @@ pub trait Shifter {
 pub struct ThreeWire<S> {
     pub shifter: S,
     pub label: String,
-    pub caveats: Vec<String>,
+    pub has_cut_supply: bool,
 }
 
 impl<S: Shifter + 'static> ThreeWire<S> {
     pub fn boxed(shifter: S, label: &str) -> Box<dyn Bus> {
-        Box::new(Self { shifter, label: label.to_owned(), caveats: Vec::new() })
+        Box::new(Self { shifter, label: label.to_owned(), has_cut_supply: false })
     }
 }
 
@@ -33,7 +33,7 @@ impl<S: Shifter> Bus for ThreeWire<S> {
         shifted.map(|()| Vec::new()).map_err(|cause| Fault::unsure(lost(&self.label, &cause)))
     }
 
-    fn caveats(&self) -> Vec<String> {
-        self.caveats.clone()
+    fn has_cut_supply(&self) -> bool {
+        self.has_cut_supply
     }
 }

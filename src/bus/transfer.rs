@@ -48,6 +48,13 @@ pub enum Transfer {
     },
 }
 
+impl Transfer {
+    /// A read of a chip's status. One that has none must never be read, and is asked only for its acknowledge.
+    pub fn query(address: u8, length: usize) -> Self {
+        if length == 0 { Self::Write { address, bytes: Vec::new() } } else { Self::Read { address, length } }
+    }
+}
+
 impl fmt::Display for Wiring {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use crate::error::{Error, Kind, Result};
-use crate::text::{Input, Lines};
+use crate::text::{Input, Lines, is_stream};
 
 const MOST_HEADER_LINES: usize = 500;
 /// What the channels are likely to be called: I²C's two, then the three wires.
@@ -49,7 +49,7 @@ fn refusal(name: &str, path: &Path, what: &str, input_format: &str, channels: &[
         let own = channels.iter().find(|channel| usual.iter().any(|name| name.eq_ignore_ascii_case(channel)));
         own.map_or(usual[0], String::as_str)
     });
-    let file = if path == Path::new("-") { "FILE".to_owned() } else { for_shell(&path.to_string_lossy()) };
+    let file = if is_stream(path) { "FILE".to_owned() } else { for_shell(&path.to_string_lossy()) };
     let open = format!("sigrok-cli -i {file}{input_format}");
     let i2c = for_shell(&format!("i2c:scl={scl}:sda={sda}"));
     let spi = for_shell(&format!("spi:clk={clock}:mosi={data}:cs={enable}"));

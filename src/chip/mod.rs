@@ -1,8 +1,10 @@
 //! A chip on a bus. Every write passes through [`Chip::carry_out`], which keeps the shadow true.
 
+mod link;
 mod lock;
 mod plan;
 mod shadow;
+mod shelf;
 mod station;
 mod status;
 mod store;
@@ -10,9 +12,11 @@ mod trial;
 
 use std::rc::Rc;
 
+pub use link::Link;
 pub use plan::{Basis, Policy};
 pub use shadow::{Shadow, Source};
-pub use station::{Link, Station, folder_for};
+pub use shelf::{Shelf, folder_for};
+pub use station::Station;
 
 use crate::bus::{BitOrder, Reach, Transfer};
 use crate::error::{Kind, Result};
@@ -20,7 +24,7 @@ use crate::profile::{Code, Edit, Field, Patch, Profile, Sequence};
 use crate::{interrupt, names};
 use plan::Plan;
 use shadow::Purpose;
-use station::Kept;
+use shelf::Kept;
 
 /// Hears what happens, so that only the command line has to print.
 pub trait Listener {
@@ -51,10 +55,6 @@ impl Socket {
         })
     }
 
-    fn file_name(&self) -> String {
-        self.address.map_or("shadow-3-wire.json".to_owned(), |address| format!("shadow-{address:#04x}.json"))
-    }
-
     /// One register a transfer, which every chip and every adapter can do, and which shows how far a fault got.
     fn write(&self, register: u8, byte: u8) -> Transfer {
         match self.address {
@@ -69,6 +69,10 @@ pub struct Chip<'a> {
     pub policy: Policy,
     kept: &'a mut Kept,
     link: &'a mut Link,
+    /// The chip has reported a reset since [`Self::take_reset`] last asked.
+    has_reset: bool,
+    /// That its resets cannot be seen on this adapter.
+    has_warned: bool,
 }
 
 impl<'a> Chip<'a> {
@@ -127,17 +131,41 @@ impl<'a> Chip<'a> {
 
     fn guard_and_send(&mut self, patch: &Patch, basis: Basis, purpose: Purpose) -> Result<()> {
         interrupt::check()?;
+        self.follow_bit_order();
         let mut plan = plan::guarded(self.profile(), self.shadow(), patch, basis, self.policy)?;
-        if self.look_for_reset()? {
+        if self.open_bus()? | self.look_for_reset()? {
             plan = plan::guarded(self.profile(), self.shadow(), patch, basis, self.policy)?;
+        }
+        if purpose == Purpose::Trial && patch.edits().iter().all(|edit| self.shadow().is_held(edit.register)) {
+            plan.warnings.clear(); // they were given when the trial first wrote these registers
         }
         self.carry_out(&plan, purpose)
     }
 
     fn send(&mut self, patch: &Patch, purpose: Purpose) -> Result<()> {
         interrupt::check()?;
+        self.follow_bit_order();
         self.look_for_reset()?;
         self.carry_out(&plan::unguarded(self.profile(), patch), purpose)
+    }
+
+    /// A chip understands only one order, so what was sent in the other may have gone anywhere.
+    fn follow_bit_order(&mut self) {
+        let shadow = &mut self.kept.shadow;
+        if self.socket.address.is_none()
+            && std::mem::replace(&mut shadow.bit_order, self.socket.bit_order) != self.socket.bit_order
+            && shadow.doubt_all()
+        {
+            self.link
+                .listener
+                .alert("the registers were sent in the other bit order, so they are unsure until `init` or `restore`");
+        }
+    }
+
+    /// True means that opening it has cut the board's supply, and so changed the shadow.
+    fn open_bus(&mut self) -> Result<bool> {
+        self.link.bus(self.profile().wiring)?;
+        self.kept.catch_up(self.link.supply_cuts)
     }
 
     /// The file calls the registers unsure before the bus is touched, so a kill at any instant leaves it true.
@@ -146,13 +174,22 @@ impl<'a> Chip<'a> {
         if writes.is_empty() {
             return Ok(());
         }
-        self.link.bus(profile.wiring)?;
+        self.open_bus()?;
         plan.warnings.iter().for_each(|warning| self.link.listener.warn(warning));
         let transfer =
             |edit: &Edit| self.socket.write(edit.register, edit.applied_to(self.shadow().byte(profile, edit.register)));
         let batch: Vec<Transfer> = writes.iter().map(transfer).collect();
 
-        self.kept.store(&self.kept.shadow.after(profile, writes, 0, purpose))?;
+        match self.kept.store(&self.kept.shadow.after(profile, writes, 0, purpose)) {
+            // A test setting left on the board is worse than a shadow lost.
+            Err(error) if purpose == Purpose::PutBack && !self.shadow().held.patch.is_empty() => {
+                let moved = self.kept.disown().map_or(String::new(), |path| format!("; it is now {}", path.display()));
+                self.link
+                    .listener
+                    .alert(&format!("{error}\nThe temporary settings are put back without the shadow{moved}."));
+            }
+            stored => stored?,
+        }
         let progress = self.link.run(&batch);
         let landed = progress.completed;
         let reach = progress.fault.as_ref().map_or(Reach::Nothing, |fault| fault.reach);

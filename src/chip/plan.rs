@@ -54,7 +54,7 @@ pub fn guarded(profile: &Profile, shadow: &Shadow, patch: &Patch, basis: Basis, 
             refuse_bad_value(profile, shadow, patch, field)?;
         }
         let from_shadow = edits.filter(|(edit, own)| basis == Basis::Shadow || edit.mask & own != *own);
-        match from_shadow.map(|(edit, _)| shadow.source(edit.register)).max() {
+        match from_shadow.map(|(edit, _)| shadow.settled_source(edit.register)).max() {
             Some(Source::Assumed) => assumed.push(field),
             Some(Source::Unsure) => unsure.push(field),
             _ => {}

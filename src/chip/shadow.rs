@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, VecDeque};
 use std::rc::Rc;
 
+use crate::bus::BitOrder;
 use crate::profile::{Bits, Code, Edit, Patch, Profile};
 
 /// How many changes `undo` can take back.
@@ -60,6 +61,8 @@ pub struct Shadow {
     /// The profile that last wrote it, and that profile's family.
     pub chip: String,
     pub family: String,
+    /// How the words were sent, on three wires.
+    pub(super) bit_order: BitOrder,
     /// A register that is not here is assumed.
     pub(super) registers: BTreeMap<u8, (u8, Source)>,
     /// The bits that a trial has changed and has yet to put back.
@@ -91,6 +94,16 @@ impl Shadow {
         self.held.patch.edit(register).applied_to(self.byte(profile, register))
     }
 
+    /// How [`Self::settled_byte`] is known. A trial that writes a register does not make its other bits known.
+    pub fn settled_source(&self, register: u8) -> Source {
+        if self.held.assumed.contains(&register) { Source::Assumed } else { self.source(register) }
+    }
+
+    /// Whether a trial has changed the register, and has yet to put it back.
+    pub fn is_held(&self, register: u8) -> bool {
+        self.held.patch.edits().iter().any(|edit| edit.register == register)
+    }
+
     pub fn is_empty(&self) -> bool {
         self.registers.is_empty()
     }
@@ -116,7 +129,7 @@ impl Shadow {
         let mut replaced = Earlier::default();
         for (index, edit) in writes.iter().enumerate() {
             let Edit { register, mask, .. } = *edit;
-            let was_assumed = self.source(register) == Source::Assumed || self.held.assumed.contains(&register);
+            let was_assumed = self.settled_source(register) == Source::Assumed;
             let settled = self.settled_byte(profile, register);
             let byte = edit.applied_to(self.byte(profile, register));
             next.registers.insert(register, (byte, if index < landed { Source::Written } else { Source::Unsure }));

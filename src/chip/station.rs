@@ -2,139 +2,41 @@
 
 use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
-use std::path::{Path, PathBuf};
-use std::rc::Rc;
 use std::time::Duration;
 
+use super::link::Link;
 use super::lock::Lock;
 use super::shadow::Shadow;
+use super::shelf::Kept;
 use super::store::ShadowFile;
 use super::{Chip, Listener, Policy, Socket};
-use crate::bus::{Bus, Opener, Progress, Transfer, Wiring};
+use crate::bus::{Bus, Transfer, Wiring};
 use crate::error::{Kind, Result};
-use crate::files::unusable_state;
-use crate::{interrupt, names};
-
-/// The bus, opened when the first transfer has got past the guards.
-pub struct Link {
-    open: Opener,
-    bus: Option<(Wiring, Box<dyn Bus>)>,
-    pub listener: Rc<dyn Listener>,
-    /// Transfers are announced, and neither sent nor stored.
-    pub dry_run: bool,
-}
-
-impl Link {
-    pub fn new(open: Opener, listener: Rc<dyn Listener>, dry_run: bool) -> Self {
-        Self { open, bus: None, listener, dry_run }
-    }
-
-    /// `None` in a dry run.
-    pub(super) fn bus(&mut self, wiring: Wiring) -> Result<Option<&mut Box<dyn Bus>>> {
-        self.open_for(wiring)?.iter().for_each(|caveat| self.listener.warn(caveat));
-        Ok(self.bus.as_mut().map(|(_, bus)| bus))
-    }
-
-    /// Returns the caveats of a bus that had to be opened.
-    fn open_for(&mut self, wiring: Wiring) -> Result<Vec<String>> {
-        if self.dry_run || self.bus.as_ref().is_some_and(|(open_for, _)| *open_for == wiring) {
-            return Ok(Vec::new());
-        }
-        self.bus = None;
-        Ok(self.bus.insert((wiring, (self.open)(wiring)?)).1.caveats())
-    }
-
-    /// Sends a batch on the bus that [`Self::bus`] has opened.
-    pub(super) fn run(&mut self, batch: &[Transfer]) -> Progress {
-        let progress = match &mut self.bus {
-            Some((_, bus)) => bus.run(batch),
-            None => Progress { completed: batch.len(), received: Vec::new(), fault: None },
-        };
-        let tried = progress.completed + usize::from(progress.fault.is_some());
-        for (index, transfer) in batch.iter().take(tried).enumerate() {
-            self.listener.transfer(transfer, index == progress.completed);
-        }
-        if progress.fault.as_ref().is_some_and(|fault| fault.error.kind == Kind::Adapter) {
-            self.bus = None; // so that one that is plugged back in gets opened again
-        }
-        progress
-    }
-}
-
-/// A shadow with its file, which a dry run does not have.
-pub(super) struct Kept {
-    pub shadow: Shadow,
-    file: Option<ShadowFile>,
-}
-
-impl Kept {
-    /// The inner error is that of a damaged file which has been set aside.
-    fn open(mut file: ShadowFile, dry_run: bool) -> Result<Result<Self>> {
-        if dry_run {
-            return Ok(Ok(Self { shadow: file.peek()?, file: None }));
-        }
-        Ok(file.load()?.map(|shadow| Self { shadow, file: Some(file) }))
-    }
-
-    pub fn store(&mut self, shadow: &Shadow) -> Result<()> {
-        self.file.as_mut().map_or(Ok(()), |file| file.store(shadow))
-    }
-
-    /// Even if the file cannot follow, this process goes on from what is true.
-    pub fn replace(&mut self, shadow: Shadow) -> Result<()> {
-        let stored = self.store(&shadow);
-        self.shadow = shadow;
-        stored
-    }
-}
+use crate::interrupt;
 
 pub struct Station {
     // The bus is closed before the lock is dropped.
     link: Link,
     lock: Option<Lock>,
-    shadows: BTreeMap<String, Kept>,
-    identity: String,
+    shadows: BTreeMap<Option<u8>, Kept>,
     pub label: String,
-    pub folder: PathBuf,
     patience: Duration,
-}
-
-/// The folder for an adapter's state. Its name is readable, and as distinct as the identity.
-pub fn folder_for(state: &Path, identity: &str) -> PathBuf {
-    if names::is_plain(identity) {
-        return state.join(identity);
-    }
-    let readable: String = identity.chars().take(48).map(|c| if c.is_ascii_alphanumeric() { c } else { '-' }).collect();
-    // FNV-1a, since the standard hasher may change between releases of Rust.
-    let hash = identity
-        .bytes()
-        .fold(0xcbf2_9ce4_8422_2325_u64, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3));
-    state.join(format!("{readable}_{hash:016x}"))
 }
 
 impl Station {
     /// Touches nothing yet. `patience` is how long to wait for the lock.
-    pub fn new(state: &Path, identity: &str, label: &str, link: Link, patience: Duration) -> Self {
-        let folder = folder_for(state, identity);
-        Self {
-            link,
-            lock: None,
-            shadows: BTreeMap::new(),
-            identity: identity.to_owned(),
-            label: label.to_owned(),
-            folder,
-            patience,
-        }
+    pub fn new(label: &str, link: Link, patience: Duration) -> Self {
+        Self { link, lock: None, shadows: BTreeMap::new(), label: label.to_owned(), patience }
     }
 
     pub fn identity(&self) -> &str {
-        &self.identity
+        &self.link.shelf.identity
     }
 
     pub fn take_turn(&mut self) -> Result<()> {
         if self.lock.is_none() && !self.link.dry_run {
             interrupt::catch();
-            self.lock = Some(Lock::take(&self.folder, &self.label, self.patience)?);
+            self.lock = Some(Lock::take(&self.link.shelf.folder, &self.label, self.patience)?);
         }
         Ok(())
     }
@@ -142,7 +44,7 @@ impl Station {
     /// For commands that go on for long: lets another process have the adapter, if one is waiting.
     pub fn give_way(&mut self) -> Result<()> {
         let Some(lock) = self.lock.take_if(|lock| lock.is_wanted()) else { return Ok(()) };
-        self.link.bus = None;
+        self.link.close();
         self.shadows.clear();
         lock.hand_over()
     }
@@ -150,26 +52,27 @@ impl Station {
     /// The chip in a socket, ready to be written.
     pub fn chip<'a>(&'a mut self, socket: &'a Socket, policy: Policy) -> Result<Chip<'a>> {
         self.take_turn()?;
-        let kept = match self.shadows.entry(socket.file_name()) {
+        let kept = match self.shadows.entry(socket.address) {
             Entry::Occupied(entry) => entry.into_mut(),
             Entry::Vacant(entry) => {
-                let file = ShadowFile::new(self.folder.join(entry.key()), &self.identity);
-                let kept = entry.insert(Kept::open(file, self.link.dry_run)??);
+                let file = self.link.shelf.file(socket.address);
+                let kept = entry.insert(Kept::open(file, self.link.dry_run, self.link.supply_cuts)??);
                 remark_on_leftovers(&*self.link.listener, socket, &kept.shadow);
                 kept
             }
         };
+        kept.catch_up(self.link.supply_cuts)?;
         require_family(socket, &kept.shadow)?;
         if kept.shadow.chip != socket.profile.name {
             (kept.shadow.chip, kept.shadow.family) = (socket.profile.name.clone(), socket.profile.family().to_owned());
         }
-        Ok(Chip { socket, policy, kept, link: &mut self.link })
+        Ok(Chip { socket, policy, kept, link: &mut self.link, has_reset: false, has_warned: false })
     }
 
     /// The shadow in a socket, without waiting for whoever has the adapter.
     pub fn shadow(&mut self, socket: &Socket) -> Result<Shadow> {
-        if !self.shadows.contains_key(&socket.file_name())
-            && let Ok(shadow) = self.file(&socket.file_name()).peek()
+        if !self.shadows.contains_key(&socket.address)
+            && let Ok(shadow) = self.link.shelf.file(socket.address).peek()
         {
             require_family(socket, &shadow)?;
             remark_on_leftovers(&*self.link.listener, socket, &shadow);
@@ -180,7 +83,7 @@ impl Station {
 
     /// The name of the profile that last wrote to a socket's address, if any has.
     pub fn last_writer(&self, socket: &Socket) -> Option<String> {
-        let shadow = self.file(&socket.file_name()).peek().ok()?;
+        let shadow = self.link.shelf.file(socket.address).peek().ok()?;
         (!shadow.is_empty()).then_some(shadow.chip)
     }
 
@@ -202,49 +105,30 @@ impl Station {
     pub fn probe(&mut self, address: u8, length: usize) -> Result<Vec<u8>> {
         self.take_turn()?;
         self.link.bus(Wiring::I2c)?;
-        let progress = self.link.run(&[match length {
-            0 => Transfer::Write { address, bytes: Vec::new() },
-            _ => Transfer::Read { address, length },
-        }]);
+        let progress = self.link.run(&[Transfer::query(address, length)]);
         progress.fault.map_or(Ok(progress.received), |fault| Err(fault.error))
     }
 
     pub fn forget(&mut self, socket: &Socket) -> Result<()> {
         self.take_turn()?;
-        let name = socket.file_name();
+        self.shadows.remove(&socket.address);
+        let mut file = self.link.shelf.file(socket.address);
         if self.link.dry_run {
-            self.shadows.insert(name, Kept { shadow: Shadow::default(), file: None });
+            self.shadows.insert(socket.address, Kept::default());
             return Ok(());
         }
-        self.shadows.remove(&name);
-        match Kept::open(self.file(&name), false)? {
-            Ok(kept) => {
-                remark_on_leftovers(&*self.link.listener, socket, &kept.shadow);
-                self.file(&name).remove()
-            }
-            Err(set_aside) => {
-                self.link.listener.warn(&set_aside.message);
-                Ok(())
-            }
+        match file.load()? {
+            Ok(shadow) => remark_on_leftovers(&*self.link.listener, socket, &shadow),
+            Err(set_aside) => self.link.listener.warn(&set_aside.message),
         }
+        file.remove()
     }
 
     /// Drops the shadow of every chip on the adapter.
     pub fn forget_all(&mut self) -> Result<()> {
         self.take_turn()?;
         self.shadows.clear();
-        for entry in std::fs::read_dir(&self.folder).map_err(|cause| unusable_state(&self.folder, &cause))?.flatten() {
-            if let Some(name) =
-                entry.file_name().to_str().filter(|name| name.starts_with("shadow-") && name.ends_with(".json"))
-            {
-                self.file(name).remove()?;
-            }
-        }
-        Ok(())
-    }
-
-    fn file(&self, name: &str) -> ShadowFile {
-        ShadowFile::new(self.folder.join(name), &self.identity)
+        self.link.shelf.files()?.iter_mut().try_for_each(ShadowFile::remove)
     }
 }
 

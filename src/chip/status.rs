@@ -11,6 +11,14 @@ impl Chip<'_> {
         self.read_status().map(|(bytes, _)| (!self.is_dry_run()).then_some(bytes))
     }
 
+    /// Whether the chip has reported a reset since this was last asked. With `look`, it is asked now as well.
+    pub fn take_reset(&mut self, look: bool) -> Result<bool> {
+        if look && !self.is_dry_run() {
+            self.look_for_reset()?;
+        }
+        Ok(std::mem::take(&mut self.has_reset))
+    }
+
     /// Reads a reset flag before a write, so that an old reset is not blamed on new values.
     /// True means that there was one.
     pub(super) fn look_for_reset(&mut self) -> Result<bool> {
@@ -20,9 +28,11 @@ impl Chip<'_> {
         }
         if self.link.bus(profile.wiring)?.is_some_and(|bus| !bus.can_read(profile.status_length)) {
             let name = &profile.name;
-            self.link
-                .listener
-                .warn(&format!("this SMBus-only adapter cannot read {name}'s status, so a reset would go unnoticed"));
+            if !std::mem::replace(&mut self.has_warned, true) {
+                self.link.listener.warn(&format!(
+                    "this SMBus-only adapter cannot read {name}'s status, so a reset would go unnoticed"
+                ));
+            }
             return Ok(false);
         }
         self.read_status().map(|(_, was_reset)| was_reset)
@@ -31,11 +41,8 @@ impl Chip<'_> {
     fn read_status(&mut self) -> Result<(Vec<u8>, bool)> {
         let profile = self.profile();
         let address = self.socket.address_to_ask()?;
-        let query = match profile.status_length {
-            0 => Transfer::Write { address, bytes: Vec::new() },
-            length => Transfer::Read { address, length },
-        };
-        self.link.bus(profile.wiring)?;
+        let query = Transfer::query(address, profile.status_length);
+        self.open_bus()?;
         match profile.reset_flag().filter(|_| !self.is_dry_run()) {
             Some(flag) => self.read_with_flag(&query, flag),
             None => self.ask(&query).map(|bytes| (bytes, false)).map_err(|fault| fault.error),
@@ -72,7 +79,7 @@ impl Chip<'_> {
 
         let was_reset = has_doubts && may_have_reset;
         if was_reset {
-            self.kept.shadow = doubting;
+            (self.kept.shadow, self.has_reset) = (doubting, true);
         } else if has_doubts {
             self.kept.store(&self.kept.shadow.clone())?;
         }

@@ -7,6 +7,7 @@ use std::rc::Rc;
 use serde::Deserialize;
 
 use super::shadow::{Earlier, Shadow, Source};
+use crate::bus::BitOrder;
 use crate::error::{Error, Kind, Result};
 use crate::files::{StateFile, hex_digits, unusable_state};
 
@@ -18,6 +19,8 @@ struct Stored {
     format: u64,
     chip: String,
     family: String,
+    #[serde(default)]
+    bit_order: BitOrder,
     written: String,
     unsure: String,
     put_back: String,
@@ -57,6 +60,9 @@ fn encode(shadow: &Shadow, adapter: &str) -> io::Result<Vec<u8>> {
     for (key, text) in [(",\"adapter\":", adapter), (",\"chip\":", &shadow.chip), (",\"family\":", &shadow.family)] {
         json.extend_from_slice(key.as_bytes());
         serde_json::to_writer(&mut json, text)?;
+    }
+    if shadow.bit_order == BitOrder::Lsb {
+        json.extend_from_slice(b",\"bit_order\":\"lsb\"");
     }
     for (key, wanted) in [(",\"written\":", Source::Written), (",\"unsure\":", Source::Unsure)] {
         json.extend_from_slice(key.as_bytes());
@@ -101,7 +107,8 @@ enum Unreadable {
 fn decode(bytes: &[u8]) -> Result<Shadow, Unreadable> {
     let current = || {
         let stored = serde_json::from_slice::<Stored>(bytes).ok().filter(|stored| stored.format == FORMAT)?;
-        let mut shadow = Shadow { chip: stored.chip, family: stored.family, ..Shadow::default() };
+        let mut shadow =
+            Shadow { chip: stored.chip, family: stored.family, bit_order: stored.bit_order, ..Shadow::default() };
         for (list, source) in [(stored.written, Source::Written), (stored.unsure, Source::Unsure)] {
             for entry in list.split_ascii_whitespace() {
                 let (register, byte) = hex_pair(entry, '=')?;
@@ -157,6 +164,10 @@ impl ShadowFile {
     pub fn store(&mut self, shadow: &Shadow) -> Result<()> {
         let stored = encode(shadow, &self.adapter).and_then(|bytes| self.file.store(bytes));
         stored.map_err(|cause| self.failed(&cause))
+    }
+
+    pub fn set_aside(mut self) -> Option<PathBuf> {
+        self.file.set_aside().ok()
     }
 
     pub fn remove(&mut self) -> Result<()> {

@@ -6,6 +6,7 @@ use super::plan::{self, Basis};
 use super::shadow::Purpose;
 use super::{Chip, Source};
 use crate::error::Result;
+use crate::interrupt;
 use crate::profile::Patch;
 
 /// How long a gradual field stays on each code that it passes.
@@ -32,7 +33,8 @@ impl Chip<'_> {
     /// Sets bits until [`Self::put_back`].
     pub fn hold(&mut self, patch: &Patch) -> Result<()> {
         self.rehearse(patch, &Patch::default())?;
-        self.approach(patch)?;
+        self.follow_bit_order();
+        self.approach(patch, interrupt::check)?;
         self.guard_and_send(patch, Basis::Shadow, Purpose::Trial)
     }
 
@@ -49,7 +51,7 @@ impl Chip<'_> {
         self.kept.replace(shadow)
     }
 
-    /// Ends the trial. Nothing but a lasting fault stops this: no guard, no signal, no single refused byte.
+    /// Ends the trial. Only a lasting fault of the bus stops this: no guard, signal, refused byte or full disk.
     pub fn put_back(&mut self) -> Result<()> {
         let outcome = (1..PUT_BACK_ATTEMPTS)
             .fold(self.try_to_put_back(), |outcome, _| outcome.or_else(|_| self.try_to_put_back()));
@@ -65,7 +67,7 @@ impl Chip<'_> {
         }
         // Neither is worth leaving a test setting in place for.
         let _ = self.look_for_reset();
-        let _ = self.approach(&held);
+        let _ = self.approach(&held, || Ok(()));
 
         let (done, to_write): (Vec<_>, Vec<_>) = held.edits().iter().partition(|edit| self.shadow().holds(**edit));
         self.carry_out(&plan::unguarded(self.profile(), &to_write.into_iter().collect()), Purpose::PutBack)?;
@@ -77,7 +79,7 @@ impl Chip<'_> {
     /// Writes every register that is not merely assumed, with any trial put back, and returns which they were.
     pub fn restore(&mut self) -> Result<Vec<u8>> {
         let mut patch = self.shadow().held.patch.clone();
-        self.approach(&patch)?;
+        self.approach(&patch, interrupt::check)?;
         self.shadow().registers.keys().for_each(|register| patch.put(*register, 0, 0));
         if !patch.is_empty() {
             self.send(&patch, Purpose::PutBack)?;
@@ -86,7 +88,7 @@ impl Chip<'_> {
     }
 
     /// Walks each gradual field to the code next to the one that `patch` gives it.
-    fn approach(&mut self, patch: &Patch) -> Result<()> {
+    fn approach(&mut self, patch: &Patch, may_go_on: fn() -> Result<()>) -> Result<()> {
         let profile = self.profile();
         for field in profile.fields.iter().filter(|field| field.gradual) {
             let Some(goal) =
@@ -95,6 +97,7 @@ impl Chip<'_> {
                 continue;
             };
             while self.code(field).abs_diff(goal) > 1 {
+                may_go_on()?;
                 let next = field.stepped(self.code(field), if goal > self.code(field) { 1 } else { -1 });
                 if next.abs_diff(goal) >= self.code(field).abs_diff(goal) || next == goal {
                     break;

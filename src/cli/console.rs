@@ -12,7 +12,7 @@ use super::options::Options;
 use crate::bus::Transfer;
 use crate::chip::Listener;
 use crate::error::{Kind, Result};
-use crate::interrupt;
+use crate::interrupt::{self, Outlet};
 use crate::meter::Operator;
 use crate::text::{self, printable};
 
@@ -34,7 +34,7 @@ struct Mode {
 }
 
 pub struct Console {
-    out: RefCell<BufWriter<Stdout>>,
+    out: RefCell<BufWriter<Outlet<Stdout>>>,
     /// Why standard output takes no more.
     failure: RefCell<Option<io::Error>>,
     mode: Cell<Mode>,
@@ -60,7 +60,7 @@ fn harmless(text: &str) -> String {
 impl Console {
     pub fn new() -> Self {
         Self {
-            out: RefCell::new(BufWriter::new(io::stdout())),
+            out: RefCell::new(BufWriter::new(Outlet(io::stdout()))),
             failure: RefCell::default(),
             mode: Cell::default(),
             live: RefCell::default(),
@@ -100,7 +100,7 @@ impl Console {
         self.failure.borrow().is_some()
     }
 
-    fn attempt(&self, write: impl FnOnce(&mut BufWriter<Stdout>) -> io::Result<()>) {
+    fn attempt(&self, write: impl FnOnce(&mut BufWriter<Outlet<Stdout>>) -> io::Result<()>) {
         if !self.is_closed() {
             *self.failure.borrow_mut() = write(&mut self.out.borrow_mut()).err();
         }
@@ -168,7 +168,7 @@ impl Console {
     /// Standard error may be gone, as after a hang-up, and that must not stop the settings being put back.
     fn to_stderr(&self, text: &str) {
         self.flush();
-        let _ = io::stderr().write_all(text.as_bytes());
+        let _ = Outlet(io::stderr()).write_all(text.as_bytes());
     }
 
     fn remark(&self, label: &str, colour: Option<Colour>, message: &str) {

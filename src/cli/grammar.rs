@@ -8,6 +8,7 @@ use super::{tools, verbs};
 use crate::chip::Socket;
 use crate::error::Result;
 use crate::profile::{Profile, Sequence};
+use crate::text::printable;
 
 /// What can be done with any chip.
 #[derive(Subcommand)]
@@ -158,7 +159,8 @@ pub fn common_verbs() -> Vec<Command> {
 }
 
 pub fn sequence_verb(sequence: &Sequence) -> Command {
-    verbs::sequence::Overrides::augment_args(Command::new(&sequence.name)).about(&sequence.about)
+    verbs::sequence::Overrides::augment_args(Command::new(&sequence.name))
+        .about(printable(&sequence.about).into_owned())
 }
 
 pub fn verbs(profile: &Profile) -> Vec<Command> {
@@ -168,7 +170,7 @@ pub fn verbs(profile: &Profile) -> Vec<Command> {
 /// A chip with no verbs.
 pub fn chip(profile: &Profile) -> Command {
     Command::new(&profile.name)
-        .about(&profile.about)
+        .about(printable(&profile.about).into_owned())
         .subcommand_required(true)
         .subcommand_value_name("VERB")
         .subcommand_help_heading("Verbs")

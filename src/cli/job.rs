@@ -8,6 +8,7 @@ use super::options::Options;
 use super::session::Session;
 use crate::chip::Socket;
 use crate::error::{Kind, Result};
+use crate::text::is_stream;
 
 /// How a command that ran to its end came out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,15 +28,13 @@ impl Done {
     }
 }
 
-/// What `run` records of a command.
+/// What `run` records of a command, besides any results that the command files itself.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Filing {
     /// Only that it was aborted, if it was.
     Plain,
     /// Its verdict, under this kind.
     Judged(&'static str),
-    /// Nothing: it files its own results.
-    Own,
 }
 
 type Task = dyn FnOnce(&mut Session) -> anyhow::Result<Done>;
@@ -111,7 +110,7 @@ impl Context<'_> {
 
     /// Whether a file that the command reads is there to be read now.
     pub fn can_read(&self, path: &Path) -> Result<bool> {
-        if path == Path::new("-") {
+        if is_stream(path) {
             self.refuse_in_script("standard input")?;
         }
         let to_be_saved = self.script.as_ref().and_then(|script| script.to_be_saved.as_ref());

@@ -5,6 +5,7 @@ mod grammar;
 mod help;
 mod job;
 mod options;
+mod output_file;
 mod parse;
 #[cfg(test)]
 mod reference;

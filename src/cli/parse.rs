@@ -64,7 +64,7 @@ pub fn parse(session: &Session, mut words: Vec<OsString>, script: Option<&mut Sc
     let matches = command.and_then(|command| grammar::root().subcommand(command).try_get_matches_from(&words).ok());
     match matches {
         Some(matches) => job(session, &matches, profile, script),
-        None => explain(session, &words, first.filter(|name| profile.is_none() && !grammar::is_tool(name))),
+        None => explain(session, &words, first.filter(|name| profile.is_none() && !grammar::is_tool(name)), profile),
     }
 }
 
@@ -139,8 +139,13 @@ fn chip_job(
 }
 
 /// The help that was asked for, or what is wrong with the line.
-fn explain(session: &Session, words: &[OsString], unknown_name: Option<String>) -> Result<Parsed> {
-    let chips = session.catalog.usable();
+fn explain(
+    session: &Session,
+    words: &[OsString],
+    unknown_name: Option<String>,
+    chip: Option<Rc<Profile>>,
+) -> Result<Parsed> {
+    let chips = chip.map_or_else(|| session.catalog.usable(), |chip| vec![chip]);
     let mut whole = help::whole_grammar(&chips);
     let error = match whole.try_get_matches_from_mut(words) {
         Err(error) => error,

@@ -1,19 +1,20 @@
 //! Prints the outcomes of procedures and checks, and files them.
 
-use std::path::{Path, PathBuf};
+use std::path::{PathBuf, absolute};
 
 use clap::Args;
 
 use super::console::{Colour, Console};
 use super::job::Done;
+use super::output_file::{require_writable, write_file};
 use super::session::Session;
 use super::view::{Place, counted};
 use crate::chip::Socket;
-use crate::error::{Error, Kind, Result};
+use crate::error::{Kind, Result};
 use crate::figure;
-use crate::files::Replacement;
 use crate::procedure::{Bench, Measurement, Outcome, Verdict};
 use crate::record::{Journal, Subject, junit};
+use crate::text::is_stream;
 
 #[derive(Args, Clone, Default)]
 #[command(about = None, long_about = None)]
@@ -51,33 +52,8 @@ pub struct Recording {
     serial: Option<String>,
     journal: Option<Journal>,
     junit: Option<(PathBuf, Vec<(Subject, Outcome)>)>,
-}
-
-/// Proves that a file could be written, before the board is touched. `-` is standard output.
-pub fn require_writable(path: &Path) -> Result<()> {
-    if path == Path::new("-") {
-        Ok(())
-    } else {
-        Replacement::begin(path).map(drop).map_err(|cause| unwritable(Kind::File, path, &cause))
-    }
-}
-
-/// Replaces a file whole, or prints it if it is `-`. `kind` says whose fault a failure is by now.
-pub fn write_file(console: &Console, path: &Path, contents: &str, kind: Kind) -> Result<()> {
-    if path == Path::new("-") {
-        console.raw(contents);
-        return Ok(());
-    }
-    Replacement::begin(path)
-        .and_then(|file| file.finish(contents.as_bytes()))
-        .map_err(|cause| unwritable(kind, path, &cause))
-}
-
-fn unwritable(kind: Kind, path: &Path, cause: &std::io::Error) -> Error {
-    kind.error(format!(
-        "cannot write {}: {cause}; check the folder, its permissions and its free space",
-        path.display()
-    ))
+    /// The last thing filed was an abort.
+    pub has_filed_abort: bool,
 }
 
 /// Runs `work` with its results going where `options` say. The JUnit file is written however it ends.
@@ -88,7 +64,9 @@ pub fn recording<T>(
 ) -> anyhow::Result<T> {
     let RecordOptions { serial, record, junit } =
         if session.options.dry_run { RecordOptions::default() } else { options };
-    if record.as_deref().is_some_and(|record| record == Path::new("-") || Some(record) == junit.as_deref()) {
+    if record.as_deref().is_some_and(|record| {
+        is_stream(record) || junit.as_ref().is_some_and(|junit| absolute(junit).ok() == absolute(record).ok())
+    }) {
         return Err(Kind::Usage.error("--record needs a file of its own; --json prints the results").into());
     }
     junit.as_deref().map(require_writable).transpose()?;
@@ -96,7 +74,12 @@ pub fn recording<T>(
         session.recordings.iter().any(|outer| outer.journal.as_ref().is_some_and(|journal| journal.path == *path))
     };
     let journal = record.filter(|path| !is_open(path)).map(|path| Journal::open(&path)).transpose()?;
-    session.recordings.push(Recording { serial, journal, junit: junit.map(|path| (path, Vec::new())) });
+    session.recordings.push(Recording {
+        serial,
+        journal,
+        junit: junit.map(|path| (path, Vec::new())),
+        has_filed_abort: false,
+    });
 
     let worked = work(session);
     let junit = session.recordings.pop().and_then(|recording| recording.junit);
@@ -125,6 +108,7 @@ fn serial_of(recordings: &[Recording]) -> Option<String> {
 pub fn file(recordings: &mut [Recording], subject: &Subject, outcome: &Outcome) -> Result<()> {
     let subject = Subject { serial: serial_of(recordings), ..subject.clone() };
     for recording in recordings {
+        recording.has_filed_abort = outcome.verdict == Verdict::Aborted;
         recording.junit.iter_mut().for_each(|(_, results)| results.push((subject.clone(), outcome.clone())));
         recording.journal.as_mut().map(|journal| journal.append(&subject, outcome)).transpose()?;
     }
@@ -136,14 +120,26 @@ pub struct Reporter<'a> {
     console: &'a Console,
     recordings: Vec<Recording>,
     subject: Subject,
-    name_width: usize,
-    pub verdicts: Vec<Verdict>,
+    /// Of all that the command is to run.
+    names: &'a [&'a str],
+    is_dry_run: bool,
+    verdicts: Vec<Verdict>,
 }
 
 impl Reporter<'_> {
     pub fn report(&mut self, outcome: Outcome) -> Result<()> {
+        if outcome.verdict == Verdict::Aborted { self.report_as_last(outcome) } else { self.file_and_print(outcome) }
+    }
+
+    /// For an outcome that ends the command.
+    pub fn report_as_last(&mut self, mut outcome: Outcome) -> Result<()> {
+        outcome.not_run = self.names.iter().skip(self.verdicts.len() + 1).map(|name| (*name).to_owned()).collect();
+        self.file_and_print(outcome)
+    }
+
+    fn file_and_print(&mut self, outcome: Outcome) -> Result<()> {
         self.verdicts.push(outcome.verdict);
-        let filed = file(&mut self.recordings, &self.subject, &outcome);
+        let filed = if self.is_dry_run { Ok(()) } else { file(&mut self.recordings, &self.subject, &outcome) };
         // An aborted one is told by its error.
         if outcome.verdict != Verdict::Aborted {
             self.print(&outcome);
@@ -169,7 +165,7 @@ impl Reporter<'_> {
                 _ => Colour::Yellow,
             };
             let simulated = if *is_simulated { " (simulated)" } else { "" };
-            let name = format!("{:<1$}  ", outcome.name, self.name_width);
+            let name = format!("{:<1$}  ", outcome.name, self.names.iter().map(|name| name.len()).max().unwrap_or(0));
             self.console.line_with(&name, outcome.verdict.name(), colour, &format!("  {}{simulated}", detail(outcome)));
         }
         self.console.flush();
@@ -215,13 +211,13 @@ pub fn measuring(
 ) -> Result<Done> {
     let console = session.console.clone();
     let connected = session.connection().map(drop);
-    let name_width = names.iter().map(|name| name.chars().count()).max().unwrap_or(0);
     let recordings = std::mem::take(&mut session.recordings);
     let mut reporter = Reporter {
         console: &console,
         recordings,
         subject: subject(session.place(socket)),
-        name_width,
+        names,
+        is_dry_run: session.options.dry_run,
         verdicts: Vec::new(),
     };
 

@@ -9,7 +9,7 @@ use super::options::Options;
 use super::results::Recording;
 use super::{grammar, view::Place};
 use crate::bus::{Adapter, Extras, Spec};
-use crate::chip::{self, Chip, Link, Listener, Shadow, Socket, Station};
+use crate::chip::{self, Chip, Link, Listener, Shadow, Shelf, Socket, Station};
 use crate::config::Config;
 use crate::error::{Kind, Result};
 use crate::meter::{self, Instrument, Meters};
@@ -128,7 +128,7 @@ impl Session {
         let patience =
             from_environment("TVCHIP_LOCK_WAIT", figure::duration)?.or(self.config()?.lock_wait).unwrap_or(LOCK_WAIT);
         let station = |identity: &str, label: &str, open| {
-            Station::new(&state, identity, label, Link::new(open, self.console.clone(), dry_run), patience)
+            Station::new(label, Link::new(open, self.console.clone(), Shelf::new(&state, identity), dry_run), patience)
         };
         if let Some(Spec::Sim(unit)) = key.0 {
             let (identity, label) =

@@ -48,6 +48,11 @@ pub trait Meter {
         None
     }
 
+    /// Its connection has broken, so it has to be opened again.
+    fn is_lost(&self) -> bool {
+        false
+    }
+
     /// Each reading is a question to the operator.
     fn is_manual(&self) -> bool {
         false

@@ -1,5 +1,6 @@
 //! Lines to and from an instrument, over a serial port, a socket or usbtmc.
 
+use std::cell::Cell;
 use std::fs::{File, OpenOptions};
 use std::io::{self, Read, Write};
 use std::net::{TcpStream, ToSocketAddrs};
@@ -23,6 +24,7 @@ pub struct Port {
     pub address: Address,
     stream: Box<dyn Stream>,
     unread: Vec<u8>,
+    pub is_lost: Cell<bool>,
 }
 
 fn connect(host: &str, port: u16) -> io::Result<TcpStream> {
@@ -67,7 +69,7 @@ impl Port {
             };
             Kind::Meter.error(format!("cannot open the meter {address}: {cause}; {next}"))
         })?;
-        Ok(Self { address: address.clone(), stream, unread: Vec::new() })
+        Ok(Self { address: address.clone(), stream, unread: Vec::new(), is_lost: Cell::new(false) })
     }
 
     pub fn send(&mut self, command: &str) -> Result<()> {
@@ -128,6 +130,7 @@ impl Port {
     }
 
     fn lost(&self, cause: &io::Error) -> Error {
+        self.is_lost.set(true);
         Kind::Meter
             .error(format!("lost the meter {}: {cause}; check its power, its cable and its settings", self.address))
     }

@@ -6,7 +6,12 @@ use crate::text::quoted;
 /// SCPI's overload is 9.9E37 and its not-a-number 9.91E37; Owon and Fluke use 1E9.
 const OVERLOAD: f64 = 1e9;
 /// Words that follow a reading and say how it was taken.
-const FLAGS: [&str; 12] = ["dc", "ac", "ac+dc", "rms", "auto", "hold", "min", "max", "avg", "rel", "relative", "ok"];
+const FLAGS: [&str; 7] = ["dc", "ac", "ac+dc", "rms", "auto", "avg", "ok"];
+/// These say that it is not the value at the probe now.
+const STALE_FLAGS: [&str; 5] = ["hold", "min", "max", "rel", "relative"];
+/// A label with one of these in it introduces a complaint.
+const COMPLAINTS: [&str; 10] =
+    ["err", "warn", "fail", "fatal", "over", "under", "invalid", "timeout", "timed", "unstable"];
 
 #[derive(Debug, PartialEq)]
 pub enum NoReading {
@@ -41,8 +46,7 @@ fn without_block_header(text: &str) -> &str {
 
 /// Drops `A0: `, `C1:PAVA PKPK,` or `:MEASUREMENT:IMMED:VALUE `. A header has a colon; `Error 113` has none.
 fn without_label(text: &str) -> &str {
-    let is_complaint =
-        |label: &str| ["err", "warn", "fail", "fatal"].iter().any(|word| label.to_ascii_lowercase().contains(word));
+    let is_complaint = |label: &str| COMPLAINTS.iter().any(|word| label.to_ascii_lowercase().contains(word));
     if !text.starts_with(|c: char| c.is_alphabetic() || c == ':') {
         return text;
     }
@@ -60,6 +64,12 @@ fn without_label(text: &str) -> &str {
 
 pub fn parse(line: &str, quantity: Quantity) -> Result<f64, NoReading> {
     let mut text = without_label(without_block_header(line.trim().trim_matches(['"', '\0'])));
+    if let Some(flag) = text.split(' ').find(|word| STALE_FLAGS.iter().any(|flag| word.eq_ignore_ascii_case(flag))) {
+        return Err(NoReading::Unusable(format!(
+            "{} is not a live reading, so switch {flag} off on the meter",
+            quoted(line.trim())
+        )));
+    }
     let mut is_ac = false;
     while let Some((rest, flag)) =
         text.rsplit_once([' ', ',']).filter(|(_, word)| FLAGS.iter().any(|flag| word.eq_ignore_ascii_case(flag)))
@@ -141,6 +151,9 @@ mod tests {
             "+1.2E+0,+3.4E+0",
         ];
         for line in lines.into_iter().chain([
+            "2.5 V DC HOLD",
+            "Overload: 8.5 V",
+            ">8.5",
             "2.5 OHMS",
             "2.5 VAC",
             "A0: 2.5 V AC RMS",

@@ -119,6 +119,8 @@ impl Meters {
     }
 
     pub fn meter_for(&mut self, point: &Point) -> Result<&mut dyn Meter> {
+        self.open.retain(|(_, meter)| !meter.is_lost());
+        self.connections.retain(|(_, connection)| !connection.borrow().is_lost());
         let instrument = self.instrument_for(point).clone();
         let index = match self.open.iter().position(|(open, _)| *open == instrument) {
             Some(index) => index,

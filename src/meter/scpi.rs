@@ -33,10 +33,12 @@ pub struct Connection {
     is_out_of_step: bool,
 }
 
-/// Telnet's prompt has no line end, so it stands in front of the next reply.
+/// Telnet's prompt has no line end, so it stands in front of the next reply. `>8.5` is no prompt, but over range.
 fn without_prompt(line: &str) -> &str {
     line.rsplit_once('>')
-        .filter(|(prompt, _)| !prompt.contains(',') && prompt.len() < 24)
+        .filter(|(prompt, rest)| {
+            !prompt.contains(',') && prompt.len() < 24 && !(prompt.is_empty() && rest.starts_with(|c: char| c != ' '))
+        })
         .map_or(line, |(_, rest)| rest)
         .trim()
 }
@@ -74,6 +76,10 @@ impl Connection {
         }
         connection.send_all(&connection.dialect.remote.clone(), 1)?;
         Ok(connection)
+    }
+
+    pub fn is_lost(&self) -> bool {
+        self.port.is_lost.get()
     }
 
     /// Passes over readings, which are late answers to someone's earlier queries.
@@ -246,6 +252,10 @@ impl Channel {
 impl Meter for Channel {
     fn identity(&self) -> String {
         self.connection.borrow().identity.clone()
+    }
+
+    fn is_lost(&self) -> bool {
+        self.connection.borrow().is_lost()
     }
 
     fn refusal(&self, probe: &Probe) -> Option<String> {

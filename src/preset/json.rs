@@ -15,6 +15,11 @@ fn text_of(value: &Value) -> String {
         .unwrap_or_else(|| value.to_string())
 }
 
+/// What a procedure had set for the time being is no part of the board's settings.
+fn settled(item: &Value) -> &Value {
+    item.get("put_back").unwrap_or(item)
+}
+
 pub(super) fn entries(text: &str, profile: &Profile, problems: &mut Problems) -> Vec<Entry> {
     let line_of =
         |key: &str| text.find(&format!("\"{key}\"")).map_or(1, |offset| 1 + text[..offset].matches('\n').count());
@@ -36,8 +41,9 @@ pub(super) fn entries(text: &str, profile: &Profile, problems: &mut Problems) ->
     for label in ["chip", "format"] {
         dump.get(label).inspect(|value| add(label, value));
     }
-    let is_chosen = |item: &Value| item["source"] != "assumed";
+    let is_chosen = |item: &Value| settled(item)["source"] != "assumed";
     for (name, field) in dump["fields"].as_object().into_iter().flatten().filter(|(_, field)| is_chosen(field)) {
+        let field = settled(field);
         add(name, field.get("code").or(field.get("value")).unwrap_or(field));
     }
     let registers = || dump["registers"].as_array().into_iter().flatten().filter(|register| is_chosen(register));
@@ -47,7 +53,7 @@ pub(super) fn entries(text: &str, profile: &Profile, problems: &mut Problems) ->
     {
         let byte = registers()
             .find(|register| register["register"].as_f64() == Some(loose.register.into()))
-            .and_then(|register| register["value"].as_f64());
+            .and_then(|register| settled(register)["value"].as_f64());
         byte.inspect(|byte| add(&loose.name, &(*byte as u8 & loose.mask).into()));
     }
     entries

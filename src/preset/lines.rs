@@ -81,9 +81,12 @@ impl Row<'_> {
         is_label(&self.cells[0]) && self.cells.len() == 2 && self.separator.is_some()
     }
 
-    fn is_sound_setting(&self, profile: &Profile) -> bool {
-        let takes_it = |value: &String| profile.field(&self.cells[0]).is_ok_and(|field| field.code_of(value).is_ok());
-        self.cells.get(1).is_some_and(takes_it)
+    /// A header row comes before any of these. A title such as `Tint and trap;2024` is not one.
+    fn is_meant_as_setting(&self, profile: &Profile) -> bool {
+        let is_one_word = self.cells.get(1).is_some_and(|value| !value.contains(' '));
+        !self.is_label()
+            && (self.separator == Some('=')
+                || (is_field(&self.cells[0], profile) && (self.separator.is_some() || is_one_word)))
     }
 
     /// The column of the values, if this is a header row.
@@ -100,12 +103,10 @@ impl Row<'_> {
         let has_a_value =
             self.cells.len() > 1 && profile.fields.iter().any(|field| field.code_of(&self.cells[1]).is_ok());
         match self.separator {
+            _ if is_field(name, profile) => false,
             Some('=') => false,
-            Some(_) if self.cells.len() > 1 => !(is_field(name, profile) || is_near_a_field || has_a_value),
-            _ => {
-                !(is_near_a_field && has_a_value
-                    || is_field(name, profile) && self.cells.get(1).is_none_or(|rest| !rest.contains(' ')))
-            }
+            Some(_) if self.cells.len() > 1 => !(is_near_a_field || has_a_value),
+            _ => !(is_near_a_field && has_a_value),
         }
     }
 
@@ -149,8 +150,10 @@ pub(super) fn entries(text: &str, profile: &Profile, problems: &mut Problems) ->
     let row = |(index, line)| {
         let text = without_comment(line);
         let (cells, separator) = split(text, is_known);
-        let names_the_separator =
-            cells.first().is_some_and(|first| names::same(first, "sep")) && separator == Some('=');
+        let names_the_separator = index == 0
+            && line.len() == 5
+            && line.to_ascii_lowercase().starts_with("sep=")
+            && !line.ends_with(char::is_alphanumeric);
         (!cells.is_empty() && !names_the_separator).then(|| Row {
             number: index + 1,
             text: text.trim(),
@@ -160,7 +163,7 @@ pub(super) fn entries(text: &str, profile: &Profile, problems: &mut Problems) ->
     };
     let rows: Vec<Row> = text.lines().enumerate().filter_map(row).collect();
 
-    let mut top = rows.iter().take(MOST_TITLE_ROWS).take_while(|row| !row.is_sound_setting(profile)).enumerate();
+    let mut top = rows.iter().take(MOST_TITLE_ROWS).take_while(|row| !row.is_meant_as_setting(profile)).enumerate();
     let (body, column, width) = match top.find_map(|(index, row)| Some((index, row.as_header(profile)?))) {
         Some((index, column)) => (index + 1, column, rows[index].cells.len()),
         None => (title_rows(&rows, profile), 1, 2),

@@ -12,7 +12,7 @@ use std::path::Path;
 pub use loose::Loose;
 pub use write::{write, write_bits};
 
-use crate::error::{Kind, Result, gathered};
+use crate::error::{Kind, MOST_PROBLEMS, Result, gathered};
 use crate::names;
 use crate::profile::{Field, Patch, Profile};
 use crate::text::{Input, LARGEST_FILE, quoted};
@@ -55,6 +55,9 @@ pub fn parse(file: &str, text: &str, profile: &Profile) -> Result<Patch> {
 
     let mut accepted: Vec<(&Entry, Patch)> = Vec::new();
     for entry in settings {
+        if problems.len() > MOST_PROBLEMS {
+            break;
+        }
         let (name, patch) = match setting(entry, profile) {
             Ok(setting) => setting,
             Err(problem) => {

@@ -48,6 +48,8 @@ fn a_file_that_is_not_for_this_chip_gets_one_message() {
         ("format = 2\n[new]\nx = 1", "newer tvchip"),
         ("", "no settings"),
         ("Dear diary\n", "no settings"),
+        ("tint -10 degs\ndac1 low", "p:1: tint"),
+        ("name = lab\ntint = 1", "p:1: no ta1270af field"),
         ("Feld;Wert\nvolume;loud\ntint;1", "p:2: no ta1270af field"),
         ("{\"fields\":", "not valid JSON"),
     ] {

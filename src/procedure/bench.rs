@@ -86,7 +86,17 @@ impl<'a> Bench<'a> {
         let value =
             meter.read(&Probe { point: gauge.point.clone(), signal: self.signal.clone(), noise: gauge.noise })?;
         outcome.readings.push(Reading::at(&gauge.point, value));
-        interrupt::check().map(|()| value)
+        interrupt::check().and_then(|()| self.require_no_reset(true)).map(|()| value)
+    }
+
+    /// After a reset the chip no longer holds the conditions, so nothing that is read says anything about the board.
+    fn require_no_reset(&mut self, look: bool) -> Result<()> {
+        if self.chip.take_reset(look)? {
+            return Err(Kind::BusFault.error(
+                "the chip reset while it was being measured; check the board's supply, `restore`, and run it again",
+            ));
+        }
+        Ok(())
     }
 
     /// One reading with no word to the operator, if there is a meter that can take it unaided.
@@ -99,12 +109,14 @@ impl<'a> Bench<'a> {
     /// The status bytes, once the last writes and `settle` have had their time.
     pub(super) fn read_status(&mut self, settle: Duration) -> Result<Vec<u8>> {
         interrupt::sleep(std::mem::take(&mut self.pending).max(settle))?;
-        Ok(self.chip.status()?.unwrap_or_default())
+        let bytes = self.chip.status()?.unwrap_or_default();
+        self.require_no_reset(false).map(|()| bytes)
     }
 
     /// Runs `work`, and puts back what it held however it ends.
     pub(super) fn trial<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
-        let worked = work(self);
+        // A reset from before the start is the guards' business.
+        let worked = self.chip.take_reset(true).and_then(|_| work(self));
         self.meters.fixture().into_iter().for_each(|fixture| fixture.apply_signal(None));
         match (worked, self.chip.put_back()) {
             (worked, Ok(())) => worked,

@@ -134,7 +134,7 @@ impl Catalog {
         self.list().into_iter().filter_map(|listed| listed.profile.ok()).collect()
     }
 
-    /// Reads a profile file and checks all of it. `None` is a sound one that is only a base for others.
+    /// Reads a profile file and checks all of it. `None` is a base for others, which is checked only as part of them.
     pub fn read(&self, path: &Path) -> Result<Option<Profile>> {
         let file = TomlFile::read(path)?;
         let mut value = self.with_ancestors(&file, path, 0)?;
@@ -189,6 +189,9 @@ impl Catalog {
         file.require_format(FORMAT)?;
         if file.value.get("format").is_none() {
             return Err(refuse("format", format!("it is missing; start the file with `format = {FORMAT}`")));
+        }
+        if file.value.get("lineage").is_some() {
+            return Err(refuse("lineage", "unknown key; use `extends`".to_owned()));
         }
         let Some(extends) = file.value.get("extends") else { return Ok(file.value.clone()) };
         let name = extends.as_str().ok_or_else(|| refuse("extends", "give a chip's name in quotes".to_owned()))?;

@@ -225,12 +225,11 @@ impl Field {
         if let Some((code, _)) = self.values.iter().find(|(_, name)| is_same_figure(name)) {
             return Ok(*code);
         }
-        if let Some(scale) = &self.scale {
-            match figure::parse(figure_text, &scale.unit) {
-                Ok(value) => return scale.code(value).ok_or_else(out_of_range),
-                Err(doubt) if doubt.starts_with("the comma") => return Err(format!("{}: {doubt}", self.name)),
-                Err(_) => {}
-            }
+        if let Some(scale) =
+            self.scale.as_ref().filter(|scale| figure::parse(&format!("1 {unit}"), &scale.unit).is_ok())
+        {
+            let value = figure::parse(figure_text, &scale.unit).map_err(|why| format!("{}: {why}", self.name))?;
+            return scale.code(value).ok_or_else(out_of_range);
         }
         if unit == "%" && !self.is_a_choice() {
             let share = Some(number / 100.0).filter(|share| (0.0..=1.0).contains(share)).ok_or_else(out_of_range)?;

@@ -4,12 +4,17 @@ use serde_json::{Map, Value};
 
 /// Tables merge key by key, `false` takes an inherited entry away, and anything else replaces.
 pub fn overlay(base: &mut Value, over: Value) {
+    merge(base, over, 0, false);
+}
+
+/// In a sequence's or a check's own `fields`, `false` is a value like any other.
+fn merge(base: &mut Value, over: Value, depth: usize, are_settings: bool) {
     match (base, over) {
         (Value::Object(base), Value::Object(over)) => {
             for (key, value) in over {
                 match base.get_mut(&key) {
-                    Some(_) if value == false => drop(base.shift_remove(&key)),
-                    Some(inherited) => overlay(inherited, value),
+                    Some(_) if value == false && !are_settings => drop(base.shift_remove(&key)),
+                    Some(inherited) => merge(inherited, value, depth + 1, depth > 1 && key == "fields"),
                     None => drop(base.insert(key, value)),
                 }
             }

@@ -7,18 +7,32 @@ use crate::figure;
 use crate::markup::escaped;
 use crate::procedure::{Outcome, Verdict};
 
+/// Each result, followed by those that it kept from running.
+fn cases(results: &[(Subject, Outcome)]) -> Vec<(&Subject, Outcome)> {
+    let with_rest = results.iter().flat_map(|(subject, outcome)| {
+        let why = format!("not run, since {} did not pass", outcome.name);
+        let rest = outcome
+            .not_run
+            .iter()
+            .map(move |name| Outcome::new(outcome.kind, name).ended(Verdict::Skipped, why.clone()));
+        [outcome.clone()].into_iter().chain(rest).map(move |outcome| (subject, outcome))
+    });
+    with_rest.collect()
+}
+
 pub fn document(results: &[(Subject, Outcome)]) -> String {
+    let results = &cases(results);
     let count =
         |verdicts: &[Verdict]| results.iter().filter(|(_, outcome)| verdicts.contains(&outcome.verdict)).count();
     let totals = format!(
         r#"tests="{}" failures="{}" errors="{}" skipped="{}" time="{:.3}""#,
         results.len(),
         count(&[Verdict::Fail]),
-        count(&[Verdict::Aborted]),
-        count(&[Verdict::Skipped, Verdict::NotMeasured]),
+        count(&[Verdict::Aborted, Verdict::NotMeasured]),
+        count(&[Verdict::Skipped]),
         results.iter().fold(0.0, |sum, (_, outcome)| sum + outcome.seconds)
     );
-    let subject = results.first().map(|(subject, _)| subject.clone()).unwrap_or_default();
+    let subject = results.first().map(|(subject, _)| (*subject).clone()).unwrap_or_default();
     let mut xml = format!("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites name=\"tvchip\" {totals}>\n");
     let _ = writeln!(
         xml,
@@ -42,8 +56,8 @@ pub fn document(results: &[(Subject, Outcome)]) -> String {
         let element = match outcome.verdict {
             Verdict::Pass => None,
             Verdict::Fail => Some("failure"),
-            Verdict::Aborted => Some("error"),
-            Verdict::Skipped | Verdict::NotMeasured => Some("skipped"),
+            Verdict::Aborted | Verdict::NotMeasured => Some("error"),
+            Verdict::Skipped => Some("skipped"),
         };
         if let Some(element) = element {
             let _ = writeln!(

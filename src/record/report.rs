@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::collections::HashMap;
 use std::hash::{BuildHasher, RandomState};
+use std::num::NonZeroU32;
 
 use indexmap::IndexMap;
 use serde::Deserialize;
@@ -38,6 +39,8 @@ struct Record<'a> {
     max: Option<f64>,
     #[serde(borrow, default)]
     measurements: Vec<Figure<'a>>,
+    #[serde(default)]
+    not_run: Vec<String>,
 }
 
 #[derive(Deserialize)]
@@ -84,8 +87,8 @@ pub struct Test {
 struct Board {
     is_judged: bool,
     has_ever_failed: bool,
-    /// Its last record is of a script that stopped between tests.
-    was_cut_short: bool,
+    /// Some of the hash of a script's run in which a command failed, until a later run takes the board up again.
+    spoilt_run: Option<NonZeroU32>,
 }
 
 #[derive(Debug, Default, PartialEq)]
@@ -142,29 +145,39 @@ impl Report {
             (None, None) => self.records,
         };
         let board = self.boards.entry(board_key).or_default();
-        board.was_cut_short = record.kind == "command";
-        if board.was_cut_short {
+        let run = NonZeroU32::new(self.hasher.hash_one(&record.run) as u32 | 1);
+        board.spoilt_run = run.filter(|_| record.kind == "command" || board.spoilt_run == run);
+        if record.kind == "command" {
             return Ok(());
         }
         board.is_judged |= matches!(record.result, Verdict::Pass | Verdict::Fail);
         board.has_ever_failed |= record.result == Verdict::Fail;
 
-        let entry = self.tests.entry(self.hasher.hash_one((&record.chip, &record.kind, &record.procedure)));
-        let key = open_key(board_key, entry.index());
+        let tested = self.test(&record, &record.procedure);
+        self.tests[tested].add(&record);
         match record.result {
-            Verdict::Pass => drop(self.open.remove(&key)),
-            Verdict::Fail => drop(self.open.insert(key, true)),
-            Verdict::Aborted | Verdict::NotMeasured => drop(self.open.entry(key).or_insert(false)),
+            Verdict::Pass => drop(self.open.remove(&open_key(board_key, tested))),
+            Verdict::Fail => drop(self.open.insert(open_key(board_key, tested), true)),
+            Verdict::Aborted | Verdict::NotMeasured => self.leave_open(board_key, tested),
             Verdict::Skipped => {}
         }
-        entry
-            .or_insert_with(|| Test {
-                chip: record.chip.to_string(),
-                name: record.procedure.to_string(),
-                ..Test::default()
-            })
-            .add(&record);
+        for name in &record.not_run {
+            let waiting = self.test(&record, name);
+            self.leave_open(board_key, waiting);
+        }
         Ok(())
+    }
+
+    /// The place of a test of the record's chip and kind.
+    fn test(&mut self, record: &Record, name: &str) -> usize {
+        let entry = self.tests.entry(self.hasher.hash_one((&record.chip, &record.kind, name)));
+        let index = entry.index();
+        entry.or_insert_with(|| Test { chip: record.chip.to_string(), name: name.to_owned(), ..Test::default() });
+        index
+    }
+
+    fn leave_open(&mut self, board: u64, test: usize) {
+        self.open.entry(open_key(board, test)).or_insert(false);
     }
 
     pub fn tests(&self) -> impl Iterator<Item = &Test> {
@@ -188,7 +201,7 @@ impl Report {
         for (key, board) in &self.boards {
             if failing.binary_search(key).is_ok() {
                 summary.boards += 1;
-            } else if waiting.binary_search(key).is_ok() || board.was_cut_short || !board.is_judged {
+            } else if waiting.binary_search(key).is_ok() || board.spoilt_run.is_some() || !board.is_judged {
                 summary.unfinished += 1;
             } else {
                 summary.boards += 1;
@@ -247,10 +260,10 @@ mod tests {
 
     fn report(results: &[(&str, &str, &str)]) -> Report {
         let mut report = Report::default();
-        for (serial, test, result) in results {
+        for (run, (serial, test, result)) in results.iter().enumerate() {
             let kind = if *test == "set" { "command" } else { "check" };
             let line = format!(
-                r#"{{"format":1,"serial":"{serial}","chip":"c","kind":"{kind}","procedure":"{test}","result":"{result}"}}"#
+                r#"{{"format":1,"serial":"{serial}","run":"{run}","chip":"c","kind":"{kind}","procedure":"{test}","result":"{result}"}}"#
             );
             report.add(&line).unwrap();
         }

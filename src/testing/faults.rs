@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::workbench::{Mishap, Workbench};
 use crate::chip::{Basis, Source};
-use crate::error::Result;
+use crate::error::{Kind, Result};
 use crate::procedure::{Alignment, Overrides, Selected, Sweep, prepare_checks, run_checks};
 use crate::profile::Patch;
 
@@ -119,7 +119,7 @@ fn a_fault_in_the_read_that_clears_a_reset_flag_does_not_lose_the_reset() {
     for at in 1..6 {
         let mut bench = Workbench::initialised("ta1270bfg", 1);
         set(&mut bench, "tint=1").unwrap();
-        bench.board().power_cycle().unwrap();
+        bench.witness.power_cycle();
         bench.wire.mishap.set(Some((Mishap::TimeOut, bench.wire.bytes.get() + at)));
         assert!(bench.chip().status().is_err());
         assert_eq!(bench.witness.shadow().source(0x00), Source::Unsure, "at byte {at}");
@@ -144,4 +144,26 @@ fn a_write_that_fails_part_way_says_which_registers_landed() {
         error.message.ends_with("landed: 0x01\nregisters unsure, until `restore`: 0x03\nregisters not written: 0x08"),
         "{error}"
     );
+}
+
+#[test]
+fn a_cut_in_the_adapters_supply_is_known_before_the_guards_decide() {
+    let mut bench = Workbench::initialised("m61206", 1);
+    bench.restart();
+    bench.wire.cuts_supply.set(true);
+    assert_eq!(set(&mut bench, "v-shift=1").unwrap_err().kind, Kind::Guard);
+    assert_eq!(bench.witness.shadow().source(0x05), Source::Unsure);
+    bench.chip().restore().unwrap();
+    assert_eq!(bench.witness.shadow().source(0x05), Source::Written);
+}
+
+#[test]
+fn a_reset_in_the_middle_of_a_measurement_aborts_it() {
+    for at in 1..12 {
+        let mut bench = Workbench::initialised("ta1270af", 1);
+        let (witness, transfers) = (bench.witness.clone(), std::cell::Cell::new(0));
+        let reset_once = move || (transfers.replace(transfers.get() + 1) == at).then(|| witness.power_cycle());
+        *bench.wire.onlooker.borrow_mut() = Some(Box::new(move || _ = reset_once()));
+        assert_eq!(align(&mut bench, "black-level").unwrap_err().kind, Kind::BusFault, "after transfer {at}");
+    }
 }

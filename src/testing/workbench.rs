@@ -5,7 +5,7 @@ use std::rc::Rc;
 use std::time::Duration;
 
 use crate::bus::{Bus, Fault, Reach, Transfer};
-use crate::chip::{self, Chip, Link, Listener, Policy, Shadow, Socket, Source, Station};
+use crate::chip::{self, Chip, Link, Listener, Policy, Shadow, Shelf, Socket, Source, Station};
 use crate::error::{Kind, Result};
 use crate::meter::{Meters, Operator, Setup, Spec};
 use crate::procedure::Bench;
@@ -67,6 +67,7 @@ pub struct Wire {
     pub bytes: Cell<usize>,
     /// What happens, and at which byte.
     pub mishap: Cell<Option<(Mishap, usize)>>,
+    pub cuts_supply: Cell<bool>,
     /// Called after each transfer has reached the chip, and before the tool hears of it.
     pub onlooker: RefCell<Option<Box<dyn Fn()>>>,
 }
@@ -74,6 +75,10 @@ pub struct Wire {
 struct FaultyBus(Simulator, Rc<Wire>);
 
 impl Bus for FaultyBus {
+    fn has_cut_supply(&self) -> bool {
+        self.1.cuts_supply.take()
+    }
+
     fn transfer(&mut self, transfer: &Transfer) -> Result<Vec<u8>, Fault> {
         let Self(simulator, wire) = self;
         let length = match transfer {
@@ -117,12 +122,16 @@ impl Witness {
     fn station(&self, wire: Rc<Wire>, nobody: Rc<Nobody>) -> Station {
         let simulator = self.simulator.clone();
         let open = Box::new(move |_| Ok(Box::new(FaultyBus(simulator.clone(), wire.clone())) as Box<dyn Bus>));
-        Station::new(self.folder.path(), "test", "test", Link::new(open, nobody, false), Duration::ZERO)
+        Station::new("test", Link::new(open, nobody, Shelf::new(self.folder.path(), "test"), false), Duration::ZERO)
     }
 
     /// Puts another chip in the socket, unknown to the tool.
     pub fn fit(&self, profile: &Profile) {
         self.simulator.choose(profile, self.socket.address);
+    }
+
+    pub fn power_cycle(&self) {
+        self.simulator.0.borrow_mut().power_cycle().unwrap();
     }
 
     pub fn shadow(&self) -> Shadow {

@@ -138,3 +138,32 @@ fn a_person_is_waited_for_and_asked_again() {
     let mut terminal = Terminal::start(bench.command("cxa3503r align afc --init"));
     assert_eq!(terminal.shows(&["within 45 % to 55 %"]).press("\r").shows(&["pass"]).ends(), Some(0));
 }
+
+#[test]
+fn what_a_killed_procedure_left_gets_into_no_preset() {
+    let bench = Bench::new();
+    bench.ok("m61206 set tint 9");
+    bench.run("m61206 align vif-vco --meter 'exec:kill -9 $PPID'").exits(137);
+    bench.ok("m61206 save p.toml");
+    bench.write("p.json", bench.ok("m61206 dump --json").out);
+    for file in ["p.toml", "p.json"] {
+        assert_eq!(bench.sent(&format!("--bus sim:1 m61206 load {file}")), ["w2@0x5d 0x07 0x09"]);
+    }
+    bench.refused("m61206 step vif-vco +1 --strict", 5);
+}
+
+#[test]
+fn a_reader_that_has_stopped_reading_does_not_outlast_a_signal() {
+    let bench = Bench::initialised("m61206");
+    // The pipe is filled before the procedure has anything to say.
+    let (_unread, mut full) = std::io::pipe().unwrap();
+    rustix::io::ioctl_fionbio(&full, true).unwrap();
+    while std::io::Write::write(&mut full, &[0; 4096]).is_ok() {}
+    rustix::io::ioctl_fionbio(&full, false).unwrap();
+    let line = "m61206 check fH1 Hfree --quiet --json --meter 'exec:touch read; echo 15734'";
+    let mut child = bench.command(line).stdout(full).spawn().unwrap();
+    bench.await_file("read");
+    signal(&child, Signal::TERM);
+    assert_eq!(child.wait().unwrap().code(), Some(143));
+    assert!(is_as_found(&bench));
+}

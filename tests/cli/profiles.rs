@@ -83,3 +83,13 @@ fn a_mistake_in_the_config_file_is_named_with_its_line() {
         bench.refused("m61206 init", 2).says("config.toml:2").says(cause);
     }
 }
+
+#[test]
+fn false_in_an_inherited_setting_is_a_value() {
+    let bench = Bench::new();
+    bench.write(
+        "config/tvchip/profiles/own.toml",
+        "format = 1\nextends = 'cxa3503r'\nsequences.sleep.fields.ps4 = false",
+    );
+    assert_eq!(bench.sent("own sleep"), ["word 0x102f"]);
+}

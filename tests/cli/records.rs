@@ -118,3 +118,33 @@ fn the_report_refuses_other_files_and_never_replaces_records() {
     assert_eq!(records(&bench).len(), 1);
     bench.shell("yes | tvchip report -").exits(2).says("not a file of records");
 }
+
+#[test]
+fn a_board_with_a_step_that_never_ran_has_not_passed() {
+    let scripts = [
+        "m61206 align vif-vco --init\nm61206 align h-vco --meter status",
+        "m61206 set test2 1\nm61206 align vif-vco --init",
+        "m61206 align vif-vco h-vco --init --meter 'exec:echo 0'\nm61206 align vif-vco",
+    ];
+    for script in scripts {
+        let bench = Bench::new();
+        bench.piped("run - --keep-going --serial A --record line.jsonl --junit j.xml", script);
+        let report = bench.json("report line.jsonl");
+        assert_eq!((&report["passed"], &report["unfinished"]), (&json!(0), &json!(1)), "{script}");
+        assert!(!bench.read("j.xml").contains(r#"failures="0" errors="0""#), "{script}");
+        bench.ok("m61206 align vif-vco h-vco --serial A --record line.jsonl");
+        assert_eq!(bench.json("report line.jsonl")["passed"], 1, "{script}");
+    }
+}
+
+#[test]
+fn no_output_replaces_records_or_a_log() {
+    let bench = Bench::new();
+    bench.refused("m61206 align vif-vco --record line.jsonl --junit ./line.jsonl", 2);
+    bench.piped("run - --record line.jsonl", "m61206 align vif-vco --init\nm61206 align h-vco --dry-run").exits(0);
+    for verb in ["align vif-vco --junit", "save", "sweep v-size --csv"] {
+        bench.refused(&format!("m61206 {verb} line.jsonl"), 2).says("would replace the records");
+    }
+    assert_eq!(records(&bench).len(), 1);
+    bench.shell("echo first >log; tvchip m61206 save /dev/stdout >>log; head -n 2 log").prints("first\n# The shadow");
+}

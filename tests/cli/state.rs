@@ -124,3 +124,16 @@ fn a_state_folder_that_takes_nothing_stops_the_write() {
         assert!(ran.transfers().is_empty(), "{obstacle}");
     }
 }
+
+#[test]
+fn a_shadow_that_can_no_longer_be_stored_does_not_keep_a_test_setting_on() {
+    let bench = Bench::initialised("m61206");
+    let ran = bench.run("m61206 align vif-vco --trace --meter 'exec:prlimit --pid $PPID --fsize=0; echo 3'").exits(3);
+    assert!(
+        ran.says("put back without the shadow")
+            .transfers()
+            .iter()
+            .any(|transfer| transfer.starts_with("w2@0x5d 0x07 0x40"))
+    );
+    assert_eq!(bench.json("m61206 get vif-defeat")["fields"]["vif_defeat"]["source"], "assumed");
+}

@@ -197,3 +197,13 @@ fn lsb_first_turns_the_whole_word_round() {
     bench.ok("cxa3503r write 0x02 0xc0 --bit-order lsb");
     assert_eq!(bench.registers("sim", "cxa3503r")[3], 0x40);
 }
+
+#[test]
+fn what_was_sent_in_the_other_bit_order_is_unsure() {
+    let bench = Bench::new();
+    bench.ok("cxa3503r init --bit-order lsb");
+    bench.ok("cxa3503r set aspect 16:9 --bit-order lsb");
+    bench.refused("cxa3503r set aspect 4:3", 5).says("other bit order").says("panel");
+    bench.ok("cxa3503r restore");
+    bench.ok("cxa3503r set aspect 4:3 --strict");
+}

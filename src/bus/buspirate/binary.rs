@@ -50,7 +50,7 @@ fn mode(wiring: Wiring) -> (u8, &'static [u8]) {
 struct Pirate<P> {
     pipe: P,
     label: String,
-    caveats: Vec<String>,
+    has_cut_supply: bool,
 }
 
 pub fn drive(
@@ -60,7 +60,7 @@ pub fn drive(
     asked: Extras,
     state: &Path,
 ) -> Result<Box<dyn Bus>> {
-    let mut pirate = Pirate { pipe, label: label.to_owned(), caveats: Vec::new() };
+    let mut pirate = Pirate { pipe, label: label.to_owned(), has_cut_supply: false };
     let failed = |cause| lost(label, &cause);
     let was_in_mode = pirate.is_in(wiring).map_err(failed)?;
     if !was_in_mode {
@@ -77,7 +77,7 @@ pub fn drive(
     Ok(match wiring {
         Wiring::I2c => Box::new(pirate),
         Wiring::ThreeWire => {
-            Box::new(ThreeWire { caveats: pirate.caveats.clone(), label: label.to_owned(), shifter: pirate })
+            Box::new(ThreeWire { has_cut_supply: pirate.has_cut_supply, label: label.to_owned(), shifter: pirate })
         }
     })
 }
@@ -141,13 +141,7 @@ impl<P: Pipe> Pirate<P> {
         if now.has_power() && !(was_in_mode && before.has_power()) {
             std::thread::sleep(SUPPLY_RISE);
         }
-        if before.has_power() && !was_in_mode {
-            let is_back = if now.has_power() { "" } else { "--power switches it on again, and " };
-            self.caveats.push(format!(
-                "the Bus Pirate has changed mode or been reset, which cut its supply, so a board fed from it has lost \
-                 its registers; {is_back}`restore` writes them again"
-            ));
-        }
+        self.has_cut_supply = before.has_power() && !(was_in_mode && now.has_power());
         if now == before { Ok(()) } else { now.remember(state) }
     }
 
@@ -224,8 +218,8 @@ impl<P: Pipe> Bus for Pirate<P> {
         Some(self.require_idle())
     }
 
-    fn caveats(&self) -> Vec<String> {
-        self.caveats.clone()
+    fn has_cut_supply(&self) -> bool {
+        self.has_cut_supply
     }
 }
 

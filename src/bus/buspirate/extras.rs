@@ -3,15 +3,16 @@
 use std::fs;
 use std::path::Path;
 
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
+use serde_json::{Value, json};
 
 use crate::error::Result;
-use crate::files::unusable_state;
+use crate::files::{Replacement, unusable_state};
 
 const FILE: &str = "buspirate.json";
 
 /// `None` leaves one as it is.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Extras {
     pub power: Option<bool>,
@@ -33,11 +34,17 @@ impl Extras {
 
     /// One command sets both, and none reads them, so what was last set is kept in the adapter's state folder.
     pub(super) fn recall(state: &Path) -> Self {
-        fs::read(state.join(FILE)).ok().and_then(|bytes| serde_json::from_slice(&bytes).ok()).unwrap_or_default()
+        let stored = fs::read(state.join(FILE)).ok().and_then(|bytes| serde_json::from_slice::<Value>(&bytes).ok());
+        stored.map_or_else(Self::default, |stored| Self {
+            power: stored["power"].as_bool(),
+            pullups: stored["pullups"].as_bool(),
+        })
     }
 
     pub(super) fn remember(self, state: &Path) -> Result<()> {
-        let (path, bytes) = (state.join(FILE), serde_json::to_vec(&self).unwrap_or_default());
-        fs::write(&path, bytes).map_err(|cause| unusable_state(&path, &cause))
+        let (path, stored) = (state.join(FILE), json!({ "format": 1, "power": self.power, "pullups": self.pullups }));
+        Replacement::begin(&path)
+            .and_then(|file| file.finish(stored.to_string().as_bytes()))
+            .map_err(|cause| unusable_state(&path, &cause))
     }
 }

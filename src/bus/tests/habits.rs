@@ -88,14 +88,14 @@ fn a_bus_pirates_supply_lasts_from_one_command_to_the_next() {
     let (cable, state) = (Cable::to(Pirate::default()), tempfile::tempdir().unwrap());
     let command = |wiring, power, pullups| {
         let bus = buspirate::drive(cable.plug(), "buspirate", wiring, Extras { power, pullups }, state.path());
-        let (is_warned, model) = (!bus.unwrap().caveats().is_empty(), cable.model.borrow());
-        (model.has_power, model.has_pull_ups, model.power_cuts, is_warned)
+        let (is_cut, model) = (bus.unwrap().has_cut_supply(), cable.model.borrow());
+        (model.has_power, model.has_pull_ups, model.power_cuts, is_cut)
     };
     assert_eq!(command(Wiring::I2c, Some(true), None), (true, false, 0, false));
     assert_eq!(command(Wiring::I2c, None, None), (true, false, 0, false));
     assert_eq!(command(Wiring::I2c, None, Some(true)), (true, true, 0, false));
     assert_eq!(command(Wiring::ThreeWire, Some(true), None), (true, false, 1, true));
-    assert_eq!(command(Wiring::ThreeWire, Some(false), None), (false, false, 2, false));
+    assert_eq!(command(Wiring::ThreeWire, Some(false), None), (false, false, 2, true));
 }
 
 #[test]
@@ -110,7 +110,7 @@ fn a_later_bus_pirate_is_told_what_it_lacks() {
 #[test]
 fn spidev_sends_a_word_in_one_piece_or_fails() {
     let mut room = [0; 5];
-    let mut bus = ThreeWire { shifter: Selected(&mut room[..]), label: "spidev".to_owned(), caveats: Vec::new() };
+    let mut bus = ThreeWire { shifter: Selected(&mut room[..]), label: "spidev".to_owned(), has_cut_supply: false };
     let progress = bus.run(&[WORD, Transfer::Word { word: 0x0387, order: BitOrder::Lsb }, WORD]);
     assert_eq!((progress.completed, progress.fault.unwrap().reach), (2, Reach::Unknown));
     assert_eq!(room[..4], [0x03, 0x87, 0xE1, 0xC0]);

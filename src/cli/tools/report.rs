@@ -1,6 +1,6 @@
 //! `report`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::Args;
 use serde_json::{Value, json};
@@ -8,14 +8,14 @@ use serde_json::{Value, json};
 use crate::chip::Listener;
 use crate::cli::console::Console;
 use crate::cli::job::Work;
-use crate::cli::results::write_file;
+use crate::cli::output_file::{require_writable, write_file};
 use crate::cli::view::{self, counted};
 use crate::error::{Kind, Result};
 use crate::figure;
 use crate::markup::{Cell, csv_row};
 use crate::profile::Window;
 use crate::record::{self, Population, Summary, Test};
-use crate::text::{Input, printable};
+use crate::text::{Input, is_stream, printable};
 
 const BARS: usize = 10;
 const MOST_WARNINGS: u64 = 10;
@@ -34,18 +34,12 @@ pub struct Report {
 
 impl Report {
     pub fn prepare(self) -> Result<Work> {
-        let holds_records =
-            |path: &&PathBuf| path.is_file() && Input::open(path).is_ok_and(|input| input.head.contains(&b'{'));
-        if let Some(path) = self.csv.as_ref().filter(holds_records) {
-            return Err(Kind::Usage.error(format!(
-                "--csv would replace the records in {}; put --csv last, or name another file",
-                path.display()
-            )));
-        }
         Work::plain(move |session| {
+            let writable = self.csv.as_deref().filter(|_| !session.options.dry_run).map(require_writable).transpose();
+            writable.map_err(|error| error.note("For standard output, put --csv last."))?;
             let console = &session.console;
             let (report, skipped) = read(console, &self.files)?;
-            let (summary, is_to_stdout) = (report.summary(), self.csv.as_deref() == Some(Path::new("-")));
+            let (summary, is_to_stdout) = (report.summary(), self.csv.as_deref().is_some_and(is_stream));
             if let Some(path) = self.csv.as_ref().filter(|_| is_to_stdout || !session.options.dry_run) {
                 write_file(console, path, &csv(&report, &summary), Kind::File)?;
             }

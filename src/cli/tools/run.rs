@@ -12,7 +12,7 @@ use crate::cli::results::{self, RecordOptions};
 use crate::cli::session::Session;
 use crate::cli::view::counted;
 use crate::cli::{kind_of, report};
-use crate::error::{Kind, Result, gathered};
+use crate::error::{Kind, MOST_PROBLEMS, Result, gathered};
 use crate::procedure::{Outcome, Verdict};
 use crate::text::Input;
 use crate::{figure, interrupt};
@@ -63,6 +63,9 @@ impl Run {
         let mut script = Script::to_check(context.options.clone());
         let (mut problems, mut commands) = (Vec::new(), 0);
         for (index, line) in text.lines().enumerate() {
+            if problems.len() > MOST_PROBLEMS {
+                break;
+            }
             match job(context.session, line, &mut script) {
                 Ok(job) => commands += usize::from(job.is_some()),
                 Err(error) => problems.push(format!(
@@ -76,7 +79,7 @@ impl Run {
         if commands == 0 {
             return Err(Kind::File.error(format!("{name} has no commands; write one a line, as after `tvchip`")));
         }
-        Work::judging(Filing::Own, move |session| {
+        Work::judging(Filing::Plain, move |session| {
             results::recording(session, self.record, |session| run(session, &name, &text, self.keep_going))
         })
     }
@@ -86,7 +89,7 @@ fn run(session: &mut Session, name: &str, text: &str, keep_going: bool) -> anyho
     let (console, options) = (session.console.clone(), session.options.clone());
     let mut script = Script::to_run(options.clone());
     let is_watched = console.is_terminal();
-    let (mut failures, mut gravest) = (0u64, None::<Kind>);
+    let (mut failures, mut first_error) = (0u64, None::<Kind>);
     for (index, line) in text.lines().enumerate() {
         let ended = run_line(session, line, &mut script);
         session.set_options(options.clone());
@@ -99,7 +102,7 @@ fn run(session: &mut Session, name: &str, text: &str, keep_going: bool) -> anyho
             Err(error) if !keep_going || matches!(kind_of(&error), Kind::Interrupted(_)) => return Err(error),
             Err(error) => {
                 report(&console, &error);
-                (failures, gravest) = (failures + 1, gravest.or(Some(kind_of(&error))));
+                (failures, first_error) = (failures + 1, first_error.or(Some(kind_of(&error))));
             }
         }
         if failures > 0 && !keep_going {
@@ -110,29 +113,30 @@ fn run(session: &mut Session, name: &str, text: &str, keep_going: bool) -> anyho
         }
     }
     // A fault of the bench outranks a failed measurement, which it may have caused.
-    gravest.map_or(Ok(Done::of(failures == 0)), |kind| {
+    first_error.map_or(Ok(Done::of(failures == 0)), |kind| {
         Err(kind.error(format!("{} of {name} did not succeed", counted(failures, "line"))).into())
     })
 }
 
+/// A line that ends in an error always leaves an abort in the records, or the board could count as passed.
 fn run_line(session: &mut Session, line: &str, script: &mut Script) -> anyhow::Result<Done> {
-    let Some(job) = job(session, line, script)? else { return Ok(Done::Passed) };
-    let (filing, socket) = (job.work.filing, job.socket.clone());
-    let ended = interrupt::check().map_err(anyhow::Error::from).and_then(|()| job.run(session));
-    let outcome = match (filing, &ended) {
-        (Filing::Own, _) | (Filing::Plain, Ok(_)) => return ended,
-        (Filing::Plain, Err(error)) => {
-            Outcome::new("command", line.trim()).ended(Verdict::Aborted, format!("{error:#}"))
+    session.recordings.iter_mut().for_each(|recording| recording.has_filed_abort = false);
+    let (filing, socket, ended) = match interrupt::check().and_then(|()| job(session, line, script)) {
+        Ok(None) => return Ok(Done::Passed),
+        Ok(Some(job)) => (job.work.filing, job.socket.clone(), job.run(session)),
+        Err(error) => (Filing::Plain, None, Err(error.into())),
+    };
+    let (kind, verdict, message) = match (filing, &ended) {
+        _ if session.options.dry_run || session.recordings.iter().any(|recording| recording.has_filed_abort) => {
+            return ended;
         }
-        (Filing::Judged(kind), Err(error)) => {
-            Outcome::new(kind, line.trim()).ended(Verdict::Aborted, format!("{error:#}"))
-        }
-        (Filing::Judged(kind), Ok(done)) => {
-            Outcome::new(kind, line.trim()).ended(Verdict::of(*done == Done::Passed), None)
-        }
+        (Filing::Plain, Ok(_)) => return ended,
+        (Filing::Plain, Err(error)) => ("command", Verdict::Aborted, Some(format!("{error:#}"))),
+        (Filing::Judged(kind), Err(error)) => (kind, Verdict::Aborted, Some(format!("{error:#}"))),
+        (Filing::Judged(kind), Ok(done)) => (kind, Verdict::of(*done == Done::Passed), None),
     };
     let subject = results::subject(socket.as_ref().map_or_else(|| session.bus_place(), |socket| session.place(socket)));
     let filed =
-        if session.options.dry_run { Ok(()) } else { results::file(&mut session.recordings, &subject, &outcome) };
+        results::file(&mut session.recordings, &subject, &Outcome::new(kind, line.trim()).ended(verdict, message));
     ended.and_then(|done| Ok(filed.map(|()| done)?))
 }

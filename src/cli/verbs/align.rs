@@ -5,37 +5,15 @@ use std::time::Duration;
 use clap::Args;
 use serde_json::json;
 
+use super::prelude::Prelude;
 use super::{set, usage};
-use crate::chip::{Basis, Chip, Socket};
+use crate::chip::Socket;
 use crate::cli::job::{Context, Filing, Work};
 use crate::cli::results::{self, RecordOptions};
 use crate::error::Result;
 use crate::procedure::{Alignment, Overrides, Verdict};
-use crate::profile::{Patch, Procedure};
+use crate::profile::Procedure;
 use crate::{figure, names};
-
-/// What is written for good before a measuring command starts.
-pub struct Prelude {
-    pub init: bool,
-    pub settings: Patch,
-}
-
-impl Prelude {
-    /// All that it will write, once its own guards are known to let it.
-    pub fn rehearsed(&self, chip: &Chip) -> Result<Patch> {
-        let mut all = if self.init { chip.profile().initial() } else { Patch::default() };
-        chip.rehearse_change(&self.settings, &all)?;
-        all.extend(&self.settings);
-        Ok(all)
-    }
-
-    pub fn write(&self, chip: &mut Chip) -> Result<()> {
-        if self.init {
-            chip.init()?;
-        }
-        if self.settings.is_empty() { Ok(()) } else { chip.change(&self.settings, Basis::Stated) }
-    }
-}
 
 #[derive(Args)]
 pub struct Align {
@@ -87,7 +65,7 @@ impl Align {
             .collect::<Result<_>>()?;
         let prelude = Prelude { init: self.init, settings: set::settings(&profile, &settings)? };
 
-        Work::judging(Filing::Own, move |session| {
+        Work::judging(Filing::Plain, move |session| {
             results::recording(session, self.record, |session| {
                 let (console, names) = (
                     session.console.clone(),
@@ -100,7 +78,11 @@ impl Align {
                     for (index, alignment) in alignments.iter().enumerate() {
                         let (outcome, ended) = alignment.run(bench);
                         let has_failed = outcome.verdict == Verdict::Fail;
-                        ended.and(reporter.report(outcome))?;
+                        ended.and(if has_failed {
+                            reporter.report_as_last(outcome)
+                        } else {
+                            reporter.report(outcome)
+                        })?;
                         if has_failed && index + 1 < names.len() {
                             console.note(&format!(
                                 "not run, since {} did not pass: {}",

@@ -3,7 +3,7 @@
 use clap::Args;
 use serde_json::json;
 
-use super::align::Prelude;
+use super::prelude::Prelude;
 use crate::chip::Socket;
 use crate::cli::job::{Context, Filing, Work};
 use crate::cli::results::{self, RecordOptions};
@@ -37,7 +37,7 @@ impl Check {
         context.session.named_meter(context.options)?;
         let mut selected = Selected::by_words(&socket.profile, &self.names)?;
         let prelude = Prelude { init: self.init, settings: Patch::default() };
-        Work::judging(Filing::Own, move |session| {
+        Work::judging(Filing::Plain, move |session| {
             results::recording(session, self.record, |session| {
                 let names: Vec<String> = selected.iter().map(|selected| selected.check.name.clone()).collect();
                 let names: Vec<&str> = names.iter().map(String::as_str).collect();

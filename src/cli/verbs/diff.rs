@@ -1,18 +1,19 @@
 //! `diff`: a preset against the shadow, or against another preset.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::Args;
 use serde_json::{Map, Value, json};
 
 use super::{preset, usage};
-use crate::chip::{Shadow, Socket, Source};
+use crate::chip::{Listener, Shadow, Socket, Source};
 use crate::cli::job::{Context, Done, Filing, Work};
 use crate::cli::view;
 use crate::error::Result;
 use crate::names::json_key;
 use crate::preset::Loose;
 use crate::profile::{Code, Field, Patch, Profile};
+use crate::text::is_stream;
 
 #[derive(Args)]
 pub struct Diff {
@@ -93,12 +94,17 @@ fn differs(left: Option<Side>, right: Option<Side>) -> bool {
 
 impl Diff {
     pub fn prepare(self, socket: Socket, context: &Context) -> Result<Work> {
-        if self.file == Path::new("-") && self.other.as_ref() == Some(&self.file) {
+        if is_stream(&self.file) && self.other.as_ref() == Some(&self.file) {
             return Err(usage("only one of the two can be standard input".to_owned()));
         }
         let left = preset::read(&self.file, &socket.profile, context)?;
         let other = self.other.as_ref().map(|path| preset::read(path, &socket.profile, context)).transpose()?;
         Work::judging(Filing::Judged("diff"), move |session| {
+            if left.is_empty() && other.as_ref().is_none_or(Patch::is_empty) {
+                session
+                    .console
+                    .alert(&format!("{} sets no field, so there is nothing to compare", self.file.display()));
+            }
             let profile = &socket.profile;
             let shadow = if other.is_none() { session.shadow(&socket)? } else { Shadow::default() };
             let has_only_part = |field: &Field| {

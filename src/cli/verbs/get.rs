@@ -9,7 +9,7 @@ use crate::cli::job::Work;
 use crate::cli::session::Session;
 use crate::cli::view;
 use crate::error::Result;
-use crate::profile::Field;
+use crate::profile::{Field, Register};
 
 #[derive(Args)]
 pub struct Get {
@@ -62,7 +62,12 @@ pub fn dump(socket: Socket) -> Result<Work> {
             registers.sort_by_key(|register| register.number);
             let registers = registers.iter().map(|register| {
                 let (byte, source) = (shadow.byte(profile, register.number), shadow.source(register.number));
-                json!({ "register": register.number, "value": byte, "unnamed": byte & register.unnamed, "source": source.name() })
+                let Register { number, unnamed, .. } = *register;
+let mut entry = json!({ "register": number, "value": byte, "unnamed": byte & unnamed, "source": source.name() });
+if shadow.is_held(number) {
+entry["put_back"] = json!({ "value": shadow.settled_byte(profile, number), "source": shadow.settled_source(number).name() });
+}
+entry
             });
             let fields = view::shadow_json(profile, &shadow, &profile.fields);
             session.place(&socket).json(json!({ "fields": fields, "registers": registers.collect::<Vec<_>>() }))

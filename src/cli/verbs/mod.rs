@@ -6,6 +6,7 @@ pub mod decode;
 pub mod diff;
 pub mod fields;
 pub mod get;
+mod prelude;
 pub mod preset;
 pub mod raw;
 pub mod sequence;

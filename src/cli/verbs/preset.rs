@@ -8,12 +8,13 @@ use serde_json::json;
 use super::set;
 use crate::chip::{Listener, Shadow, Socket, Source};
 use crate::cli::job::{Context, Work};
-use crate::cli::results::write_file;
+use crate::cli::output_file::write_file;
 use crate::cli::session::Session;
 use crate::cli::view::counted;
 use crate::error::{Kind, Result};
 use crate::preset;
 use crate::profile::{Patch, Profile};
+use crate::text::is_stream;
 
 /// A preset. While a script is being checked, one that it has yet to save counts as empty.
 pub fn read(path: &Path, profile: &Profile, context: &Context) -> Result<Patch> {
@@ -30,19 +31,26 @@ impl Save {
     pub fn prepare(self, socket: Socket, context: Context) -> Result<Work> {
         context.script.into_iter().for_each(|script| script.will_save(&self.file));
         Work::plain(move |session| {
-            let (file, is_stream) = (self.file.display().to_string(), self.file == Path::new("-"));
-            if session.options.dry_run && !is_stream {
+            let (file, is_printed) = (self.file.display().to_string(), is_stream(&self.file));
+            if session.options.dry_run && !is_printed {
                 session.console.note(&format!("a dry run does not write {file}"));
                 return Ok(());
             }
             let shadow = save(session, &socket, &self.file)?;
             let (console, place, fields) = (&session.console, session.place(&socket), &socket.profile.fields);
-            let count = |source| fields.iter().filter(|field| shadow.source_of(&field.bits) == source).count() as u64;
+            let count = |source| {
+                fields
+                    .iter()
+                    .filter(|field| {
+                        field.bits.registers().map(|register| shadow.settled_source(register)).max() == Some(source)
+                    })
+                    .count() as u64
+            };
             let (assumed, unsure) = (count(Source::Assumed), count(Source::Unsure));
             if unsure > 0 {
                 console.warn(&format!("saved {} that the chip may not hold, marked unsure", counted(unsure, "field")));
             }
-            if console.confirms() && !is_stream {
+            if console.confirms() && !is_printed {
                 let saved = fields.len() as u64 - assumed;
                 let rest =
                     if assumed == 0 { String::new() } else { format!(", and {assumed} assumed ones as comments") };
@@ -67,7 +75,7 @@ pub fn save(session: &mut Session, socket: &Socket, path: &Path) -> Result<Shado
         )));
     }
     let text = preset::write(profile, &format!("The shadow of {place}"), |register| {
-        (shadow.settled_byte(profile, register), shadow.source(register))
+        (shadow.settled_byte(profile, register), shadow.settled_source(register))
     });
     write_file(&session.console, path, &text, Kind::File).map(|()| shadow)
 }

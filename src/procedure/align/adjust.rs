@@ -138,7 +138,9 @@ impl Run<'_, '_> {
             });
             Ok(side)
         };
-        let Some(position) = crossover::find(codes.len() - 1, &mut read)? else {
+        let found = crossover::find(codes.len() - 1, &mut read)?;
+        let confirmed = found.map(&mut read).transpose()?.flatten().is_some_and(|side| side.abs() == 1);
+        let Some(position) = found.filter(|_| confirmed) else {
             return Ok(Some(format!(
                 "the {} status does not change sides at any one code of {}; use a meter on {}",
                 item.name,
@@ -146,7 +148,6 @@ impl Run<'_, '_> {
                 gauge.point.place()
             )));
         };
-        read(position)?;
         self.choose(field, codes[position]);
         Ok(None)
     }

@@ -16,7 +16,7 @@ use crate::capture::{self, Chips, Settings, Width};
 use crate::cli::job::{Context, Work};
 use crate::error::{Kind, Result};
 use crate::interrupt;
-use crate::text::Input;
+use crate::text::{Input, is_stream};
 use listing::{Listing, Shown};
 
 #[derive(Args)]
@@ -39,10 +39,6 @@ pub struct Capture {
     /// How the capture prints addresses, where that cannot be worked out
     #[arg(long, value_name = "BITS", value_parser = ["7", "8"])]
     address_bits: Option<String>,
-}
-
-fn is_stream(path: &Path) -> bool {
-    path == Path::new("-")
 }
 
 /// A second handle on the capture, for asking what it is and whether it has more to give.

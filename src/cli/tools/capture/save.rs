@@ -8,7 +8,7 @@ use super::{handle, is_stream};
 use crate::capture::Device;
 use crate::chip::{Listener, Source};
 use crate::cli::options::Options;
-use crate::cli::results::{require_writable, write_file};
+use crate::cli::output_file::{require_writable, write_file};
 use crate::cli::view::counted;
 use crate::error::{Kind, Result};
 use crate::profile::{Field, Profile};

@@ -2,22 +2,23 @@
 
 mod plot;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::Args;
 use serde_json::json;
 
-use super::align::Prelude;
+use super::prelude::Prelude;
 use super::usage;
 use crate::chip::Socket;
 use crate::cli::job::{Context, Work};
-use crate::cli::results::{require_writable, write_file};
+use crate::cli::output_file::{require_writable, write_file};
 use crate::cli::session::Session;
 use crate::error::{Kind, Result};
 use crate::figure::{self, Quantity};
 use crate::procedure;
 use crate::profile::{Code, Patch, Point};
+use crate::text::is_stream;
 use plot::Curve;
 
 #[derive(Args)]
@@ -101,7 +102,7 @@ impl Sweep {
         // The readings up to a fault are shown, but do not replace a whole sweep that is on file.
         let (console, place) = (&session.console, session.place(socket));
         let curve = Curve { field: &sweep.field, point: &sweep.point, place, points: &points };
-        if !files().any(|path| path == Path::new("-")) && (console.confirms() || files().next().is_none()) {
+        if !files().any(|path| is_stream(path)) && (console.confirms() || files().next().is_none()) {
             console.either(|| curve.json(), || curve.draw(console));
         }
         let saves = |path: &&PathBuf| ended.is_ok() || !path.exists();

@@ -38,11 +38,10 @@ pub struct Tuner<'a> {
     pub selected: usize,
     pub mode: Mode,
     pub shadow: Shadow,
-    start: Shadow,
     /// Each run of changes to one field, as its place in `fields` and the code it had before.
     history: Vec<(usize, Code)>,
-    /// The fields that have been changed here.
-    touched: Vec<usize>,
+    /// The fields that have been changed here, each with the code that it had at first.
+    touched: Vec<(&'a Field, Code)>,
     /// The starting values are on the board for comparison.
     pub is_comparing: bool,
     /// The critical field that the user has agreed to move, until another is selected.
@@ -72,7 +71,6 @@ impl<'a> Tuner<'a> {
             selected: fields.iter().position(|field| Some(field.name.as_str()) == start_at).unwrap_or(0),
             fields,
             mode: Mode::Adjusting,
-            start: shadow.clone(),
             shadow,
             history: Vec::new(),
             touched: Vec::new(),
@@ -100,21 +98,17 @@ impl<'a> Tuner<'a> {
     }
 
     pub fn starting_code(&self, field: &Field) -> Code {
-        self.start.code(self.profile(), &field.bits)
+        self.touched
+            .iter()
+            .find(|(touched, _)| touched.name == field.name)
+            .map_or_else(|| self.code(field), |(_, code)| *code)
     }
 
     /// The starting values of the fields that have been changed here and differ from them.
     pub fn changed(&self) -> Patch {
-        let differs = |field: &&Field| {
-            field.bits.read(|register| self.shadow.settled_byte(self.profile(), register)) != self.starting_code(field)
-        };
-        let patches = self
-            .touched
-            .iter()
-            .map(|index| self.fields[*index])
-            .filter(differs)
-            .map(|field| field.bits.patch(self.starting_code(field)));
-        patches.flat_map(|patch| patch.edits().to_vec()).collect()
+        let settled = |field: &Field| field.bits.read(|register| self.shadow.settled_byte(self.profile(), register));
+        let changed = self.touched.iter().filter(|(field, code)| settled(field) != *code);
+        changed.flat_map(|(field, code)| field.bits.patch(*code).edits().to_vec()).collect()
     }
 
     pub fn last_error(&self) -> Option<&str> {
@@ -277,8 +271,8 @@ impl<'a> Tuner<'a> {
             if self.history.last().is_none_or(|(index, _)| *index != self.selected) {
                 self.history.push((self.selected, before));
             }
-            if !self.touched.contains(&self.selected) {
-                self.touched.push(self.selected);
+            if self.touched.iter().all(|(touched, _)| touched.name != field.name) {
+                self.touched.push((field, before));
             }
         }
     }
@@ -324,7 +318,7 @@ impl<'a> Tuner<'a> {
             },
             Deed::Init => {
                 if self.attempt(session, |chip| chip.init()) {
-                    (self.start, self.history, self.touched) = (self.shadow.clone(), Vec::new(), Vec::new());
+                    (self.history, self.touched) = (Vec::new(), Vec::new());
                 }
             }
         }
