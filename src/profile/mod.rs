@@ -13,6 +13,7 @@ mod scale;
 mod schema;
 mod sequence;
 mod status;
+mod step;
 #[cfg(test)]
 mod tests;
 

@@ -2,15 +2,14 @@
 
 use std::time::Duration;
 
-use indexmap::IndexMap;
 use serde::Deserialize;
 
 use super::field::require_plain;
-use super::routines::{Context, optional_figure};
-use super::schema::{OneOrMore, Scalar, Settings};
+use super::routines::Context;
+use super::step::WrittenStep;
 use super::{Expectation, Field, Meaning, Patch, Point, Sequence, Signal, StatusItem, Window};
-use crate::figure::{self, Quantity};
-use crate::toml_file::{Problem, at};
+use crate::figure;
+use crate::toml_file::Problem;
 
 #[derive(Clone, Debug)]
 pub struct Procedure {
@@ -136,181 +135,6 @@ pub struct Written {
     steps: Vec<WrittenStep>,
 }
 
-/// Building a step takes out the keys that it uses, so whatever is left over does not belong.
-#[derive(Deserialize)]
-#[serde(rename_all = "kebab-case", deny_unknown_fields)]
-struct WrittenStep {
-    when: Option<When>,
-    signal: Option<String>,
-    say: Option<String>,
-    hold: Option<Settings>,
-    set: Option<Settings>,
-    sequence: Option<String>,
-    measure: Option<String>,
-    adjust: Option<String>,
-    minimise: Option<String>,
-    trim: Option<String>,
-    expect: Option<IndexMap<String, OneOrMore>>,
-    watch: Option<IndexMap<String, OneOrMore>>,
-    pin: Option<Scalar>,
-    quantity: Option<Quantity>,
-    noise: Option<Scalar>,
-    settle: Option<Scalar>,
-    target: Option<Scalar>,
-    #[serde(rename = "match")]
-    matching: Option<String>,
-    against: Option<String>,
-    min: Option<Scalar>,
-    max: Option<Scalar>,
-    tolerance: Option<Scalar>,
-    by_status: Option<WrittenCrossover>,
-}
-
-#[derive(Deserialize, PartialEq)]
-#[serde(rename_all = "kebab-case")]
-enum When {
-    Target,
-    NoTarget,
-}
-
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-struct WrittenCrossover {
-    name: String,
-    below: OneOrMore,
-    above: OneOrMore,
-}
-
-impl WrittenStep {
-    fn action(&mut self, context: &Context, earlier: &[Step]) -> Result<Action, Problem> {
-        let profile = context.profile;
-        let settings = |key, written: Settings| profile.settings(&written).map_err(|problem| problem.under(&[key]));
-        let expectations = |key, written: IndexMap<String, OneOrMore>| {
-            let each = written.iter().map(|(name, words)| Expectation::new(profile.status_item(name)?, &words.0));
-            let all: Vec<_> = each.collect::<Result<_, _>>().map_err(at(key))?;
-            if all.is_empty() { Err(Problem::new(&[key], "it names no status")) } else { Ok(all) }
-        };
-        Ok(if let Some(name) = self.signal.take() {
-            Action::Signal(context.signal(&name)?)
-        } else if let Some(text) = self.say.take() {
-            Action::Say(text)
-        } else if let Some(written) = self.hold.take() {
-            Action::Hold(settings("hold", written)?)
-        } else if let Some(written) = self.set.take() {
-            Action::Set(settings("set", written)?)
-        } else if let Some(name) = self.sequence.take() {
-            Action::Sequence(profile.sequence(&name).map_err(at("sequence"))?.clone())
-        } else if let Some(written) = self.expect.take() {
-            Action::Expect(expectations("expect", written)?)
-        } else if let Some(written) = self.watch.take() {
-            Action::Watch(expectations("watch", written)?)
-        } else if let Some(name) = self.measure.take() {
-            let gauge = self.gauge(None)?;
-            Action::Measure { name, window: self.window(gauge.point.quantity.unit())?, gauge }
-        } else if let Some(name) = self.adjust.take() {
-            let field = profile.field(&name).map_err(at("adjust"))?.clone();
-            let gauge = self.gauge(field.point.as_ref())?;
-            Action::Adjust { aim: self.aim(&gauge, earlier)?, by_status: self.crossover(context)?, field, gauge }
-        } else if let Some(name) = self.minimise.take() {
-            let field = profile.field(&name).map_err(at("minimise"))?.clone();
-            let gauge = self.gauge(field.point.as_ref())?;
-            let against =
-                self.against.take().map(|name| measured(name, &gauge, earlier)).transpose().map_err(at("against"))?;
-            let window = self.window(if against.is_some() { "dB" } else { gauge.point.quantity.unit() })?;
-            Action::Minimise { field, gauge, against, window }
-        } else if let Some(name) = self.trim.take() {
-            let gauge = self.gauge(None)?;
-            let aim = self.aim(&gauge, earlier)?;
-            if aim.window.is_open() && aim.tolerance.is_none() {
-                return Err(Problem::new(&["trim"], "it needs a `tolerance`, or `min` and `max`"));
-            }
-            Action::Trim { name, gauge, aim }
-        } else {
-            let actions = "signal, say, hold, set, sequence, measure, adjust, minimise, trim, expect or watch";
-            return Err(Problem::new(&[], format!("a step needs one of {actions}")));
-        })
-    }
-
-    fn gauge(&mut self, usual: Option<&Point>) -> Result<Gauge, Problem> {
-        let pin = self.pin.take().map(|pin| pin.0).or(usual.map(|point| point.pin.clone()));
-        let quantity = self.quantity.take().or(usual.map(|point| point.quantity));
-        let (pin, quantity) =
-            pin.zip(quantity).ok_or_else(|| Problem::new(&[], "the step needs a `pin` and a `quantity`"))?;
-        let settle = self.settle.take().map(|text| figure::duration(&text.0)).transpose().map_err(at("settle"))?;
-        let noise = optional_figure("noise", self.noise.take().as_ref(), quantity.unit())?.map(f64::abs);
-        Ok(Gauge { point: Point { pin, quantity }, noise, settle: settle.unwrap_or_default() })
-    }
-
-    fn window(&mut self, unit: &str) -> Result<Window, Problem> {
-        Window::new(self.min.take().as_ref(), self.max.take().as_ref(), unit)
-    }
-
-    fn aim(&mut self, gauge: &Gauge, earlier: &[Step]) -> Result<Aim, Problem> {
-        let unit = gauge.point.quantity.unit();
-        let target = match (optional_figure("target", self.target.take().as_ref(), unit)?, self.matching.take()) {
-            (Some(figure), None) => Target::Default(figure),
-            (None, Some(name)) => Target::Match(measured(name, gauge, earlier).map_err(at("match"))?),
-            (None, None) => Target::Given,
-            _ => return Err(Problem::new(&["match"], "keep either `target` or `match`")),
-        };
-        let tolerance =
-            self.tolerance.take().map(|text| Tolerance::parse(&text.0, unit)).transpose().map_err(at("tolerance"))?;
-        let window = if tolerance.is_some() { Window::default() } else { self.window(unit)? };
-        match target {
-            Target::Default(figure) if !window.contains(figure) => {
-                Err(Problem::new(&["target"], "it is outside `min` and `max`"))
-            }
-            _ => Ok(Aim { target, window, tolerance }),
-        }
-    }
-
-    fn crossover(&mut self, context: &Context) -> Result<Option<Box<Crossover>>, Problem> {
-        let build = |written: WrittenCrossover| {
-            let item = context.profile.status_item(&written.name)?;
-            let side = |words: OneOrMore| Expectation::new(item, words.0).map(|side| side.any_of);
-            Ok(Box::new(Crossover { item: item.clone(), below: side(written.below)?, above: side(written.above)? }))
-        };
-        self.by_status.take().map(build).transpose().map_err(at("by-status"))
-    }
-
-    fn leftover(&self) -> Option<&'static str> {
-        let keys = [
-            ("say", self.say.is_some()),
-            ("hold", self.hold.is_some()),
-            ("set", self.set.is_some()),
-            ("sequence", self.sequence.is_some()),
-            ("measure", self.measure.is_some()),
-            ("adjust", self.adjust.is_some()),
-            ("minimise", self.minimise.is_some()),
-            ("trim", self.trim.is_some()),
-            ("expect", self.expect.is_some()),
-            ("watch", self.watch.is_some()),
-            ("pin", self.pin.is_some()),
-            ("quantity", self.quantity.is_some()),
-            ("noise", self.noise.is_some()),
-            ("settle", self.settle.is_some()),
-            ("target", self.target.is_some()),
-            ("match", self.matching.is_some()),
-            ("against", self.against.is_some()),
-            ("min", self.min.is_some()),
-            ("max", self.max.is_some()),
-            ("tolerance", self.tolerance.is_some()),
-            ("by-status", self.by_status.is_some()),
-        ];
-        keys.into_iter().find(|(_, is_left)| *is_left).map(|(key, _)| key)
-    }
-}
-
-/// Checks that a step which always runs has measured `name`, in the same unit.
-fn measured(name: String, gauge: &Gauge, earlier: &[Step]) -> Result<String, String> {
-    let unit = gauge.point.quantity.unit();
-    let gives_it = |step: &Step| matches!(&step.action, Action::Measure { name: given, gauge, .. } if *given == name && gauge.point.quantity.unit() == unit);
-    if earlier.iter().any(|step| step.with_target.is_none() && gives_it(step)) {
-        return Ok(name);
-    }
-    Err(format!("no earlier step has `measure = \"{name}\"` in {unit}"))
-}
-
 impl Action {
     pub fn gauge(&self) -> Option<&Gauge> {
         match self {
@@ -342,15 +166,8 @@ impl Procedure {
     pub(super) fn new(name: String, written: Written, context: &Context) -> Result<Self, Problem> {
         require_plain(&name)?;
         let mut steps = Vec::new();
-        for (index, mut step) in written.steps.into_iter().enumerate() {
-            let action = step.action(context, &steps).and_then(|action| match step.leftover() {
-                Some(key) => {
-                    Err(Problem::new(&[key], "it does not go with the rest of this step; a step does one thing"))
-                }
-                None => Ok(action),
-            });
-            let action = action.map_err(|problem| problem.under(&["steps", &index.to_string()]))?;
-            steps.push(Step { with_target: step.when.map(|when| when == When::Target), action });
+        for (index, step) in written.steps.into_iter().enumerate() {
+            steps.push(step.build(context, &steps).map_err(|problem| problem.under(&["steps", &index.to_string()]))?);
         }
         let procedure = Self { name, about: written.about, steps };
         if [true, false].into_iter().any(|has_target| !procedure.actions(has_target).any(Action::can_fail)) {

@@ -1,5 +1,6 @@
 //! `tune`: the terminal, and the loop between its keys and the board.
 
+mod keys;
 mod screen;
 mod state;
 

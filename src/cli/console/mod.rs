@@ -1,8 +1,9 @@
-//! Standard output for results, standard error for everything else, and standard input for the operator.
+//! Standard output for results, and standard error for everything else.
+
+mod operator;
 
 use std::cell::{Cell, RefCell};
 use std::io::{self, BufWriter, IsTerminal, Stdout, Write};
-use std::time::Duration;
 
 use clap::builder::StyledStr;
 use comfy_table::{ContentArrangement, Table, presets};
@@ -12,11 +13,8 @@ use super::options::Options;
 use crate::bus::Transfer;
 use crate::chip::Listener;
 use crate::error::{Kind, Result};
-use crate::interrupt::{self, Outlet};
-use crate::meter::Operator;
-use crate::text::{self, printable};
-
-const LONGEST_ANSWER: usize = 4096;
+use crate::interrupt::Outlet;
+use crate::text::printable;
 
 #[derive(Clone, Copy)]
 pub enum Colour {
@@ -216,22 +214,6 @@ impl Console {
     pub fn either(&self, json: impl FnOnce() -> Value, for_people: impl FnOnce()) {
         if self.is_json() { self.json(&json()) } else { for_people() }
     }
-
-    /// A byte at a time, so that what follows in a pipe is left for the next command.
-    fn read_line(&self) -> Result<Option<String>> {
-        let (mut line, mut byte) = (Vec::new(), [0]);
-        while line.len() < LONGEST_ANSWER {
-            interrupt::readable(io::stdin(), Duration::MAX)?;
-            match rustix::io::read(io::stdin(), &mut byte) {
-                Ok(1) if byte == *b"\n" => break,
-                Ok(1) => line.extend(byte),
-                // A terminal that hangs up ends its input just before its signal arrives.
-                _ if line.is_empty() => return interrupt::sleep(Duration::from_millis(5)).map(|()| None),
-                _ => break,
-            }
-        }
-        Ok(Some(text::decode(&line).into_owned()))
-    }
 }
 
 impl Listener for Console {
@@ -257,52 +239,5 @@ impl Listener for Console {
 
     fn alert(&self, message: &str) {
         self.remark("warning: ", Some(Colour::Yellow), message);
-    }
-}
-
-impl Operator for Console {
-    fn is_present(&self) -> bool {
-        io::stdin().is_terminal()
-    }
-
-    fn ask(&self, prompt: &str) -> Result<Option<String>> {
-        self.end_live_line();
-        match (self.is_present(), self.mode.get().quiet) {
-            (true, _) => self.to_stderr(&printable(prompt)),
-            (false, false) => self.remark("", None, prompt.trim_end()),
-            (false, true) => {}
-        }
-        self.read_line()
-    }
-
-    fn instruct(&self, instruction: &str, wait: bool) -> Result<()> {
-        if !(wait && self.is_present()) {
-            if self.is_present() || !self.mode.get().quiet {
-                self.remark("", None, instruction);
-            }
-            return Ok(());
-        }
-        let ended = || Kind::Meter.error("the input ended while the operator was waited for; run it again");
-        self.ask(&format!("{instruction} Then press Enter. "))?.map(drop).ok_or_else(ended)
-    }
-
-    fn progress(&self, line: &str) {
-        if !self.mode.get().quiet {
-            self.remark("", None, line);
-        }
-    }
-
-    fn live(&self, line: &str) -> Result<bool> {
-        if *self.live.borrow() != line && (self.is_present() || !self.mode.get().quiet) {
-            let shown = printable(line);
-            self.to_stderr(&if io::stderr().is_terminal() { format!("\r{shown}\x1b[K") } else { format!("{shown}\n") });
-            *self.live.borrow_mut() = line.to_owned();
-        }
-        let is_entered = self.is_present() && interrupt::readable(io::stdin(), Duration::ZERO)?;
-        if is_entered {
-            self.live.take();
-            self.read_line()?;
-        }
-        Ok(is_entered)
     }
 }
