@@ -53,6 +53,14 @@ pub fn guarded(profile: &Profile, shadow: &Shadow, patch: &Patch, basis: Basis, 
         if !policy.force {
             refuse_bad_value(profile, shadow, patch, field)?;
         }
+        let present = shadow.code(profile, &field.bits);
+        if !patch.touches(&field.bits) && !field.allows(present) {
+            plan.warnings.push(format!(
+                "this also writes {} = {present}, although it takes {}",
+                field.name,
+                field.choices()
+            ));
+        }
         let from_shadow = edits.filter(|(edit, own)| basis == Basis::Shadow || edit.mask & own != *own);
         match from_shadow.map(|(edit, _)| shadow.settled_source(edit.register)).max() {
             Some(Source::Assumed) => assumed.push(field),

@@ -47,7 +47,7 @@ impl Earlier {
 /// Why registers are written, which decides what the shadow remembers of their earlier values.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Purpose {
-    /// For good. `undo` can take it back.
+    /// For good. It is what `undo` takes back next, even if it changed nothing: a script cannot know that.
     Change,
     /// For the length of a procedure.
     Trial,
@@ -135,10 +135,8 @@ impl Shadow {
             next.registers.insert(register, (byte, if index < landed { Source::Written } else { Source::Unsure }));
             match purpose {
                 Purpose::Change => {
-                    if was_assumed || edit.applied_to(settled) != settled {
-                        replaced.patch.put(register, mask, settled);
-                        replaced.assumed.extend(was_assumed.then_some(register));
-                    }
+                    replaced.patch.put(register, mask, settled);
+                    replaced.assumed.extend(was_assumed.then_some(register));
                     next.held.forget(register, mask);
                 }
                 Purpose::Trial => {
@@ -185,10 +183,8 @@ impl Shadow {
         for edit in kept.edits() {
             let settled = self.settled_byte(profile, edit.register);
             let was_assumed = self.held.assumed.contains(&edit.register);
-            if was_assumed || edit.applied_to(settled) != settled {
-                replaced.patch.put(edit.register, edit.mask, settled);
-                replaced.assumed.extend(was_assumed.then_some(edit.register));
-            }
+            replaced.patch.put(edit.register, edit.mask, settled);
+            replaced.assumed.extend(was_assumed.then_some(edit.register));
             self.held.forget(edit.register, 0);
             self.held.patch.put(edit.register, edit.mask, edit.bits);
         }

@@ -5,9 +5,11 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use super::options::Options;
+use super::recording::RecordOptions;
 use super::session::Session;
 use crate::chip::Socket;
 use crate::error::{Kind, Result};
+use crate::record::Planned;
 use crate::text::is_stream;
 
 /// How a command that ran to its end came out.
@@ -28,13 +30,21 @@ impl Done {
     }
 }
 
-/// What `run` records of a command, besides any results that the command files itself.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// The tests in a command, as `run` sees them.
+#[derive(Clone, Debug)]
 pub enum Filing {
-    /// Only that it was aborted, if it was.
-    Plain,
-    /// Its verdict, under this kind.
-    Judged(&'static str),
+    None,
+    /// It files their results itself.
+    Own(Vec<Planned>),
+    /// The command is one test, and `run` files its verdict under this kind and name.
+    Judged(&'static str, String),
+}
+
+impl Filing {
+    /// For a command with these options. One that names a serial number is about another board than its script's.
+    pub fn own(planned: &[Planned], options: &RecordOptions) -> Self {
+        if options.has_serial() { Self::None } else { Self::Own(planned.to_vec()) }
+    }
 }
 
 type Task = dyn FnOnce(&mut Session) -> anyhow::Result<Done>;
@@ -47,7 +57,7 @@ pub struct Work {
 impl Work {
     /// Work that has no verdict: it is done, or it is an error.
     pub fn plain(work: impl FnOnce(&mut Session) -> Result<()> + 'static) -> Result<Self> {
-        Self::judging(Filing::Plain, |session| Ok(work(session).map(|()| Done::Passed)?))
+        Self::judging(Filing::None, |session| Ok(work(session).map(|()| Done::Passed)?))
     }
 
     pub fn judging(filing: Filing, work: impl FnOnce(&mut Session) -> anyhow::Result<Done> + 'static) -> Result<Self> {

@@ -7,6 +7,7 @@ mod job;
 mod options;
 mod output_file;
 mod parse;
+mod recording;
 #[cfg(test)]
 mod reference;
 mod results;

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use super::console::Console;
 use super::options::Options;
-use super::results::Recording;
+use super::recording::Recording;
 use super::{grammar, view::Place};
 use crate::bus::{Adapter, Extras, Spec};
 use crate::chip::{self, Chip, Link, Listener, Shadow, Shelf, Socket, Station};

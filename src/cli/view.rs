@@ -102,7 +102,7 @@ pub fn status_json(profile: &Profile, bytes: &[u8]) -> Map<String, Value> {
 
 pub fn status_rows(profile: &Profile, bytes: &[u8]) -> Vec<[String; 3]> {
     status_items(profile, bytes)
-        .map(|item| [item.name.clone(), item.meaning(bytes).to_string(), item.about.clone()])
+        .map(|item| [item.name.clone(), item.meaning(bytes).to_string(), item.question()])
         .collect()
 }
 

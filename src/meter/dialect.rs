@@ -60,7 +60,7 @@ impl Dialect {
             identity: written.identity,
             remote: written.remote,
             local: written.local,
-            interval: interval.unwrap_or(Duration::from_millis(20)),
+            interval: interval.unwrap_or(Duration::from_millis(50)),
         })
     }
 

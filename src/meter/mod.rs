@@ -7,6 +7,7 @@ mod port;
 mod reading;
 mod routing;
 mod scpi;
+mod settling;
 mod spec;
 
 use std::fmt;

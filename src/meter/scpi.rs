@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 use super::dialect::{Dialect, Query};
 use super::port::Port;
 use super::reading::{self, NoReading};
+use super::settling::{AGREEING, has_settled};
 use super::spec::Address;
 use super::{Meter, Probe};
 use crate::error::{Error, Kind, Result};
@@ -14,8 +15,6 @@ use crate::figure::{self, Quantity};
 use crate::text::quoted;
 use crate::{interrupt, names};
 
-/// A reading has settled when this many in a row agree.
-const AGREEING: usize = 3;
 /// A meter may overload while it finds its range, but not for this many readings.
 const MOST_OVERLOADS: usize = 4;
 
@@ -173,18 +172,20 @@ impl Connection {
                 (_, None) => (run, overloads) = (Vec::new(), overloads + 1),
                 (_, Some(value)) => {
                     let band = probe.noise.unwrap_or_else(|| usual_noise(value, quantity));
-                    run.push(value);
-                    let last = &run[run.len().saturating_sub(AGREEING)..];
-                    if band.is_infinite()
-                        || last.len() == AGREEING && last.iter().all(|other| (other - value).abs() <= band)
-                    {
+                    run.push((asked.duration_since(started).as_secs_f64(), value));
+                    if band.is_infinite() || has_settled(&run, band) {
                         return Ok(value);
                     }
                 }
             }
             if started.elapsed() > 2 * self.patience && (run.len() >= AGREEING || overloads > 0) {
-                let last: Vec<String> =
-                    run.iter().rev().take(AGREEING).rev().map(|value| figure::show(*value, quantity.unit())).collect();
+                let last: Vec<String> = run
+                    .iter()
+                    .rev()
+                    .take(AGREEING)
+                    .rev()
+                    .map(|(_, value)| figure::show(*value, quantity.unit()))
+                    .collect();
                 return Err(self.failed(format_args!(
                     "does not settle ({}); check the probe's contact at {}",
                     last.join(", "),

@@ -1,14 +1,15 @@
 //! Presets with one setting a line: TOML as saved, text as typed, and CSV from a spreadsheet.
 
 use super::{Entry, Loose, Problems, is_label};
-use crate::names;
 use crate::profile::Profile;
 use crate::text::quoted;
+use crate::{figure, names};
 
 const SEPARATORS: [char; 5] = ['=', '\t', ';', ',', ':'];
 const NAME_HEADINGS: [&str; 7] = ["field", "name", "field name", "setting", "parameter", "function", "key"];
 const VALUE_HEADINGS: [&str; 4] = ["value", "code", "data", "setting"];
 const MOST_TITLE_ROWS: usize = 20;
+const UNITS: [&str; 5] = ["V", "Vpp", "Hz", "dB", "deg"];
 const QUOTES: [char; 6] = ['"', '\'', '“', '”', '‘', '’'];
 
 fn without_comment(line: &str) -> &str {
@@ -60,6 +61,13 @@ fn split(line: &str, is_known: impl Fn(&str) -> bool) -> (Vec<String>, Option<ch
     (cells, separator)
 }
 
+struct Columns {
+    /// Which has the values, and its heading if that says so.
+    value: usize,
+    heading: Option<String>,
+    count: usize,
+}
+
 struct Row<'a> {
     number: usize,
     text: &'a str,
@@ -89,11 +97,27 @@ impl Row<'_> {
                 || (is_field(&self.cells[0], profile) && (self.separator.is_some() || is_one_word)))
     }
 
-    /// The column of the values, if this is a header row.
-    fn as_header(&self, profile: &Profile) -> Option<usize> {
-        let named = self.cells.iter().skip(1).position(|cell| is_heading(cell, &VALUE_HEADINGS));
-        let column = named.or(is_heading(&self.cells[0], &NAME_HEADINGS).then_some(0))?;
-        (!is_field(&self.cells[0], profile)).then_some(column + 1)
+    fn as_header(&self, profile: &Profile) -> Option<Columns> {
+        let named = self.cells.iter().skip(1).position(|cell| is_heading(cell, &VALUE_HEADINGS)).map(|index| index + 1);
+        let value = named.or(is_heading(&self.cells[0], &NAME_HEADINGS).then_some(1))?;
+        let heading = named.map(|index| names::canonical(&self.cells[index]));
+        (!is_field(&self.cells[0], profile)).then_some(Columns { value, count: self.cells.len(), heading })
+    }
+
+    /// What the cell after the value does to it. A remark does nothing.
+    fn with_next_cell(&self, value: &str, next: &str, columns: &Columns, profile: &Profile) -> Result<String, String> {
+        let takes = |text: &str| profile.field(&self.cells[0]).is_ok_and(|field| field.code_of(text).is_ok());
+        let is_number = figure::split_number(value).is_some_and(|(_, unit)| unit.is_empty());
+        let is_unit = UNITS.iter().any(|unit| figure::parse(&format!("1 {next}"), unit).is_ok()) && next.len() > 1
+            || ["V", "v", "%"].contains(&next);
+        let joined = format!("{value} {next}");
+        match columns.heading.as_deref() {
+            Some("code") => Ok(value.to_owned()),
+            _ if is_number && (is_unit || takes(&joined)) => Ok(joined),
+            None if is_field(next, profile) => Err(format!("{next} is a second setting; give each a line of its own")),
+            None if takes(next) => Err(format!("both {value} and {next} could be meant; head one column Value")),
+            _ => Ok(value.to_owned()),
+        }
     }
 
     /// With no header row to settle it, a mistyped first setting must not be passed over as a title.
@@ -103,35 +127,34 @@ impl Row<'_> {
         let has_a_value =
             self.cells.len() > 1 && profile.fields.iter().any(|field| field.code_of(&self.cells[1]).is_ok());
         match self.separator {
-            _ if is_field(name, profile) => false,
+            _ if is_field(name, profile) || name.starts_with('[') => false,
             Some('=') => false,
             Some(_) if self.cells.len() > 1 => !(is_near_a_field || has_a_value),
             _ => !(is_near_a_field && has_a_value),
         }
     }
 
-    /// `width` is how many columns the file has.
-    fn entry(mut self, column: usize, width: usize, profile: &Profile) -> Result<Entry, (usize, String)> {
-        let column = if self.separator == Some('=') || self.is_label() { 1 } else { column };
+    fn entry(mut self, columns: &Columns, profile: &Profile) -> Result<Entry, (usize, String)> {
+        let column = if self.separator == Some('=') || self.is_label() { 1 } else { columns.value };
         let cells = &mut self.cells;
         if self.separator == Some(',')
-            && cells.len() > width.max(column + 1)
+            && cells.len() > columns.count.max(column + 1)
             && cells[column + 1].starts_with(|c: char| c.is_ascii_digit())
         {
             // An unquoted decimal comma: `tint,-10,5deg`. Were it two values, joining them gives an error, never a guess.
-            cells[column] = format!("{},{}", cells[column], cells[column + 1]);
+            let fraction = cells.remove(column + 1);
+            cells[column] = format!("{},{fraction}", cells[column]);
         }
-        let (line, name) = (self.number, cells[0].clone());
-        match cells.get(column).filter(|value| !value.is_empty()) {
-            Some(value) => Ok(Entry { line, name, value: value.clone() }),
-            None if is_field(&name, profile) => {
-                Err((line, format!("{name} has no value; give it one, or take the line out")))
+        let (name, cell) = (&self.cells[0], |index: usize| self.cells.get(index).filter(|cell| !cell.is_empty()));
+        let value = match (cell(column), cell(column + 1)) {
+            (Some(value), Some(next)) => self.with_next_cell(value, next, columns, profile),
+            (Some(value), None) => Ok(value.clone()),
+            _ if is_field(name, profile) => Err(format!("{name} has no value; give it one, or take the line out")),
+            _ => {
+                Err(format!("{} is not a setting; write `field = value`, or start a remark with #", quoted(self.text)))
             }
-            None => Err((
-                line,
-                format!("{} is not a setting; write `field = value`, or start a remark with #", quoted(self.text)),
-            )),
-        }
+        };
+        value.map(|value| Entry { line: self.number, name: name.clone(), value }).map_err(|why| (self.number, why))
     }
 }
 
@@ -164,12 +187,12 @@ pub(super) fn entries(text: &str, profile: &Profile, problems: &mut Problems) ->
     let rows: Vec<Row> = text.lines().enumerate().filter_map(row).collect();
 
     let mut top = rows.iter().take(MOST_TITLE_ROWS).take_while(|row| !row.is_meant_as_setting(profile)).enumerate();
-    let (body, column, width) = match top.find_map(|(index, row)| Some((index, row.as_header(profile)?))) {
-        Some((index, column)) => (index + 1, column, rows[index].cells.len()),
-        None => (title_rows(&rows, profile), 1, 2),
+    let (body, columns) = match top.find_map(|(index, row)| Some((index, row.as_header(profile)?))) {
+        Some((index, columns)) => (index + 1, columns),
+        None => (title_rows(&rows, profile), Columns { value: 1, count: 2, heading: None }),
     };
     let counting = rows.into_iter().enumerate().filter(|(index, row)| *index >= body || row.is_label());
     counting
-        .filter_map(|(_, row)| row.entry(column, width, profile).map_err(|problem| problems.push(problem)).ok())
+        .filter_map(|(_, row)| row.entry(&columns, profile).map_err(|problem| problems.push(problem)).ok())
         .collect()
 }

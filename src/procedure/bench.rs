@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 use super::outcome::{Outcome, Reading, Verdict};
 use crate::chip::Chip;
 use crate::error::{Kind, Result};
+use crate::figure::Quantity;
 use crate::interrupt;
 use crate::meter::{Meters, Operator, Probe};
 use crate::profile::{Gauge, Patch, Point, Signal};
@@ -61,8 +62,14 @@ impl<'a> Bench<'a> {
         }
         self.told_pin = Some(point.pin.clone());
         let meter = self.meters.meter_for(point)?;
-        self.operator
-            .instruct(&format!("Put the probe on {}.", point.place()), !meter.is_fixture() && !meter.is_manual())
+        self.operator.instruct(
+            &format!(
+                "{} {}.",
+                if point.quantity == Quantity::Current { "Put the ammeter in series with" } else { "Put the probe on" },
+                point.place()
+            ),
+            !meter.is_fixture() && !meter.is_manual(),
+        )
     }
 
     pub(super) fn hold(&mut self, patch: &Patch) -> Result<()> {

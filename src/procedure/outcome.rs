@@ -110,8 +110,6 @@ pub struct Outcome {
     /// The identity of each meter that was read.
     pub meters: Vec<String>,
     pub seconds: f64,
-    /// What the command would have gone on to, had this one let it.
-    pub not_run: Vec<String>,
 }
 
 impl Outcome {
@@ -127,7 +125,6 @@ impl Outcome {
             readings: Vec::new(),
             meters: Vec::new(),
             seconds: 0.0,
-            not_run: Vec::new(),
         }
     }
 
@@ -159,7 +156,6 @@ impl Outcome {
             "measurements": self.measurements,
             "readings": self.readings,
             "meter": (!self.meters.is_empty()).then(|| self.meters.join("; ")),
-            "not_run": self.not_run,
             "seconds": (self.seconds * 1e3).round() / 1e3,
         });
         if self.kind == "check" {

@@ -23,7 +23,9 @@ impl Sweep {
             return Err(Kind::Guard.error(format!("{} is critical. {reason}\n{next}", self.field.name)));
         }
         self.codes.iter().try_for_each(|code| bench.chip.rehearse(&self.field.bits.patch(*code), first))?;
-        bench.require_meter(&self.point, None)
+        bench
+            .require_meter(&self.point, None)
+            .map_err(|error| error.note("--pin and --quantity say what to read, and --meter with what."))
     }
 
     /// The readings that were taken are returned even if it did not get to the end.

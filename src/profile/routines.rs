@@ -129,14 +129,6 @@ impl Routines {
         let checks = each("checks", written.checks, &mut problems, |name, written| Check::new(name, written, &context));
         problems.extend(clashes("checks", checks.iter().map(|check| (&check.name, &check.aliases, None))));
         let mut check_conditions = profile.standard();
-        // Checks must stay within a chassis's limits, so a field that has them starts from its own default.
-        for field in profile
-            .fields
-            .iter()
-            .filter(|field| profile.standard().code(&field.bits).is_some_and(|code| !field.allows(code)))
-        {
-            field.default.inspect(|code| check_conditions.extend(&field.bits.patch(*code)));
-        }
         for name in &written.checks_keep {
             match profile.field(name) {
                 Ok(field) => field.bits.masks().for_each(|(register, mask)| check_conditions.remove(register, mask)),

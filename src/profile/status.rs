@@ -101,6 +101,14 @@ impl StatusItem {
         }
     }
 
+    /// What it tells, worded so that it reads right beside `false` too.
+    pub fn question(&self) -> String {
+        let mut letters = self.about.chars();
+        let first = letters.next().filter(|_| self.true_when.is_some());
+        first
+            .map_or_else(|| self.about.clone(), |first| format!("Whether {}{}", first.to_lowercase(), letters.as_str()))
+    }
+
     pub fn choices(&self) -> Vec<&str> {
         match self.true_when {
             Some(_) => vec!["true", "false"],

@@ -6,7 +6,7 @@ use serde::Deserialize;
 use super::procedure::Step;
 use super::routines::{Context, optional_figure};
 use super::schema::{OneOrMore, Scalar, Settings};
-use super::{Action, Aim, Crossover, Expectation, Gauge, Point, Target, Tolerance, Window};
+use super::{Action, Aim, Crossover, Expectation, Field, Gauge, Point, Target, Tolerance, Window};
 use crate::figure::{self, Quantity};
 use crate::toml_file::{Problem, at};
 
@@ -38,6 +38,7 @@ pub(super) struct WrittenStep {
     max: Option<Scalar>,
     tolerance: Option<Scalar>,
     by_status: Option<WrittenCrossover>,
+    within: Option<(u16, u16)>,
 }
 
 #[derive(Deserialize, PartialEq)]
@@ -90,11 +91,11 @@ impl WrittenStep {
             let gauge = self.gauge(None)?;
             Action::Measure { name, window: self.window(gauge.point.quantity.unit())?, gauge }
         } else if let Some(name) = self.adjust.take() {
-            let field = profile.field(&name).map_err(at("adjust"))?.clone();
+            let field = self.narrowed(profile.field(&name).map_err(at("adjust"))?)?;
             let gauge = self.gauge(field.point.as_ref())?;
             Action::Adjust { aim: self.aim(&gauge, earlier)?, by_status: self.crossover(context)?, field, gauge }
         } else if let Some(name) = self.minimise.take() {
-            let field = profile.field(&name).map_err(at("minimise"))?.clone();
+            let field = self.narrowed(profile.field(&name).map_err(at("minimise"))?)?;
             let gauge = self.gauge(field.point.as_ref())?;
             let against =
                 self.against.take().map(|name| measured(name, &gauge, earlier)).transpose().map_err(at("against"))?;
@@ -111,6 +112,16 @@ impl WrittenStep {
             let actions = "signal, say, hold, set, sequence, measure, adjust, minimise, trim, expect or watch";
             return Err(Problem::new(&[], format!("a step needs one of {actions}")));
         })
+    }
+
+    /// The field, with only the codes that the search may try.
+    fn narrowed(&mut self, field: &Field) -> Result<Field, Problem> {
+        let (least, most) = self.within.take().unwrap_or((field.min, field.max));
+        let narrowed = Field { min: field.min.max(least), max: field.max.min(most), ..field.clone() };
+        if narrowed.allowed_codes().next().is_none() {
+            return Err(Problem::new(&["within"], format!("it leaves no code of {}", field.name)));
+        }
+        Ok(narrowed)
     }
 
     fn gauge(&mut self, usual: Option<&Point>) -> Result<Gauge, Problem> {
@@ -177,6 +188,7 @@ impl WrittenStep {
             ("min", self.min.is_some()),
             ("max", self.max.is_some()),
             ("tolerance", self.tolerance.is_some()),
+            ("within", self.within.is_some()),
             ("by-status", self.by_status.is_some()),
         ];
         keys.into_iter().find(|(_, is_left)| *is_left).map(|(key, _)| key)

@@ -10,7 +10,7 @@ use rustix::fs::{FlockOperation, flock};
 use rustix::io::Errno;
 use serde_json::{Value, json};
 
-use super::FORMAT;
+use super::{FORMAT, Planned};
 use crate::error::{Kind, Result};
 use crate::procedure::Outcome;
 
@@ -48,7 +48,7 @@ impl Journal {
         Ok(Self { path: path.to_owned(), file, run: format!("{:016x}", fastrand::u64(..)) })
     }
 
-    pub fn append(&mut self, subject: &Subject, outcome: &Outcome) -> Result<()> {
+    pub fn append(&mut self, subject: &Subject, outcome: &Outcome, planned: &[Planned]) -> Result<()> {
         let mut record = json!({
             "format": FORMAT,
             "time": humantime::format_rfc3339_millis(SystemTime::now()).to_string(),
@@ -63,6 +63,9 @@ impl Journal {
         });
         if let (Value::Object(record), Value::Object(result)) = (&mut record, outcome.json()) {
             record.extend(result);
+        }
+        if !planned.is_empty() {
+            record["planned"] = json!(planned);
         }
         self.append_line(format!("{record}\n")).map_err(|cause| {
             let path = self.path.display();

@@ -9,11 +9,32 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
+use serde::{Deserialize, Serialize};
+
+use crate::procedure::Outcome;
 pub use journal::{Journal, Subject};
 pub use report::{Population, Report, Summary, Test};
 pub use spread::Spread;
 
 const FORMAT: u64 = 1;
+
+/// A test that a command has set out to do. Its first record lists them, so that one that never ran can be missed.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Planned {
+    pub chip: String,
+    pub kind: String,
+    pub procedure: String,
+}
+
+impl Planned {
+    pub fn new(chip: &str, kind: &str, procedure: &str) -> Self {
+        Self { chip: chip.to_owned(), kind: kind.to_owned(), procedure: procedure.to_owned() }
+    }
+
+    pub fn is(&self, subject: &Subject, outcome: &Outcome) -> bool {
+        (self.chip.as_str(), self.kind.as_str(), &self.procedure) == (&subject.chip, outcome.kind, &outcome.name)
+    }
+}
 
 /// Whether a file starts as a record does. Records are a factory's only proof, so no output may replace them.
 pub fn holds_records(path: &Path) -> bool {

@@ -8,7 +8,7 @@ use std::num::NonZeroU32;
 use indexmap::IndexMap;
 use serde::Deserialize;
 
-use super::{FORMAT, Spread};
+use super::{FORMAT, Planned, Spread};
 use crate::procedure::Verdict;
 
 /// Each set of limits is a population of its own, until there are so many that they must be following a reference.
@@ -40,7 +40,7 @@ struct Record<'a> {
     #[serde(borrow, default)]
     measurements: Vec<Figure<'a>>,
     #[serde(default)]
-    not_run: Vec<String>,
+    planned: Vec<Planned>,
 }
 
 #[derive(Deserialize)]
@@ -144,35 +144,35 @@ impl Report {
             (None, Some(run)) => self.hasher.hash_one(("run", run)),
             (None, None) => self.records,
         };
+        // Its own test is looked up first, which keeps the tests in the order in which they run.
+        let tested = (record.kind != "command").then(|| self.test(&record.chip, &record.kind, &record.procedure));
+        for planned in &record.planned {
+            let waiting = self.test(&planned.chip, &planned.kind, &planned.procedure);
+            self.leave_open(board_key, waiting);
+        }
         let board = self.boards.entry(board_key).or_default();
         let run = NonZeroU32::new(self.hasher.hash_one(&record.run) as u32 | 1);
-        board.spoilt_run = run.filter(|_| record.kind == "command" || board.spoilt_run == run);
-        if record.kind == "command" {
-            return Ok(());
-        }
+        board.spoilt_run = run.filter(|_| tested.is_none() || board.spoilt_run == run);
+        let Some(tested) = tested else { return Ok(()) };
         board.is_judged |= matches!(record.result, Verdict::Pass | Verdict::Fail);
         board.has_ever_failed |= record.result == Verdict::Fail;
 
-        let tested = self.test(&record, &record.procedure);
         self.tests[tested].add(&record);
         match record.result {
             Verdict::Pass => drop(self.open.remove(&open_key(board_key, tested))),
             Verdict::Fail => drop(self.open.insert(open_key(board_key, tested), true)),
             Verdict::Aborted | Verdict::NotMeasured => self.leave_open(board_key, tested),
-            Verdict::Skipped => {}
-        }
-        for name in &record.not_run {
-            let waiting = self.test(&record, name);
-            self.leave_open(board_key, waiting);
+            Verdict::Skipped if self.open.get(&open_key(board_key, tested)) == Some(&true) => {}
+            Verdict::Skipped => drop(self.open.remove(&open_key(board_key, tested))),
         }
         Ok(())
     }
 
-    /// The place of a test of the record's chip and kind.
-    fn test(&mut self, record: &Record, name: &str) -> usize {
-        let entry = self.tests.entry(self.hasher.hash_one((&record.chip, &record.kind, name)));
+    /// The place of a test.
+    fn test(&mut self, chip: &str, kind: &str, name: &str) -> usize {
+        let entry = self.tests.entry(self.hasher.hash_one((chip, kind, name)));
         let index = entry.index();
-        entry.or_insert_with(|| Test { chip: record.chip.to_string(), name: name.to_owned(), ..Test::default() });
+        entry.or_insert_with(|| Test { chip: chip.to_owned(), name: name.to_owned(), ..Test::default() });
         index
     }
 

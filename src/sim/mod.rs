@@ -89,6 +89,6 @@ impl Meter for Simulator {
 }
 
 fn not_modelled(probe: &Probe) -> String {
-    let signal = probe.signal.as_ref().map_or(String::new(), |signal| format!(" with the signal {signal}"));
+    let signal = probe.signal.as_ref().map_or(String::new(), |signal| format!(" with the input `{signal}`"));
     format!("the simulator does not model {probe}{signal}")
 }

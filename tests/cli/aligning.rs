@@ -106,6 +106,9 @@ fn what_can_be_refused_is_refused_before_anything_is_sent() {
     bench.refused("m61206 align vif-vco --init --meter scpi:./absent", 3).says("cannot open");
     bench.refused("m61206 align vif-vco vif --init", 2).says("did you mean vif-vco?");
     bench.refused("m61206 align vif-vco --init --target 3kHz", 2).says("--target");
+    for slip in ["h-vco --target 15.1", "afc --target 8", "vif-vco --tolerance 100"] {
+        bench.refused(&format!("m61206 align {slip} --init"), 2).says("with its unit");
+    }
     bench.refused("m61206 align aft --target 3", 2).says("no target");
     bench.refused("m61206 align vif-vco --record absent/line.jsonl", 2);
     bench.refused("m61206 align --init", 2).says("vif-vco");

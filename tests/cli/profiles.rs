@@ -22,6 +22,10 @@ fn a_chassis_has_its_own_limits_and_shares_its_chips_shadow() {
     bench.refused("set-7 get test4", 2);
     bench.ok("set-7 align vif-vco");
     bench.ok("set-7 check fH1");
+    bench
+        .shell("echo w2@0x5d 0x05 0x03 | tvchip capture - --save - | tvchip set-7 load -")
+        .exits(0)
+        .prints("contrast = 3");
     bench.shell("tvchip m61206 save - | tvchip --bus sim:1 set-7 load -").exits(2).says("test4");
 }
 

@@ -148,3 +148,18 @@ fn no_output_replaces_records_or_a_log() {
     assert_eq!(records(&bench).len(), 1);
     bench.shell("echo first >log; tvchip m61206 save /dev/stdout >>log; head -n 2 log").prints("first\n# The shadow");
 }
+
+#[test]
+fn a_script_that_was_killed_is_unfinished_until_all_its_tests_have_passed() {
+    let (bench, filed) = (Bench::new(), "--serial A --record line.jsonl --junit j.xml");
+    bench.ok(&format!("m61206 align vif-vco --init {filed}"));
+    let script =
+        "m61206 align vif-vco\nm61206 check fH1 --meter 'exec:kill -9 $PPID'\nm61206 status --expect h-lock=true";
+    bench.piped(&format!("run - {filed}"), script).exits(137);
+    assert!(bench.read("j.xml").contains(r#"errors="3""#));
+    for retest in ["m61206 align vif-vco", "m61206 check fH1", "m61206 status --wait 1s --expect H_LOCK=yes"] {
+        assert_eq!(bench.json("report line.jsonl")["unfinished"], 1, "before {retest}");
+        bench.piped(&format!("run - {filed}"), retest).exits(0);
+    }
+    assert_eq!(bench.json("report line.jsonl")["passed"], 1);
+}

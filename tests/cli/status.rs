@@ -40,7 +40,7 @@ fn each_chip_is_asked_only_in_the_way_that_it_allows() {
     assert_eq!(bench.sent("m61206 read"), ["r1@0x5d"]);
     assert!(bench.sent("ta1270bfg status").iter().all(|transfer| transfer == "r2@0x12"));
     assert_eq!(bench.sent("ta1211n status"), ["w0@0x44"]);
-    assert_eq!(bench.json("ta1211n status")["status"], json!({ "acknowledged": true }));
+    assert_eq!(bench.json("ta1211n status")["status"], json!({ "acked": true }));
     bench.refused("ta1211n read", 2).says("never read");
     bench.refused("cxa3503r status", 2).says("answers nothing");
 }

@@ -81,6 +81,7 @@ fn a_locked_bit_changes_only_by_force_even_in_a_raw_write() {
     bench.refused("m61206 set test1 0", 5).says("locked");
     bench.refused("m61206 write 0x10 0x20", 5).says("test1");
     bench.refused("cxa3503r write 0x28 0x0c", 5).says("panel");
+    bench.refused("m61206 write 13 0x10", 2).says("0x13 or 0x0d");
     bench.refused("m61206 write 0x18 0 0", 2).says("no register 0x19");
     assert_eq!(bench.sent("m61206 write 0x10 0x20 0x21 --force"), ["w2@0x5d 0x10 0x20", "w2@0x5d 0x11 0x21"]);
     assert!(bench.sent("m61206 init").contains(&"w2@0x5d 0x10 0x24".to_owned()));
@@ -172,6 +173,8 @@ fn undo_goes_back_change_by_change_but_not_to_a_critical_guess() {
     let bench = Bench::initialised("m61206");
     bench.ok("m61206 set contrast=1 color=2");
     bench.ok("m61206 set contrast=3");
+    bench.ok("m61206 set tint 64");
+    assert_eq!(bench.sent("m61206 undo"), ["w2@0x5d 0x07 0x40"], "a write that changed nothing is still the last one");
     assert_eq!(bench.sent("m61206 undo"), ["w2@0x5d 0x05 0x01"]);
     assert_eq!(bench.sent("m61206 undo"), ["w2@0x5d 0x05 0x40", "w2@0x5d 0x08 0x40"]);
     bench.refused("m61206 undo", 5).says("h-start");

@@ -5,9 +5,11 @@ use std::path::PathBuf;
 use clap::Subcommand;
 use serde_json::json;
 
+use crate::chip::Listener;
 use crate::cli::job::Work;
 use crate::cli::view::counted;
 use crate::error::Result;
+use crate::profile::Catalog;
 
 #[derive(Subcommand)]
 pub enum Profile {
@@ -29,6 +31,12 @@ impl Profile {
                     .either(|| json!({ "file": name, "shared": true }), || console.line(&format!("{name} {remark}")));
                 return Ok(());
             };
+            if Catalog::builtin().find(&profile.name).is_ok_and(|builtin| builtin.is_some()) {
+                console.warn(&format!(
+                    "{0} is built in, so under this name the file is not used; rename it",
+                    profile.name
+                ));
+            }
             let routines = profile.routines()?;
             let counts = [
                 ("register", profile.registers.len()),

@@ -5,15 +5,17 @@ use std::path::PathBuf;
 
 use anyhow::Context as _;
 use clap::Args;
+use indexmap::IndexSet;
 
 use crate::cli::job::{Context, Done, Filing, Job, Script, Work};
 use crate::cli::parse::{Parsed, parse};
-use crate::cli::results::{self, RecordOptions};
+use crate::cli::recording::{self, RecordOptions, recording};
 use crate::cli::session::Session;
 use crate::cli::view::counted;
 use crate::cli::{kind_of, report};
 use crate::error::{Kind, MOST_PROBLEMS, Result, gathered};
 use crate::procedure::{Outcome, Verdict};
+use crate::record::Planned;
 use crate::text::Input;
 use crate::{figure, interrupt};
 
@@ -53,6 +55,15 @@ fn job(session: &Session, line: &str, script: &mut Script) -> Result<Option<Job>
     }
 }
 
+fn tests_of(job: Job) -> Vec<Planned> {
+    match (job.work.filing, job.socket) {
+        _ if job.options.dry_run => Vec::new(),
+        (Filing::Own(planned), _) => planned,
+        (Filing::Judged(kind, name), Some(socket)) => vec![Planned::new(&socket.profile.name, kind, &name)],
+        _ => Vec::new(),
+    }
+}
+
 impl Run {
     pub fn prepare(self, context: &Context) -> Result<Work> {
         context.refuse_in_script("run")?;
@@ -61,13 +72,17 @@ impl Run {
 
         // The jobs are made again as they are run: that keeps memory flat, and reads a preset after it has been saved.
         let mut script = Script::to_check(context.options.clone());
-        let (mut problems, mut commands) = (Vec::new(), 0);
+        let (mut problems, mut commands, mut planned) = (Vec::new(), 0, IndexSet::new());
         for (index, line) in text.lines().enumerate() {
             if problems.len() > MOST_PROBLEMS {
                 break;
             }
             match job(context.session, line, &mut script) {
-                Ok(job) => commands += usize::from(job.is_some()),
+                Ok(None) => {}
+                Ok(Some(job)) => {
+                    planned.extend(tests_of(job));
+                    commands += 1;
+                }
                 Err(error) => problems.push(format!(
                     "{name}:{}: {}",
                     index + 1,
@@ -79,8 +94,9 @@ impl Run {
         if commands == 0 {
             return Err(Kind::File.error(format!("{name} has no commands; write one a line, as after `tvchip`")));
         }
-        Work::judging(Filing::Plain, move |session| {
-            results::recording(session, self.record, |session| run(session, &name, &text, self.keep_going))
+        let planned: Vec<Planned> = planned.into_iter().collect();
+        Work::judging(Filing::None, move |session| {
+            recording(session, self.record, &planned, |session| run(session, &name, &text, self.keep_going))
         })
     }
 }
@@ -99,7 +115,13 @@ fn run(session: &mut Session, name: &str, text: &str, keep_going: bool) -> anyho
                 console.failure(&format!("{name}:{}: {}", index + 1, line.trim()));
                 failures += 1;
             }
-            Err(error) if !keep_going || matches!(kind_of(&error), Kind::Interrupted(_)) => return Err(error),
+
+            Err(error) if !keep_going || matches!(kind_of(&error), Kind::Interrupted(_)) => {
+                return Err(kind_of(&error)
+                    .error(format!("{error:#}"))
+                    .note("Any lines before this one have been carried out.")
+                    .into());
+            }
             Err(error) => {
                 report(&console, &error);
                 (failures, first_error) = (failures + 1, first_error.or(Some(kind_of(&error))));
@@ -123,20 +145,23 @@ fn run_line(session: &mut Session, line: &str, script: &mut Script) -> anyhow::R
     session.recordings.iter_mut().for_each(|recording| recording.has_filed_abort = false);
     let (filing, socket, ended) = match interrupt::check().and_then(|()| job(session, line, script)) {
         Ok(None) => return Ok(Done::Passed),
-        Ok(Some(job)) => (job.work.filing, job.socket.clone(), job.run(session)),
-        Err(error) => (Filing::Plain, None, Err(error.into())),
+        Ok(Some(job)) => (job.work.filing.clone(), job.socket.clone(), job.run(session)),
+        Err(error) => (Filing::None, None, Err(error.into())),
     };
-    let (kind, verdict, message) = match (filing, &ended) {
+    let (kind, name) = match &filing {
+        Filing::Judged(kind, name) => (*kind, name.as_str()),
+        _ => ("command", line.trim()),
+    };
+    let (verdict, message) = match &ended {
         _ if session.options.dry_run || session.recordings.iter().any(|recording| recording.has_filed_abort) => {
             return ended;
         }
-        (Filing::Plain, Ok(_)) => return ended,
-        (Filing::Plain, Err(error)) => ("command", Verdict::Aborted, Some(format!("{error:#}"))),
-        (Filing::Judged(kind), Err(error)) => (kind, Verdict::Aborted, Some(format!("{error:#}"))),
-        (Filing::Judged(kind), Ok(done)) => (kind, Verdict::of(*done == Done::Passed), None),
+        Ok(done) if matches!(filing, Filing::Judged(..)) => (Verdict::of(*done == Done::Passed), None),
+        Ok(_) => return ended,
+        Err(error) => (Verdict::Aborted, Some(format!("{error:#}"))),
     };
-    let subject = results::subject(socket.as_ref().map_or_else(|| session.bus_place(), |socket| session.place(socket)));
-    let filed =
-        results::file(&mut session.recordings, &subject, &Outcome::new(kind, line.trim()).ended(verdict, message));
+    let subject =
+        recording::subject(socket.as_ref().map_or_else(|| session.bus_place(), |socket| session.place(socket)));
+    let filed = recording::file(&mut session.recordings, &subject, &Outcome::new(kind, name).ended(verdict, message));
     ended.and_then(|done| Ok(filed.map(|()| done)?))
 }

@@ -9,10 +9,12 @@ use super::prelude::Prelude;
 use super::{set, usage};
 use crate::chip::Socket;
 use crate::cli::job::{Context, Filing, Work};
-use crate::cli::results::{self, RecordOptions};
+use crate::cli::recording::{RecordOptions, recording};
+use crate::cli::results;
 use crate::error::Result;
 use crate::procedure::{Alignment, Overrides, Verdict};
 use crate::profile::Procedure;
+use crate::record::Planned;
 use crate::{figure, names};
 
 #[derive(Args)]
@@ -65,29 +67,25 @@ impl Align {
             .collect::<Result<_>>()?;
         let prelude = Prelude { init: self.init, settings: set::settings(&profile, &settings)? };
 
-        Work::judging(Filing::Plain, move |session| {
-            results::recording(session, self.record, |session| {
-                let (console, names) = (
-                    session.console.clone(),
-                    alignments.iter().map(|alignment| alignment.name.as_str()).collect::<Vec<_>>(),
-                );
-                Ok(results::measuring(session, &socket, "align", &names, |bench, reporter| {
+        let planned: Vec<Planned> =
+            alignments.iter().map(|alignment| Planned::new(&profile.name, "align", &alignment.name)).collect();
+        Work::judging(Filing::own(&planned, &self.record), move |session| {
+            recording(session, self.record, &planned, |session| {
+                let console = session.console.clone();
+                Ok(results::measuring(session, &socket, "align", &planned, |bench, reporter| {
                     let first = prelude.rehearsed(&bench.chip)?;
                     alignments.iter().try_for_each(|alignment| alignment.prepare(bench, &first))?;
                     prelude.write(&mut bench.chip)?;
                     for (index, alignment) in alignments.iter().enumerate() {
                         let (outcome, ended) = alignment.run(bench);
                         let has_failed = outcome.verdict == Verdict::Fail;
-                        ended.and(if has_failed {
-                            reporter.report_as_last(outcome)
-                        } else {
-                            reporter.report(outcome)
-                        })?;
-                        if has_failed && index + 1 < names.len() {
+                        ended.and(reporter.report(outcome))?;
+                        let rest: Vec<&str> = alignments[index + 1..].iter().map(|later| later.name.as_str()).collect();
+                        if has_failed && !rest.is_empty() {
                             console.note(&format!(
                                 "not run, since {} did not pass: {}",
                                 alignment.name,
-                                names[index + 1..].join(", ")
+                                rest.join(", ")
                             ));
                             break;
                         }

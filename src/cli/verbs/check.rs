@@ -6,10 +6,12 @@ use serde_json::json;
 use super::prelude::Prelude;
 use crate::chip::Socket;
 use crate::cli::job::{Context, Filing, Work};
-use crate::cli::results::{self, RecordOptions};
+use crate::cli::recording::{RecordOptions, recording};
+use crate::cli::results;
 use crate::error::Result;
 use crate::procedure::{Selected, prepare_checks, run_checks};
 use crate::profile::{self, Patch};
+use crate::record::Planned;
 
 #[derive(Args)]
 pub struct Check {
@@ -37,11 +39,11 @@ impl Check {
         context.session.named_meter(context.options)?;
         let mut selected = Selected::by_words(&socket.profile, &self.names)?;
         let prelude = Prelude { init: self.init, settings: Patch::default() };
-        Work::judging(Filing::Plain, move |session| {
-            results::recording(session, self.record, |session| {
-                let names: Vec<String> = selected.iter().map(|selected| selected.check.name.clone()).collect();
-                let names: Vec<&str> = names.iter().map(String::as_str).collect();
-                Ok(results::measuring(session, &socket, "check", &names, |bench, reporter| {
+        let planned: Vec<Planned> =
+            selected.iter().map(|selected| Planned::new(&socket.profile.name, "check", &selected.check.name)).collect();
+        Work::judging(Filing::own(&planned, &self.record), move |session| {
+            recording(session, self.record, &planned, |session| {
+                Ok(results::measuring(session, &socket, "check", &planned, |bench, reporter| {
                     let first = prelude.rehearsed(&bench.chip)?;
                     prepare_checks(bench, &mut selected, &first)?;
                     prelude.write(&mut bench.chip)?;

@@ -99,7 +99,7 @@ impl Diff {
         }
         let left = preset::read(&self.file, &socket.profile, context)?;
         let other = self.other.as_ref().map(|path| preset::read(path, &socket.profile, context)).transpose()?;
-        Work::judging(Filing::Judged("diff"), move |session| {
+        Work::judging(Filing::Judged("diff", self.file.display().to_string()), move |session| {
             if left.is_empty() && other.as_ref().is_none_or(Patch::is_empty) {
                 session
                     .console

@@ -47,6 +47,11 @@ impl Save {
                     .count() as u64
             };
             let (assumed, unsure) = (count(Source::Assumed), count(Source::Unsure));
+            if self.file.extension().is_some_and(|extension| extension == "csv" || extension == "json") {
+                console.warn(&format!(
+                    "a preset is TOML, whatever its name; `load` reads {file}, and `dump --json` gives JSON"
+                ));
+            }
             if unsure > 0 {
                 console.warn(&format!("saved {} that the chip may not hold, marked unsure", counted(unsure, "field")));
             }

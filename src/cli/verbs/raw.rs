@@ -12,7 +12,7 @@ use crate::profile::{Patch, Profile, number};
 
 #[derive(Args)]
 pub struct Write {
-    /// Its number, in decimal unless marked as hex (0x0a, 0Ah)
+    /// Its number, such as 0x0a or 0Ah
     register: String,
 
     /// For that register and the ones after it
@@ -22,7 +22,12 @@ pub struct Write {
 
 /// Bytes for consecutive registers, all of which the chip must have.
 pub fn consecutive(profile: &Profile, first: &str, bytes: &[String]) -> Result<Patch> {
-    let first = number::byte(first).map_err(usage)?;
+    let (typed, first) = (first, number::byte(first).map_err(usage)?);
+    // Maps and datasheets print register numbers in bare hex.
+    let as_hex = u8::from_str_radix(typed, 16).ok().filter(|hex| *hex != first && profile.register(*hex).is_ok());
+    if let Some(hex) = as_hex {
+        return Err(usage(format!("register {typed} could be hex or decimal; write {hex:#04x} or {first:#04x}")));
+    }
     let pair = |(offset, byte): (usize, &String)| {
         let register = u8::try_from(usize::from(first) + offset)
             .map_err(|_| "there is no register after 0xff; give fewer bytes".to_owned())?;

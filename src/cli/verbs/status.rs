@@ -52,7 +52,9 @@ impl Status {
             .map(|text| expectation(&socket.profile, text))
             .collect::<Result<_, _>>()
             .map_err(usage)?;
-        let filing = if expectations.is_empty() { Filing::Plain } else { Filing::Judged("status") };
+        let names: Vec<String> =
+            expectations.iter().map(|one| format!("{} is {}", one.item.name, one.wanted())).collect();
+        let filing = if names.is_empty() { Filing::None } else { Filing::Judged("status", names.join(", ")) };
         Work::judging(filing, move |session| Ok(self.poll(session, &socket, &expectations)?))
     }
 
@@ -101,11 +103,8 @@ impl Status {
 }
 
 fn json(session: &Session, socket: &Socket, bytes: &[u8]) -> serde_json::Value {
-    let status = if bytes.is_empty() {
-        json!({ "acknowledged": true })
-    } else {
-        view::status_json(&socket.profile, bytes).into()
-    };
+    let status =
+        if bytes.is_empty() { json!({ "acked": true }) } else { view::status_json(&socket.profile, bytes).into() };
     session.place(socket).json(json!({ "raw": bytes, "status": status }))
 }
 

@@ -101,6 +101,11 @@ fn override_aim(aim: &mut Aim, unit: &str, overrides: &Overrides) -> Result<(), 
     match (&overrides.target, &aim.target) {
         (Some(text), old) => {
             let target = figure::parse(text, unit).map_err(|why| format!("--target: {why}"))?;
+            let is_far_off = match old {
+                Target::Default(old) => target != 0.0 && !(0.005..200.0).contains(&(target / old).abs()),
+                _ => unit == "s" && target >= 1.0,
+            };
+            require_unit("--target", text, is_far_off, unit)?;
             // A window belongs to its target, and moves with it.
             if let Target::Default(old) = old {
                 let moved = |limit: f64| limit + (target - old);
@@ -112,7 +117,20 @@ fn override_aim(aim: &mut Aim, unit: &str, overrides: &Overrides) -> Result<(), 
         (None, _) => {}
     }
     if let Some(text) = &overrides.tolerance {
-        aim.tolerance = Some(Tolerance::parse(text, unit).map_err(|why| format!("--tolerance: {why}"))?);
+        let tolerance = Tolerance::parse(text, unit).map_err(|why| format!("--tolerance: {why}"))?;
+        let is_far_off = matches!((tolerance, &aim.target), (Tolerance::Absolute(size), Target::Default(target)) if size > 10.0 * target.abs());
+        require_unit("--tolerance", text, is_far_off, unit)?;
+        aim.tolerance = Some(tolerance);
+    }
+    Ok(())
+}
+
+/// A forgotten prefix must not send a good board to repair, or pass a bad one.
+fn require_unit(option: &str, text: &str, is_far_off: bool, unit: &str) -> Result<(), String> {
+    if is_far_off && figure::split_number(text.trim()).is_some_and(|(_, suffix)| suffix.is_empty()) {
+        return Err(format!(
+            "{option} {text} would be {text} {unit}, which is far off; write it with its unit, such as kHz, mV or us"
+        ));
     }
     Ok(())
 }

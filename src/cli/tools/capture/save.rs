@@ -51,7 +51,10 @@ fn subject<'a>(listing: &'a Listing) -> Result<(Option<u8>, &'a Profile, &'a Dev
             chips.chosen().map_or("a known chip", |profile| &profile.name)
         ))),
         [(address, device)] => match chips.at(address) {
-            [profile] => Ok((address, profile, device)),
+            // A chip's preset also loads on each chassis that extends it.
+            [chip, others @ ..] if others.iter().all(|other| other.lineage.contains(&chip.name)) => {
+                Ok((address, chip, device))
+            }
             _ => Err(Kind::Usage
                 .error(format!("a preset is for one chip; say with --chip whether it is {}", names_at(address)))),
         },

@@ -65,6 +65,9 @@ pub struct Sweep {
 impl Sweep {
     pub fn prepare(self, socket: Socket, context: &Context) -> Result<Work> {
         context.session.named_meter(context.options)?;
+        if self.csv.is_some() && self.csv == self.svg {
+            return Err(usage("--csv and --svg name the same file; give each its own".to_owned()));
+        }
         let field = socket.profile.field(&self.field).map_err(usage)?.clone();
         let end =
             |text: &Option<String>, usual| text.as_ref().map_or(Ok(usual), |text| field.parse(text)).map_err(usage);

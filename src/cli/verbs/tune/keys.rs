@@ -18,6 +18,9 @@ impl Tuner<'_> {
             if key.code == KeyCode::Char('c') && key.modifiers.contains(KeyModifiers::CONTROL) {
                 return Err(Kind::Interrupted(libc::SIGINT).error("interrupted by Ctrl-C"));
             }
+            if key.modifiers.intersects(KeyModifiers::CONTROL | KeyModifiers::ALT) {
+                continue;
+            }
             match std::mem::replace(&mut self.mode, Mode::Adjusting) {
                 Mode::Adjusting if !self.is_finished => self.adjust(session, key.code),
                 Mode::Adjusting | Mode::Help => {}
@@ -106,10 +109,18 @@ impl Tuner<'_> {
                 Err(why) => self.complain(&why),
             },
             Mode::NamingPreset(file) if ["", "-"].contains(&file.trim()) => {}
-            Mode::NamingPreset(file) if Path::new(&file).exists() => {
-                self.mode = Mode::Confirming(format!("Replace {file}?"), Deed::Replace(file))
+            Mode::NamingPreset(typed) => {
+                let in_home = typed
+                    .strip_prefix("~/")
+                    .zip(std::env::home_dir())
+                    .map(|(rest, home)| home.join(rest).display().to_string());
+                match in_home.unwrap_or(typed) {
+                    file if Path::new(&file).exists() => {
+                        self.mode = Mode::Confirming(format!("Replace {file}?"), Deed::Replace(file))
+                    }
+                    file => self.carry_out(session, Deed::Replace(file)),
+                }
             }
-            Mode::NamingPreset(file) => self.carry_out(session, Deed::Replace(file)),
             _ => {}
         }
     }

@@ -5,7 +5,7 @@ use std::path::Path;
 use crate::chip::{Basis, Chip, Shadow, Socket, Source};
 use crate::cli::session::Session;
 use crate::cli::verbs::preset;
-use crate::error::Result;
+use crate::error::{Kind, Result};
 use crate::figure;
 use crate::profile::{Code, Field, Patch, Profile};
 
@@ -127,7 +127,16 @@ impl<'a> Tuner<'a> {
     }
 
     pub(super) fn attempt(&mut self, session: &mut Session, deed: impl FnOnce(&mut Chip) -> Result<()>) -> bool {
-        self.on_chip(session, deed).map_err(|error| self.complain(&error.message)).is_ok()
+        self.on_chip(session, deed)
+            .map_err(|error| match error.kind {
+                // The rest of a refusal is about the command line.
+                Kind::Guard => self.complain(&format!(
+                    "Refused: {}\nI writes the standard conditions, and r the shadow again",
+                    error.message.lines().next().unwrap_or("")
+                )),
+                _ => self.complain(&error.message),
+            })
+            .is_ok()
     }
 
     pub(super) fn complain(&mut self, message: &str) {
