@@ -14,8 +14,9 @@ start-up() {
 
 run() {
     tvchip --quiet m61206 init
+    # The comments make every line different, since a repeated line is checked only once.
     for lines in 100000 1000000; do
-        awk -v lines=$lines 'BEGIN { for (i = 0; i < lines; i++) print "m61206 set contrast", i % 128 }' >script
+        awk -v lines=$lines 'BEGIN { for (i = 0; i < lines; i++) print "m61206 set contrast", i % 128, "#", i }' >script
         measure "run, $lines set lines" tvchip run script
     done
 }

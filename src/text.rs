@@ -167,7 +167,7 @@ pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
 /// Spells out control characters, so that outside text cannot drive a terminal.
 pub fn printable(text: &str) -> Cow<'_, str> {
     let drives_terminal = |c: char| c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
-    if !text.contains(drives_terminal) {
+    if text.bytes().all(|byte| (b' '..=b'~').contains(&byte)) || !text.contains(drives_terminal) {
         return Cow::Borrowed(text);
     }
     let spelt = text.chars().map(|c| if drives_terminal(c) { c.escape_default().collect() } else { c.to_string() });

@@ -1,6 +1,6 @@
 //! What the tool knows of a chip's registers, and how it knows.
 
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::VecDeque;
 use std::rc::Rc;
 
 use crate::bus::BitOrder;
@@ -27,6 +27,13 @@ impl Source {
             Self::Unsure => "unsure",
         }
     }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Entry {
+    pub register: u8,
+    pub byte: u8,
+    pub source: Source,
 }
 
 /// What some bits held before they were changed.
@@ -63,8 +70,8 @@ pub struct Shadow {
     pub family: String,
     /// How the words were sent, on three wires.
     pub(super) bit_order: BitOrder,
-    /// A register that is not here is assumed.
-    pub(super) registers: BTreeMap<u8, (u8, Source)>,
+    /// In order of number. A register that is not here is assumed.
+    registers: Vec<Entry>,
     /// The bits that a trial has changed and has yet to put back.
     pub(super) held: Earlier,
     /// The newest change is at the back.
@@ -72,8 +79,27 @@ pub struct Shadow {
 }
 
 impl Shadow {
+    pub(super) fn entries(&self) -> &[Entry] {
+        &self.registers
+    }
+
+    fn position(&self, register: u8) -> Result<usize, usize> {
+        self.registers.binary_search_by_key(&register, |entry| entry.register)
+    }
+
+    fn entry(&self, register: u8) -> Option<Entry> {
+        self.position(register).ok().map(|index| self.registers[index])
+    }
+
+    pub(super) fn insert(&mut self, entry: Entry) {
+        match self.position(entry.register) {
+            Ok(index) => self.registers[index] = entry,
+            Err(index) => self.registers.insert(index, entry),
+        }
+    }
+
     pub fn source(&self, register: u8) -> Source {
-        self.registers.get(&register).map_or(Source::Assumed, |(_, source)| *source)
+        self.entry(register).map_or(Source::Assumed, |entry| entry.source)
     }
 
     /// A value in several registers is only as sure as the least sure of them.
@@ -82,7 +108,7 @@ impl Shadow {
     }
 
     pub fn byte(&self, profile: &Profile, register: u8) -> u8 {
-        self.registers.get(&register).map_or_else(|| profile.power_on(register), |(byte, _)| *byte)
+        self.entry(register).map_or_else(|| profile.power_on(register), |entry| entry.byte)
     }
 
     pub fn code(&self, profile: &Profile, bits: &Bits) -> Code {
@@ -110,17 +136,15 @@ impl Shadow {
 
     /// Whether the chip is known to hold the edit already.
     pub(super) fn holds(&self, edit: Edit) -> bool {
-        matches!(self.registers.get(&edit.register), Some((byte, Source::Written)) if edit.applied_to(*byte) == *byte)
+        self.entry(edit.register)
+            .is_some_and(|entry| entry.source == Source::Written && edit.applied_to(entry.byte) == entry.byte)
     }
 
     /// Marks every written register unsure. False means that there was none.
     pub(super) fn doubt_all(&mut self) -> bool {
-        self.registers
-            .values_mut()
-            .map(|(_, source)| std::mem::replace(source, Source::Unsure))
-            .filter(|was| *was == Source::Written)
-            .count()
-            > 0
+        let was_any_written = self.registers.iter().any(|entry| entry.source == Source::Written);
+        self.registers.iter_mut().for_each(|entry| entry.source = Source::Unsure);
+        was_any_written
     }
 
     /// The shadow after `writes`, of which the first `landed` are known to have arrived and the rest may have.
@@ -132,7 +156,11 @@ impl Shadow {
             let was_assumed = self.settled_source(register) == Source::Assumed;
             let settled = self.settled_byte(profile, register);
             let byte = edit.applied_to(self.byte(profile, register));
-            next.registers.insert(register, (byte, if index < landed { Source::Written } else { Source::Unsure }));
+            next.insert(Entry {
+                register,
+                byte,
+                source: if index < landed { Source::Written } else { Source::Unsure },
+            });
             match purpose {
                 Purpose::Change => {
                     replaced.patch.put(register, mask, settled);
@@ -173,7 +201,7 @@ impl Shadow {
     /// A guess that was written back is still a guess: it must not get past the guards, or into a preset.
     fn assume_again(&mut self, profile: &Profile, register: u8) {
         if self.byte(profile, register) == profile.power_on(register) {
-            self.registers.remove(&register);
+            self.registers.retain(|entry| entry.register != register);
         }
     }
 

@@ -6,7 +6,7 @@ use std::rc::Rc;
 
 use serde::Deserialize;
 
-use super::shadow::{Earlier, Shadow, Source};
+use super::shadow::{Earlier, Entry, Shadow, Source};
 use crate::bus::BitOrder;
 use crate::error::{Error, Kind, Result};
 use crate::files::{StateFile, hex_digits, unusable_state};
@@ -66,8 +66,8 @@ fn encode(shadow: &Shadow, adapter: &str) -> io::Result<Vec<u8>> {
     }
     for (key, wanted) in [(",\"written\":", Source::Written), (",\"unsure\":", Source::Unsure)] {
         json.extend_from_slice(key.as_bytes());
-        let registers = shadow.registers.iter().filter(|(_, (_, source))| *source == wanted);
-        push_list(&mut json, registers, |json, (register, (byte, _))| push_register(json, *register, *byte));
+        let registers = shadow.entries().iter().filter(|entry| entry.source == wanted);
+        push_list(&mut json, registers, |json, entry| push_register(json, entry.register, entry.byte));
     }
     json.extend_from_slice(b",\"put_back\":");
     push_earlier(&mut json, &shadow.held);
@@ -107,12 +107,12 @@ enum Unreadable {
 fn decode(bytes: &[u8]) -> Result<Shadow, Unreadable> {
     let current = || {
         let stored = serde_json::from_slice::<Stored>(bytes).ok().filter(|stored| stored.format == FORMAT)?;
-        let mut shadow =
-            Shadow { chip: stored.chip, family: stored.family, bit_order: stored.bit_order, ..Shadow::default() };
+        let mut shadow = Shadow::default();
+        (shadow.chip, shadow.family, shadow.bit_order) = (stored.chip, stored.family, stored.bit_order);
         for (list, source) in [(stored.written, Source::Written), (stored.unsure, Source::Unsure)] {
             for entry in list.split_ascii_whitespace() {
                 let (register, byte) = hex_pair(entry, '=')?;
-                shadow.registers.insert(register, (hex(byte)?, source));
+                shadow.insert(Entry { register, byte: hex(byte)?, source });
             }
         }
         shadow.held = decode_earlier(&stored.put_back)?;

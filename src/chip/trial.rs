@@ -80,7 +80,7 @@ impl Chip<'_> {
     pub fn restore(&mut self) -> Result<Vec<u8>> {
         let mut patch = self.shadow().held.patch.clone();
         self.approach(&patch, interrupt::check)?;
-        self.shadow().registers.keys().for_each(|register| patch.put(*register, 0, 0));
+        self.shadow().entries().iter().for_each(|entry| patch.put(entry.register, 0, 0));
         if !patch.is_empty() {
             self.send(&patch, Purpose::PutBack)?;
         }

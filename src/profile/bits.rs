@@ -183,7 +183,9 @@ impl Patch {
 
     /// Whether any of these bits is named.
     pub fn touches(&self, bits: &Bits) -> bool {
-        bits.masks().any(|(register, mask)| self.edit(register).mask & mask != 0)
+        bits.0
+            .iter()
+            .any(|slice| self.0.iter().any(|edit| edit.register == slice.register && edit.mask & slice.mask() != 0))
     }
 
     /// The code that these bits get, if all of them are named.

@@ -58,17 +58,42 @@ impl Part {
     }
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Deserialize)]
 struct Stored {
     format: u32,
     signal: bool,
     parts: BTreeMap<u8, Part>,
+    /// The address that was last stored, and the JSON of all the rest, which a run of writes to it does not change.
+    #[serde(skip)]
+    others: Option<(u8, Vec<u8>)>,
+}
+
+impl Stored {
+    /// `changed` is the only address at which anything has changed, if there is just one.
+    fn encode(&mut self, changed: Option<u8>) -> serde_json::Result<Vec<u8>> {
+        let last = changed.unwrap_or(THREE_WIRE);
+        let (_, others) = match self.others.take().filter(|(address, _)| Some(*address) == changed) {
+            Some(unchanged) => self.others.insert(unchanged),
+            None => {
+                let mut json = format!(r#"{{"format":{FORMAT},"signal":{},"parts":{{"#, self.signal);
+                for (address, part) in self.parts.iter().filter(|(address, _)| **address != last) {
+                    json += &format!(r#""{address}":{},"#, serde_json::to_string(part)?);
+                }
+                self.others.insert((last, format!(r#"{json}"{last}":"#).into_bytes()))
+            }
+        };
+        let mut json = Vec::with_capacity(1000);
+        json.extend_from_slice(others);
+        serde_json::to_writer(&mut json, &self.parts.get(&last))?;
+        json.extend_from_slice(b"}}");
+        Ok(json)
+    }
 }
 
 impl Default for Stored {
     fn default() -> Self {
         let parts = AS_BUILT.iter().map(|(address, model)| (*address, Part::new(model.name, Vec::new())));
-        Self { format: FORMAT, signal: true, parts: parts.collect() }
+        Self { format: FORMAT, signal: true, parts: parts.collect(), others: None }
     }
 }
 
@@ -125,12 +150,12 @@ impl Board {
 
     pub fn power_cycle(&mut self) -> Result<()> {
         self.stored()?.parts.values_mut().for_each(Part::power_cycle);
-        self.store()
+        self.store(None)
     }
 
     pub fn set_signal(&mut self, is_on: bool) -> Result<()> {
         self.stored()?.signal = is_on;
-        self.store()
+        self.store(None)
     }
 
     /// It needs no lock.
@@ -174,7 +199,7 @@ impl Board {
                 part.write(register, &[byte]);
             }
         }
-        self.store().map_err(|error| Fault { error, reach: Reach::Unknown })?;
+        self.store(Some(address)).map_err(|error| Fault { error, reach: Reach::Unknown })?;
         Ok(received)
     }
 
@@ -219,6 +244,7 @@ impl Board {
         if let (Some(stored), Some((at, chosen))) = (&mut self.stored, &self.chosen)
             && *at == address
         {
+            stored.others.take_if(|(last, _)| *last != address);
             let fitted = stored.parts.entry(address).or_insert_with(|| chosen.clone());
             if fitted.chip != chosen.chip {
                 // Variants share their registers, as they share a shadow.
@@ -243,19 +269,19 @@ impl Board {
 
     fn decode(&self, bytes: io::Result<Option<Vec<u8>>>) -> Result<Stored> {
         let Some(bytes) = bytes.map_err(|cause| self.failed(&cause))? else { return Ok(Stored::default()) };
-        serde_json::from_slice(&bytes).ok().filter(|stored: &Stored| stored.format == FORMAT).ok_or_else(|| {
-            let path = self.file.path.display();
-            Kind::State.error(format!(
+        serde_json::from_slice(&bytes)
+            .ok()
+            .filter(|stored: &Stored| stored.format == FORMAT && stored.parts.contains_key(&THREE_WIRE))
+            .ok_or_else(|| {
+                let path = self.file.path.display();
+                Kind::State.error(format!(
                 "the simulated board in {path} is damaged or from a newer tvchip; `tvchip sim reset` makes a new one"
             ))
-        })
+            })
     }
 
-    fn store(&mut self) -> Result<()> {
-        let mut bytes = Vec::with_capacity(1024);
-        let stored = serde_json::to_writer(&mut bytes, &self.stored)
-            .map_err(io::Error::from)
-            .and_then(|()| self.file.store(bytes));
+    fn store(&mut self, changed: Option<u8>) -> Result<()> {
+        let stored = self.stored()?.encode(changed).map_err(io::Error::from).and_then(|bytes| self.file.store(bytes));
         stored.map_err(|cause| self.failed(&cause))
     }
 

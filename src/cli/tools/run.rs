@@ -1,5 +1,6 @@
 //! `run`: a script of commands, all checked before the first is carried out.
 
+use std::collections::HashSet;
 use std::ffi::OsString;
 use std::path::PathBuf;
 
@@ -21,6 +22,7 @@ use crate::{figure, interrupt};
 
 /// The one command that only a script has.
 pub const WAIT: &str = "wait";
+const MOST_REMEMBERED: usize = 10_000;
 const LARGEST_SCRIPT: usize = 256 << 20;
 
 #[derive(Args)]
@@ -72,8 +74,12 @@ impl Run {
 
         // The jobs are made again as they are run: that keeps memory flat, and reads a preset after it has been saved.
         let mut script = Script::to_check(context.options.clone());
-        let (mut problems, mut commands, mut planned) = (Vec::new(), 0, IndexSet::new());
+        let (mut problems, mut planned) = (Vec::new(), IndexSet::new());
+        let mut sound_lines = HashSet::new();
         for (index, line) in text.lines().enumerate() {
+            if sound_lines.contains(line) {
+                continue;
+            }
             if problems.len() > MOST_PROBLEMS {
                 break;
             }
@@ -81,7 +87,8 @@ impl Run {
                 Ok(None) => {}
                 Ok(Some(job)) => {
                     planned.extend(tests_of(job));
-                    commands += 1;
+                    // A long script is mostly repeats, which need checking only once.
+                    sound_lines.extend((sound_lines.len() < MOST_REMEMBERED).then_some(line));
                 }
                 Err(error) => problems.push(format!(
                     "{name}:{}: {}",
@@ -91,7 +98,7 @@ impl Run {
             }
         }
         gathered(Kind::File, &problems)?;
-        if commands == 0 {
+        if sound_lines.is_empty() {
             return Err(Kind::File.error(format!("{name} has no commands; write one a line, as after `tvchip`")));
         }
         let planned: Vec<Planned> = planned.into_iter().collect();
