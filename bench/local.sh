@@ -15,10 +15,13 @@ start-up() {
 run() {
     tvchip --quiet m61206 init
     # The comments make every line different, since a repeated line is checked only once.
-    for lines in 100000 1000000; do
-        awk -v lines=$lines 'BEGIN { for (i = 0; i < lines; i++) print "m61206 set contrast", i % 128, "#", i }' >script
-        measure "run, $lines set lines" tvchip run script
-    done
+    awk 'BEGIN { for (i = 0; i < 1000000; i++) print "m61206 set contrast", i % 128, "#", i }' >long
+    head -n 100000 long >short
+    measure 'run, 100,000 set lines' tvchip run short
+    # Ten short runs last as long as one long one, so a machine that changes speed is unfair to neither.
+    local ten=(sh -ec "$(printf 'tvchip run short;%.0s' {1..10})")
+    hyperfine --style=none --runs 3 --export-json scale.json 'tvchip run long' "${ten[*]@Q}" 2>/dev/null
+    jq -r '.results | "run, ten times the lines: \(.[0].median / .[1].median * 100 | round / 10) times as long"' scale.json
 }
 
 readings() {
