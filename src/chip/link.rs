@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::Listener;
 use super::shelf::Shelf;
-use crate::bus::{Bus, Opener, Progress, Transfer, Wiring};
+use crate::bus::{Bus, Fault, Opener, Progress, Transfer, Wiring};
 use crate::error::{Kind, Result};
 
 pub struct Link {
@@ -65,5 +65,11 @@ impl Link {
             self.close(); // so that one that is plugged back in gets opened again
         }
         progress
+    }
+
+    /// Sends one transfer, and gives what it read.
+    pub(super) fn ask(&mut self, query: &Transfer) -> Result<Vec<u8>, Fault> {
+        let progress = self.run(std::slice::from_ref(query));
+        progress.fault.map_or(Ok(progress.received), Err)
     }
 }

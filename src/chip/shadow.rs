@@ -125,6 +125,14 @@ impl Shadow {
         if self.held.assumed.contains(&register) { Source::Assumed } else { self.source(register) }
     }
 
+    pub fn settled_code(&self, profile: &Profile, bits: &Bits) -> Code {
+        bits.read(|register| self.settled_byte(profile, register))
+    }
+
+    pub fn settled_source_of(&self, bits: &Bits) -> Source {
+        bits.registers().map(|register| self.settled_source(register)).max().unwrap_or(Source::Assumed)
+    }
+
     /// Whether a trial has changed the register, and has yet to put it back.
     pub fn is_held(&self, register: u8) -> bool {
         self.held.patch.edits().iter().any(|edit| edit.register == register)
@@ -235,8 +243,7 @@ impl Shadow {
     pub fn left_over(&self, profile: &Profile) -> Vec<String> {
         let held = profile.fields.iter().filter(|field| self.held.patch.touches(&field.bits));
         let left = held.filter_map(|field| {
-            let (code, settled) =
-                (self.code(profile, &field.bits), field.bits.read(|register| self.settled_byte(profile, register)));
+            let (code, settled) = (self.code(profile, &field.bits), self.settled_code(profile, &field.bits));
             match self.source_of(&field.bits) {
                 _ if code != settled => Some(format!("{} = {}", field.name, field.show(code))),
                 Source::Unsure => Some(format!("perhaps {}", field.name)),

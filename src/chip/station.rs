@@ -105,8 +105,7 @@ impl Station {
     pub fn probe(&mut self, address: u8, length: usize) -> Result<Vec<u8>> {
         self.take_turn()?;
         self.link.bus(Wiring::I2c)?;
-        let progress = self.link.run(&[Transfer::query(address, length)]);
-        progress.fault.map_or(Ok(progress.received), |fault| Err(fault.error))
+        self.link.ask(&Transfer::query(address, length)).map_err(|fault| fault.error)
     }
 
     pub fn forget(&mut self, socket: &Socket) -> Result<()> {

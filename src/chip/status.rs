@@ -1,7 +1,7 @@
 //! Reads a chip's status, and lets the shadow know of any reset that it reports.
 
 use super::Chip;
-use crate::bus::{Fault, Reach, Transfer};
+use crate::bus::{Reach, Transfer};
 use crate::error::Result;
 use crate::profile::{Meaning, StatusItem};
 
@@ -45,7 +45,7 @@ impl Chip<'_> {
         self.open_bus()?;
         match profile.reset_flag().filter(|_| !self.is_dry_run()) {
             Some(flag) => self.read_with_flag(&query, flag),
-            None => self.ask(&query).map(|bytes| (bytes, false)).map_err(|fault| fault.error),
+            None => self.link.ask(&query).map(|bytes| (bytes, false)).map_err(|fault| fault.error),
         }
     }
 
@@ -59,9 +59,9 @@ impl Chip<'_> {
             self.kept.store(&doubting)?;
         }
 
-        let (answer, may_have_reset) = match self.ask(query) {
+        let (answer, may_have_reset) = match self.link.ask(query) {
             Ok(bytes) if !is_up(&bytes) => (Ok(bytes), false),
-            Ok(bytes) => match self.ask(query) {
+            Ok(bytes) => match self.link.ask(query) {
                 Ok(again) if is_up(&again) => {
                     self.link.listener.alert(&format!(
                         "the reset flag is still up on a second read, which is no proof of a reset: \
@@ -90,10 +90,5 @@ impl Chip<'_> {
             ));
         }
         Ok((bytes, was_reset))
-    }
-
-    fn ask(&mut self, query: &Transfer) -> Result<Vec<u8>, Fault> {
-        let progress = self.link.run(std::slice::from_ref(query));
-        progress.fault.map_or(Ok(progress.received), Err)
     }
 }

@@ -81,9 +81,8 @@ pub fn shadow_json<'a>(
         let mut entry = field_json(field, shadow.code(profile, &field.bits));
         entry["source"] = shadow.source_of(&field.bits).name().into();
         if field.bits.registers().any(|register| shadow.is_held(register)) {
-            let source = field.bits.registers().map(|register| shadow.settled_source(register)).max();
-            entry["put_back"] = field_json(field, field.bits.read(|register| shadow.settled_byte(profile, register)));
-            entry["put_back"]["source"] = source.map(Source::name).into();
+            entry["put_back"] = field_json(field, shadow.settled_code(profile, &field.bits));
+            entry["put_back"]["source"] = shadow.settled_source_of(&field.bits).name().into();
         }
         (json_key(&field.name), entry)
     };

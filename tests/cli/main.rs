@@ -6,6 +6,7 @@ mod bench;
 mod capture;
 mod checking;
 mod completions;
+mod datasheet_checks;
 mod datasheets;
 mod formats;
 mod instruments;

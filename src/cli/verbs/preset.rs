@@ -38,14 +38,8 @@ impl Save {
             }
             let shadow = save(session, &socket, &self.file)?;
             let (console, place, fields) = (&session.console, session.place(&socket), &socket.profile.fields);
-            let count = |source| {
-                fields
-                    .iter()
-                    .filter(|field| {
-                        field.bits.registers().map(|register| shadow.settled_source(register)).max() == Some(source)
-                    })
-                    .count() as u64
-            };
+            let count =
+                |source| fields.iter().filter(|field| shadow.settled_source_of(&field.bits) == source).count() as u64;
             let (assumed, unsure) = (count(Source::Assumed), count(Source::Unsure));
             if self.file.extension().is_some_and(|extension| extension == "csv" || extension == "json") {
                 console.warn(&format!(

@@ -104,7 +104,7 @@ impl<'a> Tuner<'a> {
 
     /// The starting values of the fields that have been changed here and differ from them.
     pub fn changed(&self) -> Patch {
-        let settled = |field: &Field| field.bits.read(|register| self.shadow.settled_byte(self.profile(), register));
+        let settled = |field: &Field| self.shadow.settled_code(self.profile(), &field.bits);
         let changed = self.touched.iter().filter(|(field, code)| settled(field) != *code);
         changed.flat_map(|(field, code)| field.bits.patch(*code).edits().to_vec()).collect()
     }

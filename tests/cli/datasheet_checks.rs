@@ -1,0 +1,152 @@
+//! The built-in checks against the datasheets and on the simulator. Every expected byte and limit here is model-read
+//! from a sheet, and none is worked out from a profile.
+
+use serde_json::{Value, json};
+
+use crate::bench::Bench;
+use crate::datasheets::bytes;
+
+#[test]
+fn a_check_is_read_with_its_rows_bytes_in_the_chip_and_then_puts_them_back() {
+    for (chip, check, row) in [
+        ("m61206", "C(R)1", "06=8C 08=00 0D=FF"),
+        ("m61206", "VMF", "02=80 05=7F 06=8C 08=00"),
+        ("m61206", "CnorB", "06=8C 16=80 17=40"),
+        ("m61206", "fH3", "10=34"),
+        ("m61206", "HPT1", "06=8C 09=08 13=30"),
+        ("m61206", "MONI6", "08=00 12=60"),
+        ("ta1270af", "VYO", "01=00 05=81"),
+        ("ta1270bfg", "ΔVYO+", "04=F8"),
+        ("ta1270bfg", "dVBO-", "04=88 06=F8"),
+        ("ta1211n", "CLT01", "02=7F 07=18 0F=3E"),
+        ("cxa3503r", "fo1", "00=30 03=DF 0D=40 0F=00"),
+    ] {
+        let bench = Bench::initialised(chip);
+        let before = bench.registers("sim", chip);
+        // The meter notes what the chip holds at each reading. The last is the check's own, and not its reference.
+        let meter = "exec:tvchip sim show --json > seen; echo 1";
+        let ran = bench.run(&format!("{chip} check '{check}' --force --meter '{meter}'"));
+        assert!(ran.code <= 1, "{check}: {}", ran.err);
+
+        let seen: Value = serde_json::from_str(&bench.read("seen")).unwrap();
+        let seen = seen["chips"].as_array().unwrap().iter().find(|part| part["chip"] == chip).unwrap();
+        let mut expected = before.clone();
+        bytes(row).into_iter().for_each(|(register, byte)| expected[usize::from(register)] = byte);
+        assert_eq!(seen["registers"], json!(expected), "{check}");
+        assert_eq!(bench.registers("sim", chip), before, "{check}");
+    }
+}
+
+fn listed_checks(chip: &str) -> Vec<Value> {
+    Bench::new().ok(&format!("{chip} check --json")).objects()
+}
+
+#[test]
+fn checks_carry_the_sheets_pins_and_limits() {
+    let ta1270 = [
+        ("f50HO", "14", "Hz", Some(15_455.0), Some(15_795.0)),
+        ("F10", "47", "Vpp", Some(0.170), Some(0.290)),
+        ("dVYB-", "20", "V", Some(-0.082), Some(-0.068)),
+        ("GBYP", "21", "dB", Some(8.9), Some(10.9)),
+    ];
+    let m61206 = [
+        ("fH1", "7", "Hz", Some(15_300.0), Some(16_100.0)),
+        ("VRsi1", "17", "Vpp", Some(1.6), Some(2.4)),
+        ("C(R)1", "14", "V", Some(2.6), Some(3.2)),
+        ("V60H", "60", "V", Some(4.2), None),
+        ("VMF", "14 15 16", "dB", None, Some(-35.0)),
+        ("HPTW", "7", "s", Some(21e-6), Some(29e-6)),
+    ];
+    let ta1211 = [
+        ("GR", "13 14 15", "", Some(3.5), Some(4.6)),
+        ("VBRMAX", "35", "V", Some(5.8), Some(6.2)),
+        ("ICC2", "39", "A", Some(0.01464), Some(0.02288)),
+    ];
+    let cxa3503 = [
+        ("GMAX", "36", "dB", Some(29.0), Some(34.0)),
+        ("Vc", "32 34 36", "V", Some(5.8), Some(6.2)),
+        ("DTYHC", "61 62", "%", Some(47.0), Some(53.0)),
+    ];
+    for (chip, rows) in [
+        ("m61206", &m61206[..]),
+        ("ta1270af", &ta1270),
+        ("ta1270bfg", &ta1270),
+        ("ta1211n", &ta1211),
+        ("cxa3503r", &cxa3503),
+    ] {
+        let checks = listed_checks(chip);
+        for (name, pins, unit, min, max) in rows {
+            let check = checks.iter().find(|check| check["check"] == *name).unwrap();
+            assert_eq!(check["pins"], json!(pins.split(' ').collect::<Vec<_>>()), "{name}");
+            assert_eq!(check["unit"], *unit, "{name}");
+            let rounded = |limit: Option<f64>| limit.map(|limit| format!("{limit:.9e}"));
+            let limits = [check["min"].as_f64(), check["max"].as_f64()];
+            assert_eq!(limits.map(rounded), [*min, *max].map(rounded), "{name}");
+        }
+    }
+}
+
+#[test]
+fn every_chip_has_its_share_of_checks_and_each_names_a_signal() {
+    for (chip, least) in [("m61206", 50), ("ta1270af", 20), ("ta1270bfg", 20), ("ta1211n", 30), ("cxa3503r", 15)] {
+        let checks = listed_checks(chip);
+        assert!(checks.len() >= least, "{chip} has {}", checks.len());
+        for check in &checks {
+            assert!(check["signal"].is_string() && check["about"] != "", "{check}");
+            // A name wins over a group, which could then never be run.
+            let name = check["check"].as_str().unwrap();
+            assert!(!checks.iter().any(|other| other["group"] == name.to_lowercase()), "{name}");
+        }
+    }
+}
+
+#[test]
+fn only_the_checks_that_strain_deflection_need_force() {
+    let bench = Bench::initialised("m61206");
+    for check in ["fH2", "fH3", "HSTO", "SVC", "VRsc1", "VRsc2", "VRpo2"] {
+        bench.refused(&format!("m61206 check {check}"), 5).says("--force");
+    }
+    let outcome = Bench::new().json("m61206 check fH1 --init");
+    assert!((15_300.0..=16_100.0).contains(&outcome["measured"].as_f64().unwrap()), "{outcome}");
+}
+
+#[test]
+fn on_the_simulator_every_check_passes_or_is_not_measured() {
+    for (chip, modelled, not_modelled) in [
+        ("m61206", "C(R)1", "V33H"),
+        ("ta1270af", "dVYB+", "V1"),
+        ("ta1270bfg", "es-", "V1"),
+        ("ta1211n", "GSCONT+", "GVIDEO"),
+        ("cxa3503r", "COMDC+", "Ghfil"),
+    ] {
+        let count = listed_checks(chip).len();
+        for unit in [0, 7] {
+            let ran = Bench::new().run(&format!("--bus sim:{unit} {chip} check all --init --force --json")).exits(3);
+            let outcomes: Vec<Value> = ran.objects().into_iter().filter(|line| line["check"].is_string()).collect();
+            let ended = |result: &str| -> Vec<&str> {
+                let matching = outcomes.iter().filter(|outcome| outcome["result"] == result);
+                matching.map(|outcome| outcome["check"].as_str().unwrap()).collect()
+            };
+            let (passed, unmeasured) = (ended("pass"), ended("not-measured"));
+            assert_eq!(passed.len() + unmeasured.len(), count, "{chip} on unit {unit} failed {:?}", ended("fail"));
+            assert!(passed.len() >= 20 && passed.contains(&modelled), "{chip} passed only {passed:?}");
+            assert!(unmeasured.contains(&not_modelled), "{chip}");
+        }
+    }
+}
+
+#[test]
+fn the_simulators_answers_follow_its_registers_and_its_input() {
+    // Checks keep the board's own h-vco, and one end of its range is always outside fH1's limits.
+    let bench = Bench::initialised("m61206");
+    let codes = ["0", "7"].map(|code| {
+        bench.ok(&format!("m61206 set h-vco {code}"));
+        bench.run("m61206 check fH1").code
+    });
+    assert!(codes.contains(&1), "{codes:?}");
+
+    bench.ok("sim signal off");
+    for line in ["m61206 check Ymax", "ta1270af check F300", "ta1211n check GR", "cxa3503r check GMAX"] {
+        bench.run(&format!("{line} --init")).exits(1);
+    }
+}
