@@ -31,10 +31,13 @@ fn whole(name: &str) -> Result<Value> {
 
 /// Links Rust's unwinder into the binary where the toolchain has it so. Loading it takes a tenth of a command's time.
 fn link_unwinder_statically() {
-    let is_native_gnu =
-        env::var("TARGET").is_ok_and(|target| target.ends_with("linux-gnu") && env::var("HOST") == Ok(target));
-    let answer =
-        Command::new("cc").arg("-print-file-name=libgcc_eh.a").output().map(|output| output.stdout).unwrap_or_default();
+    let is_native_gnu = env::var("TARGET")
+        .is_ok_and(|target| target.ends_with("linux-gnu") && env::var("HOST") == Ok(target));
+    let answer = Command::new("cc")
+        .arg("-print-file-name=libgcc_eh.a")
+        .output()
+        .map(|output| output.stdout)
+        .unwrap_or_default();
     if is_native_gnu && answer.starts_with(b"/") {
         println!("cargo::rustc-link-lib=static:-bundle,+whole-archive=gcc_eh");
     }
@@ -45,7 +48,13 @@ fn main() -> Result<()> {
     println!("cargo::rerun-if-changed=profiles");
     let mut names = Vec::new();
     for entry in fs::read_dir("profiles")? {
-        names.extend(entry?.file_name().to_string_lossy().strip_suffix(".toml").map(str::to_owned));
+        names.extend(
+            entry?
+                .file_name()
+                .to_string_lossy()
+                .strip_suffix(".toml")
+                .map(str::to_owned),
+        );
     }
     names.sort();
 
@@ -61,6 +70,9 @@ fn main() -> Result<()> {
             "Builtin {{ name: {name:?}, aliases: &{aliases}, shared: {shared}, map: {map:?}, routines: {routines:?} }},"
         )?;
     }
-    fs::write(Path::new(&env::var("OUT_DIR")?).join("builtins.rs"), source + "]")?;
+    fs::write(
+        Path::new(&env::var("OUT_DIR")?).join("builtins.rs"),
+        source + "]",
+    )?;
     Ok(())
 }

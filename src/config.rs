@@ -51,40 +51,68 @@ pub struct Config {
 
 /// `bus = 1` means what `bus = "1"` does.
 fn text(value: &Value) -> String {
-    value.as_str().map_or_else(|| value.to_string(), str::to_owned)
+    value
+        .as_str()
+        .map_or_else(|| value.to_string(), str::to_owned)
 }
 
 /// The tool's own keys may be written in any case, and with `_`. Names that the user chose are left alone.
 fn with_canonical_keys(value: &Value) -> Value {
     match value {
-        Value::Object(table) => table.iter().map(|(key, value)| (names::canonical(key), value.clone())).collect(),
+        Value::Object(table) => table
+            .iter()
+            .map(|(key, value)| (names::canonical(key), value.clone()))
+            .collect(),
         other => other.clone(),
     }
 }
 
 fn instrument(written: &Value, dialects: &[Dialect]) -> Result<Instrument, Problem> {
     let written = match written.as_str() {
-        Some(meter) => WrittenInstrument { meter: meter.to_owned(), dialect: None, channel: None },
+        Some(meter) => WrittenInstrument {
+            meter: meter.to_owned(),
+            dialect: None,
+            channel: None,
+        },
         None => typed(&with_canonical_keys(written))?,
     };
     let spec = meter::Spec::parse(&written.meter).map_err(at("meter"))?;
-    if !matches!(spec, meter::Spec::Scpi(_)) && (written.dialect.is_some() || written.channel.is_some()) {
-        return Err(Problem::new(&[], "only a scpi: meter has a dialect or a channel"));
+    if !matches!(spec, meter::Spec::Scpi(_))
+        && (written.dialect.is_some() || written.channel.is_some())
+    {
+        return Err(Problem::new(
+            &[],
+            "only a scpi: meter has a dialect or a channel",
+        ));
     }
     if let Some(name) = &written.dialect {
         let builtin = Dialect::builtin().unwrap_or_default();
-        let known = || dialects.iter().chain(&builtin).map(|dialect| dialect.name.as_str());
+        let known = || {
+            dialects
+                .iter()
+                .chain(&builtin)
+                .map(|dialect| dialect.name.as_str())
+        };
         if !known().any(|known| names::same(known, name)) {
-            return Err(Problem::new(&["dialect"], names::unknown("dialect", name, known(), "")));
+            return Err(Problem::new(
+                &["dialect"],
+                names::unknown("dialect", name, known(), ""),
+            ));
         }
     }
-    Ok(Instrument { spec, dialect: written.dialect, channel: written.channel.unwrap_or(1) })
+    Ok(Instrument {
+        spec,
+        dialect: written.dialect,
+        channel: written.channel.unwrap_or(1),
+    })
 }
 
 impl Config {
     pub fn load() -> Result<Self> {
         match paths::config_file() {
-            Some((path, is_required)) if is_required || path.exists() => Self::from_file(&TomlFile::read(&path)?),
+            Some((path, is_required)) if is_required || path.exists() => {
+                Self::from_file(&TomlFile::read(&path)?)
+            }
             _ => Ok(Self::default()),
         }
     }
@@ -97,28 +125,49 @@ impl Config {
     fn new(value: &Value) -> Result<Self, Problem> {
         let written: Written = typed(&with_canonical_keys(value))?;
         let time = |key, value: &Option<Value>| {
-            value.as_ref().map(|value| figure::duration(&text(value))).transpose().map_err(at(key))
+            value
+                .as_ref()
+                .map(|value| figure::duration(&text(value)))
+                .transpose()
+                .map_err(at(key))
         };
         let mut instruments = meter::Setup::default();
         instruments.patience = time("meter-timeout", &written.meter_timeout)?;
         for (name, dialect) in &written.dialects {
             let dialect = Dialect::new(name, &with_canonical_keys(dialect));
-            instruments.dialects.push(dialect.map_err(|problem| problem.under(&["dialects", name]))?);
+            instruments
+                .dialects
+                .push(dialect.map_err(|problem| problem.under(&["dialects", name]))?);
         }
         for (name, written) in &written.instruments {
-            let instrument =
-                instrument(written, &instruments.dialects).map_err(|problem| problem.under(&["instruments", name]))?;
+            let instrument = instrument(written, &instruments.dialects)
+                .map_err(|problem| problem.under(&["instruments", name]))?;
             instruments.named.push((name.clone(), instrument));
         }
         for (key, instrument) in &written.routes {
-            instruments.add_route(key, instrument).map_err(|message| Problem::new(&["routes", key], message))?;
+            instruments
+                .add_route(key, instrument)
+                .map_err(|message| Problem::new(&["routes", key], message))?;
         }
-        let buspirate = written.buspirate.map(|table| typed(&with_canonical_keys(&table))).transpose();
+        let buspirate = written
+            .buspirate
+            .map(|table| typed(&with_canonical_keys(&table)))
+            .transpose();
         Ok(Self {
-            bus: written.bus.map(|value| bus::Spec::parse(&text(&value))).transpose().map_err(at("bus"))?,
-            meter: written.meter.map(|text| instruments.instrument(&text)).transpose().map_err(at("meter"))?,
+            bus: written
+                .bus
+                .map(|value| bus::Spec::parse(&text(&value)))
+                .transpose()
+                .map_err(at("bus"))?,
+            meter: written
+                .meter
+                .map(|text| instruments.instrument(&text))
+                .transpose()
+                .map_err(at("meter"))?,
             lock_wait: time("lock-wait", &written.lock_wait)?,
-            buspirate: buspirate.map_err(|problem| problem.under(&["buspirate"]))?.unwrap_or_default(),
+            buspirate: buspirate
+                .map_err(|problem| problem.under(&["buspirate"]))?
+                .unwrap_or_default(),
             instruments,
         })
     }

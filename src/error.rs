@@ -57,7 +57,10 @@ impl Kind {
 
     /// An error of this kind. The message names the cause, then the next step.
     pub fn error(self, message: impl Into<String>) -> Error {
-        Error { kind: self, message: message.into() }
+        Error {
+            kind: self,
+            message: message.into(),
+        }
     }
 }
 
@@ -96,5 +99,9 @@ pub fn gathered(kind: Kind, problems: &[String]) -> Result<()> {
         return Ok(());
     }
     let error = kind.error(problems[..problems.len().min(MOST_PROBLEMS)].join("\n"));
-    Err(if problems.len() > MOST_PROBLEMS { error.note("and more; check that this is the right file") } else { error })
+    Err(if problems.len() > MOST_PROBLEMS {
+        error.note("and more; check that this is the right file")
+    } else {
+        error
+    })
 }

@@ -82,7 +82,9 @@ impl Quantity {
     }
 
     pub fn named(name: &str) -> Result<Self, String> {
-        let found = Self::ALL.into_iter().find(|quantity| crate::names::same(quantity.name(), name));
+        let found = Self::ALL
+            .into_iter()
+            .find(|quantity| crate::names::same(quantity.name(), name));
         found.ok_or_else(|| crate::names::unknown("quantity", name, Self::ALL.map(Self::name), ""))
     }
 }
@@ -94,7 +96,14 @@ pub fn split_number(text: &str) -> Option<(f64, &str)> {
         None => (1.0, text.strip_prefix('+').unwrap_or(text)),
     };
     let bytes = unsigned.as_bytes();
-    let digits_from = |start: usize| start + bytes.iter().skip(start).take_while(|b| b.is_ascii_digit()).count();
+    let digits_from = |start: usize| {
+        start
+            + bytes
+                .iter()
+                .skip(start)
+                .take_while(|b| b.is_ascii_digit())
+                .count()
+    };
     let mut end = digits_from(0);
     match bytes.get(end) {
         Some(b'.') => end = digits_from(end + 1),
@@ -108,11 +117,16 @@ pub fn split_number(text: &str) -> Option<(f64, &str)> {
         }
     }
     let value: f64 = unsigned[..end].replace(',', ".").parse().ok()?;
-    value.is_finite().then(|| (sign * value, unsigned[end..].trim_start()))
+    value
+        .is_finite()
+        .then(|| (sign * value, unsigned[end..].trim_start()))
 }
 
 fn is_spelling(text: &str, unit: &str) -> bool {
-    let others = SPELLINGS.iter().find(|(name, _)| *name == unit).map_or(&[][..], |(_, others)| others);
+    let others = SPELLINGS
+        .iter()
+        .find(|(name, _)| *name == unit)
+        .map_or(&[][..], |(_, others)| others);
     text.eq_ignore_ascii_case(unit) || others.iter().any(|other| text.eq_ignore_ascii_case(other))
 }
 
@@ -140,7 +154,11 @@ fn exponent(suffix: &str, unit: &str) -> Option<i32> {
 
 /// By way of the decimal text, so that `16.1kHz` is exactly what `16100` is.
 fn scaled(value: f64, exponent: i32) -> f64 {
-    if exponent == 0 { value } else { format!("{value}e{exponent}").parse().unwrap_or(value) }
+    if exponent == 0 {
+        value
+    } else {
+        format!("{value}e{exponent}").parse().unwrap_or(value)
+    }
 }
 
 /// Reads `2,5 V`, `15.734k` or `250mV` as a number of `unit`, which may itself have a prefix.
@@ -150,8 +168,16 @@ pub fn parse(text: &str, unit: &str) -> Result<f64, String> {
         "" => format!("{} is not a number", quoted(text)),
         _ => format!("{} is not a figure in {unit}", quoted(text)),
     };
-    let prefixed = || PREFIXED_UNITS.iter().find(|base| unit.ends_with(**base) && exponent(unit, base).is_some());
-    let base = if PREFIXED_UNITS.contains(&unit) { unit } else { prefixed().copied().unwrap_or(unit) };
+    let prefixed = || {
+        PREFIXED_UNITS
+            .iter()
+            .find(|base| unit.ends_with(**base) && exponent(unit, base).is_some())
+    };
+    let base = if PREFIXED_UNITS.contains(&unit) {
+        unit
+    } else {
+        prefixed().copied().unwrap_or(unit)
+    };
     let (value, suffix) = split_number(text).ok_or_else(wrong)?;
     if suffix.is_empty() && base != unit {
         return Ok(value);
@@ -164,13 +190,20 @@ pub fn parse(text: &str, unit: &str) -> Result<f64, String> {
             quoted(text)
         ));
     }
-    Some(scaled(value, power - exponent(unit, base).unwrap_or(0))).filter(|value| value.is_finite()).ok_or_else(wrong)
+    Some(scaled(value, power - exponent(unit, base).unwrap_or(0)))
+        .filter(|value| value.is_finite())
+        .ok_or_else(wrong)
 }
 
 fn comma_may_group_thousands(text: &str) -> bool {
-    let Some((whole, rest)) = text.trim_start_matches(['+', '-', '−']).split_once(',') else { return false };
+    let Some((whole, rest)) = text.trim_start_matches(['+', '-', '−']).split_once(',') else {
+        return false;
+    };
     let after = rest.trim_start_matches(|c: char| c.is_ascii_digit());
-    whole.len() <= 3 && !whole.starts_with('0') && rest.len() - after.len() == 3 && !after.starts_with(['e', 'E'])
+    whole.len() <= 3
+        && !whole.starts_with('0')
+        && rest.len() - after.len() == 3
+        && !after.starts_with(['e', 'E'])
 }
 
 /// `500ms`, `2s`, `1min`, or a bare number of seconds.
@@ -182,8 +215,13 @@ pub fn duration(text: &str) -> Result<Duration, String> {
         _ => parse(text, "s").ok(),
     };
     match seconds {
-        Some(seconds) if (0.0..=YEAR).contains(&seconds) => Ok(Duration::from_secs_f64(seconds.abs())),
-        _ => Err(format!("{} is not a time; write it like 500ms, 2s or 1min", quoted(text))),
+        Some(seconds) if (0.0..=YEAR).contains(&seconds) => {
+            Ok(Duration::from_secs_f64(seconds.abs()))
+        }
+        _ => Err(format!(
+            "{} is not a time; write it like 500ms, 2s or 1min",
+            quoted(text)
+        )),
     }
 }
 
@@ -204,19 +242,33 @@ pub fn decade(value: f64) -> i32 {
 /// At most `decimals` places, without trailing zeros.
 pub fn trimmed(value: f64, decimals: usize) -> String {
     let text = format!("{value:.decimals$}");
-    let text = if text.contains('.') { text.trim_end_matches('0').trim_end_matches('.') } else { &text };
+    let text = if text.contains('.') {
+        text.trim_end_matches('0').trim_end_matches('.')
+    } else {
+        &text
+    };
     if text == "-0" { "0" } else { text }.to_owned()
 }
 
 /// A reading for people: `15.734 kHz`, `460 mV`.
 pub fn show(value: f64, unit: &str) -> String {
-    const PREFIXES: [(i32, &str); 6] = [(6, "M"), (3, "k"), (0, ""), (-3, "m"), (-6, "µ"), (-9, "n")];
-    let fitting = PREFIXES.into_iter().find(|(power, _)| scaled(value.abs(), -power) >= 0.9999995);
-    let (power, prefix) = fitting.filter(|_| PREFIXED_UNITS.contains(&unit)).unwrap_or((0, ""));
+    const PREFIXES: [(i32, &str); 6] =
+        [(6, "M"), (3, "k"), (0, ""), (-3, "m"), (-6, "µ"), (-9, "n")];
+    let fitting = PREFIXES
+        .into_iter()
+        .find(|(power, _)| scaled(value.abs(), -power) >= 0.9999995);
+    let (power, prefix) = fitting
+        .filter(|_| PREFIXED_UNITS.contains(&unit))
+        .unwrap_or((0, ""));
     let value = scaled(value, -power);
     let whole_digits = decade(value).clamp(0, 8) as usize + 1;
     let significant: usize = if unit == "Hz" { 5 } else { 4 };
-    format!("{} {prefix}{unit}", trimmed(value, significant.saturating_sub(whole_digits))).trim_end().to_owned()
+    format!(
+        "{} {prefix}{unit}",
+        trimmed(value, significant.saturating_sub(whole_digits))
+    )
+    .trim_end()
+    .to_owned()
 }
 
 #[cfg(test)]
@@ -246,7 +298,14 @@ mod tests {
 
     #[test]
     fn wrong_units_and_doubtful_commas_are_refused() {
-        for (text, unit) in [("2.5kHz", "V"), ("1Vpp", "V"), ("3k", "dB"), ("inf", "V"), ("1e999", "V"), (".", "V")] {
+        for (text, unit) in [
+            ("2.5kHz", "V"),
+            ("1Vpp", "V"),
+            ("3k", "dB"),
+            ("inf", "V"),
+            ("1e999", "V"),
+            (".", "V"),
+        ] {
             assert!(parse(text, unit).is_err(), "{text}");
         }
         assert!(parse("15,734", "Hz").unwrap_err().contains("thousands"));

@@ -25,8 +25,9 @@ impl Replacement {
             // A rename would get round a read-only file.
             let file = OpenOptions::new().append(true).open(path)?;
             // Behind /dev/stdout may be a log that is being appended to.
-            let is_descriptor =
-                ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc"].iter().any(|place| path.starts_with(place));
+            let is_descriptor = ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc"]
+                .iter()
+                .any(|place| path.starts_with(place));
             if is_descriptor || !file.metadata()?.is_file() {
                 return Ok(Self { file, names: None });
             }
@@ -34,7 +35,10 @@ impl Replacement {
         // Replace what a symbolic link points at, and leave the link.
         let path = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
         let temporary = path.with_file_name(format!(".tvchip-{:016x}.tmp", fastrand::u64(..)));
-        let replacement = Self { file: File::create_new(&temporary)?, names: Some((temporary, path)) };
+        let replacement = Self {
+            file: File::create_new(&temporary)?,
+            names: Some((temporary, path)),
+        };
         if let Some(existing) = existing {
             replacement.file.set_permissions(existing.permissions())?;
         }
@@ -78,7 +82,11 @@ pub struct StateFile {
 
 impl StateFile {
     pub fn new(path: PathBuf) -> Self {
-        Self { path, file: None, length: 0 }
+        Self {
+            path,
+            file: None,
+            length: 0,
+        }
     }
 
     /// The contents, if the file exists. It is kept open for [`Self::store`].
@@ -145,14 +153,19 @@ pub fn unusable_state(path: &Path, cause: &io::Error) -> Error {
         io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded => "free some space",
         _ => "make the state folder writable",
     };
-    Kind::State
-        .error(format!("cannot use {}: {cause}; {next}, or point TVCHIP_STATE_DIR at another folder", path.display()))
+    Kind::State.error(format!(
+        "cannot use {}: {cause}; {next}, or point TVCHIP_STATE_DIR at another folder",
+        path.display()
+    ))
 }
 
 /// A byte as two hex digits. `format!` would be most of the cost of storing a state.
 pub fn hex_digits(byte: u8) -> [u8; 2] {
     const DIGITS: &[u8; 16] = b"0123456789ABCDEF";
-    [DIGITS[usize::from(byte >> 4)], DIGITS[usize::from(byte & 15)]]
+    [
+        DIGITS[usize::from(byte >> 4)],
+        DIGITS[usize::from(byte & 15)],
+    ]
 }
 
 fn read_bounded(file: &File) -> io::Result<Vec<u8>> {
@@ -178,7 +191,10 @@ mod tests {
         let mut state = StateFile::new(folder.path().join("state.json"));
         for contents in ["[1,2,3]", "[]", &"7".repeat(2 * PAGE), "[4]"] {
             state.store(contents.into()).unwrap();
-            assert_eq!(state.peek().unwrap().unwrap().trim_ascii_end(), contents.as_bytes());
+            assert_eq!(
+                state.peek().unwrap().unwrap().trim_ascii_end(),
+                contents.as_bytes()
+            );
         }
     }
 

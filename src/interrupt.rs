@@ -36,7 +36,8 @@ pub fn catch() {
     INSTALLED.call_once(|| {
         for (signal, _) in SIGNALS {
             // SAFETY: the handler only touches an atomic.
-            let before = unsafe { libc::signal(signal, remember as *const () as libc::sighandler_t) };
+            let before =
+                unsafe { libc::signal(signal, remember as *const () as libc::sighandler_t) };
             if signal == libc::SIGHUP && before == libc::SIG_IGN {
                 ignore(signal); // `nohup` asked for that
             }
@@ -52,7 +53,9 @@ pub fn ignore(signal: libc::c_int) {
 pub fn check() -> Result<()> {
     let caught = CAUGHT.load(Ordering::Relaxed);
     let signal = SIGNALS.iter().find(|(signal, _)| *signal == caught);
-    signal.map_or(Ok(()), |(_, name)| Err(Kind::Interrupted(caught).error(format!("interrupted by {name}"))))
+    signal.map_or(Ok(()), |(_, name)| {
+        Err(Kind::Interrupted(caught).error(format!("interrupted by {name}")))
+    })
 }
 
 pub fn sleep(duration: Duration) -> Result<()> {

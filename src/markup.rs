@@ -23,13 +23,18 @@ pub enum Cell<'a> {
 /// One row. A spreadsheet would run text that starts like a formula, and takes a leading `'` to mean text.
 pub fn csv_row(cells: &[Cell]) -> String {
     let text = |cell: &Cell| match cell {
-        Cell::Text(text) if text.trim_start().starts_with(['=', '+', '-', '@']) || text.starts_with(['\t', '\r']) => {
+        Cell::Text(text)
+            if text.trim_start().starts_with(['=', '+', '-', '@'])
+                || text.starts_with(['\t', '\r']) =>
+        {
             format!("'{text}")
         }
         Cell::Text(text) => (*text).to_owned(),
         Cell::Number(number) => number.map_or(String::new(), |number| number.to_string()),
     };
-    let mut writer = csv::WriterBuilder::new().buffer_capacity(256).from_writer(Vec::new());
+    let mut writer = csv::WriterBuilder::new()
+        .buffer_capacity(256)
+        .from_writer(Vec::new());
     let _ = writer.write_record(cells.iter().map(text));
     String::from_utf8(writer.into_inner().unwrap_or_default()).unwrap_or_default()
 }
@@ -43,14 +48,24 @@ mod tests {
         let text = "=1+1<&\"'\t\n]]>";
         let xml = format!("<a b=\"{0}\">{0}</a>", escaped(text));
         let document = roxmltree::Document::parse(&xml).unwrap();
-        assert_eq!((document.root_element().attribute("b"), document.root_element().text()), (Some(text), Some(text)));
+        assert_eq!(
+            (
+                document.root_element().attribute("b"),
+                document.root_element().text()
+            ),
+            (Some(text), Some(text))
+        );
         assert_eq!(escaped("\x1b"), "\\u{1b}");
     }
 
     #[test]
     fn a_formula_stays_text_and_a_negative_number_stays_a_number() {
         assert_eq!(
-            csv_row(&[Cell::Text("=1+1<&\""), Cell::Number(Some(-2.5)), Cell::Number(None)]),
+            csv_row(&[
+                Cell::Text("=1+1<&\""),
+                Cell::Number(Some(-2.5)),
+                Cell::Number(None)
+            ]),
             "\"'=1+1<&\"\"\",-2.5,\n"
         );
     }

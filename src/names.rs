@@ -28,7 +28,9 @@ pub fn json_key(name: &str) -> String {
 pub fn is_plain(name: &str) -> bool {
     name.starts_with(|c: char| c.is_ascii_lowercase())
         && name.len() <= 64
-        && name.bytes().all(|b| b.is_ascii_lowercase() || b.is_ascii_digit() || b == b'-')
+        && name
+            .bytes()
+            .all(|b| b.is_ascii_lowercase() || b.is_ascii_digit() || b == b'-')
 }
 
 /// `a`, `a or b`, `a, b or c`.
@@ -58,13 +60,26 @@ pub fn nearest<'a>(typed: &str, known: impl IntoIterator<Item = &'a str>) -> Vec
             _ => part_of_it.then_some(4),
         }
     };
-    let scored: Vec<_> = known.into_iter().filter_map(|name| Some((distance(name)?, name))).collect();
+    let scored: Vec<_> = known
+        .into_iter()
+        .filter_map(|name| Some((distance(name)?, name)))
+        .collect();
     let best = scored.iter().map(|(distance, _)| *distance).min();
-    scored.into_iter().filter(|(distance, _)| Some(*distance) == best).map(|(_, name)| name).take(4).collect()
+    scored
+        .into_iter()
+        .filter(|(distance, _)| Some(*distance) == best)
+        .map(|(_, name)| name)
+        .take(4)
+        .collect()
 }
 
 /// The message for a name that is not one of `known`: near misses first, then the choices if they are few.
-pub fn unknown<'a>(what: &str, typed: &str, known: impl IntoIterator<Item = &'a str>, listed_by: &str) -> String {
+pub fn unknown<'a>(
+    what: &str,
+    typed: &str,
+    known: impl IntoIterator<Item = &'a str>,
+    listed_by: &str,
+) -> String {
     let known: Vec<&str> = known.into_iter().collect();
     let next = match nearest(typed, known.iter().copied()) {
         near if !near.is_empty() => format!("did you mean {}?", list(near, "or")),

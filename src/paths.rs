@@ -6,30 +6,48 @@ use std::path::PathBuf;
 use crate::error::{Kind, Result};
 
 fn from_environment(name: &str) -> Option<PathBuf> {
-    env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from)
+    env::var_os(name)
+        .filter(|value| !value.is_empty())
+        .map(PathBuf::from)
 }
 
 /// The XDG specification has relative paths ignored.
 fn xdg_folder(variable: &str, under_home: &str) -> Option<PathBuf> {
     let chosen = from_environment(variable).filter(|path| path.is_absolute());
-    Some(chosen.or_else(|| Some(env::home_dir()?.join(under_home)))?.join("tvchip"))
+    Some(
+        chosen
+            .or_else(|| Some(env::home_dir()?.join(under_home)))?
+            .join("tvchip"),
+    )
 }
 
 pub fn state_folder() -> Result<PathBuf> {
     from_environment("TVCHIP_STATE_DIR")
         .or_else(|| xdg_folder("XDG_STATE_HOME", ".local/state"))
-        .ok_or_else(|| Kind::State.error("there is no home folder to keep shadows in; set TVCHIP_STATE_DIR"))
+        .ok_or_else(|| {
+            Kind::State.error("there is no home folder to keep shadows in; set TVCHIP_STATE_DIR")
+        })
 }
 
 /// The config file, and whether the user named it, in which case it has to exist.
 pub fn config_file() -> Option<(PathBuf, bool)> {
-    let usual = || Some((xdg_folder("XDG_CONFIG_HOME", ".config")?.join("config.toml"), false));
-    from_environment("TVCHIP_CONFIG").map(|path| (path, true)).or_else(usual)
+    let usual = || {
+        Some((
+            xdg_folder("XDG_CONFIG_HOME", ".config")?.join("config.toml"),
+            false,
+        ))
+    };
+    from_environment("TVCHIP_CONFIG")
+        .map(|path| (path, true))
+        .or_else(usual)
 }
 
 pub fn profile_folders() -> Vec<PathBuf> {
     match from_environment("TVCHIP_PROFILES") {
         Some(list) => env::split_paths(&list).collect(),
-        None => xdg_folder("XDG_CONFIG_HOME", ".config").map(|folder| folder.join("profiles")).into_iter().collect(),
+        None => xdg_folder("XDG_CONFIG_HOME", ".config")
+            .map(|folder| folder.join("profiles"))
+            .into_iter()
+            .collect(),
     }
 }

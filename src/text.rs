@@ -36,13 +36,24 @@ impl Input {
             return Self::new("standard input", io::stdin());
         }
         let name = path.display().to_string();
-        Self::new(&name, File::open(path).map_err(|cause| unreadable(&name, &cause))?)
+        Self::new(
+            &name,
+            File::open(path).map_err(|cause| unreadable(&name, &cause))?,
+        )
     }
 
     pub fn new(name: &str, mut source: impl Read + 'static) -> Result<Self> {
         let mut head = Vec::new();
-        source.by_ref().take(4).read_to_end(&mut head).map_err(|cause| unreadable(name, &cause))?;
-        Ok(Self { name: name.to_owned(), head, rest: Box::new(source) })
+        source
+            .by_ref()
+            .take(4)
+            .read_to_end(&mut head)
+            .map_err(|cause| unreadable(name, &cause))?;
+        Ok(Self {
+            name: name.to_owned(),
+            head,
+            rest: Box::new(source),
+        })
     }
 
     pub fn lines(self) -> Lines {
@@ -54,9 +65,11 @@ impl Input {
         };
         let bytes = Cursor::new(self.head[mark..].to_vec()).chain(self.rest);
         let source: Box<dyn Read> = match encoding {
-            Some(wide) if wide == UTF_16LE || wide == UTF_16BE => {
-                Box::new(DecodeReaderBytesBuilder::new().encoding(Some(wide)).build(bytes))
-            }
+            Some(wide) if wide == UTF_16LE || wide == UTF_16BE => Box::new(
+                DecodeReaderBytesBuilder::new()
+                    .encoding(Some(wide))
+                    .build(bytes),
+            ),
             _ => Box::new(bytes),
         };
         Lines {
@@ -75,16 +88,18 @@ impl Input {
         let mut text = String::new();
         while let Some((_, line)) = lines.next_line()? {
             if line.contains('\0') {
-                return Err(Kind::File.error(format!("{name} is not a text file; save it as plain text or CSV")));
+                return Err(Kind::File.error(format!(
+                    "{name} is not a text file; save it as plain text or CSV"
+                )));
             }
             // Text pasted from a web page or a word processor has no-break spaces in it.
             text.push_str(&line.replace('\u{a0}', " "));
             text.push('\n');
             if text.len() > limit {
                 let limit = limit >> 20;
-                return Err(
-                    Kind::File.error(format!("{name} is larger than {limit} MiB; check that it is the right file"))
-                );
+                return Err(Kind::File.error(format!(
+                    "{name} is larger than {limit} MiB; check that it is the right file"
+                )));
             }
         }
         Ok(text)
@@ -108,10 +123,16 @@ impl Lines {
 
     /// As [`Self::next_line`], for a log that never ends its line. When no line end is at hand, `cut` gets the line
     /// so far and the bytes that follow, and may say after how many of those a piece ends. Pieces share a number.
-    pub fn next_piece(&mut self, cut: impl Fn(&[u8], &[u8]) -> Option<usize>) -> Result<Option<(usize, Cow<'_, str>)>> {
+    pub fn next_piece(
+        &mut self,
+        cut: impl Fn(&[u8], &[u8]) -> Option<usize>,
+    ) -> Result<Option<(usize, Cow<'_, str>)>> {
         self.line.clear();
         loop {
-            let buffer = self.source.fill_buf().map_err(|cause| unreadable(&self.name, &cause))?;
+            let buffer = self
+                .source
+                .fill_buf()
+                .map_err(|cause| unreadable(&self.name, &cause))?;
             if buffer.is_empty() {
                 if self.line.is_empty() {
                     return Ok(None);
@@ -150,7 +171,10 @@ impl Lines {
 
     /// True when the next line may have to be waited for, which is the moment to flush output.
     pub fn is_drained(&self) -> bool {
-        let unread = self.source.buffer().get(usize::from(self.after_carriage_return)..);
+        let unread = self
+            .source
+            .buffer()
+            .get(usize::from(self.after_carriage_return)..);
         unread.is_none_or(|unread| memchr::memchr2(b'\n', b'\r', unread).is_none())
     }
 }
@@ -166,11 +190,18 @@ pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
 
 /// Spells out control characters, so that outside text cannot drive a terminal.
 pub fn printable(text: &str) -> Cow<'_, str> {
-    let drives_terminal = |c: char| c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    let drives_terminal =
+        |c: char| c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
     if text.bytes().all(|byte| (b' '..=b'~').contains(&byte)) || !text.contains(drives_terminal) {
         return Cow::Borrowed(text);
     }
-    let spelt = text.chars().map(|c| if drives_terminal(c) { c.escape_default().collect() } else { c.to_string() });
+    let spelt = text.chars().map(|c| {
+        if drives_terminal(c) {
+            c.escape_default().collect()
+        } else {
+            c.to_string()
+        }
+    });
     Cow::Owned(spelt.collect())
 }
 
@@ -183,7 +214,9 @@ pub fn quoted(text: &str) -> String {
 }
 
 fn unreadable(name: &str, cause: &io::Error) -> Error {
-    Kind::File.error(format!("cannot read {name}: {cause}; check the path and its permissions"))
+    Kind::File.error(format!(
+        "cannot read {name}: {cause}; check the path and its permissions"
+    ))
 }
 
 #[cfg(test)]
@@ -215,10 +248,29 @@ mod tests {
 
     #[test]
     fn endless_and_binary_input_is_refused() {
-        let endless = |byte| Input::new("sample", io::repeat(byte)).unwrap().text(LARGEST_FILE);
-        assert!(endless(b'x').unwrap_err().message.contains("sample:1: the line is longer"));
-        assert!(endless(b'\n').unwrap_err().message.contains("larger than 4 MiB"));
-        assert!(read(b"PK\x03\x04\x00\x00").unwrap_err().message.contains("not a text file"));
+        let endless = |byte| {
+            Input::new("sample", io::repeat(byte))
+                .unwrap()
+                .text(LARGEST_FILE)
+        };
+        assert!(
+            endless(b'x')
+                .unwrap_err()
+                .message
+                .contains("sample:1: the line is longer")
+        );
+        assert!(
+            endless(b'\n')
+                .unwrap_err()
+                .message
+                .contains("larger than 4 MiB")
+        );
+        assert!(
+            read(b"PK\x03\x04\x00\x00")
+                .unwrap_err()
+                .message
+                .contains("not a text file")
+        );
     }
 
     #[test]

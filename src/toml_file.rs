@@ -20,12 +20,16 @@ pub struct Problem {
 
 impl Problem {
     pub fn new(key: &[&str], message: impl Into<String>) -> Self {
-        Self { key: key.iter().map(|part| (*part).to_owned()).collect(), message: message.into() }
+        Self {
+            key: key.iter().map(|part| (*part).to_owned()).collect(),
+            message: message.into(),
+        }
     }
 
     /// The same problem, seen from the table that holds `parents`.
     pub fn under(mut self, parents: &[&str]) -> Self {
-        self.key.splice(0..0, parents.iter().map(|part| (*part).to_owned()));
+        self.key
+            .splice(0..0, parents.iter().map(|part| (*part).to_owned()));
         self
     }
 }
@@ -52,18 +56,25 @@ impl TomlFile {
             Ok(value) => Ok(Self { name, text, value }),
             Err(cause) => {
                 let line = line_at(&text, cause.span().map_or(0, |span| span.start));
-                Err(Kind::File.error(format!("{name}:{line}: not valid TOML: {}", cause.message())))
+                Err(Kind::File.error(format!(
+                    "{name}:{line}: not valid TOML: {}",
+                    cause.message()
+                )))
             }
         }
     }
 
     /// Refuses a file from a later release before its unknown keys can be mistaken for typing errors.
     pub fn require_format(&self, newest: u64) -> Result<()> {
-        let Some(format) = self.value.get("format") else { return Ok(()) };
+        let Some(format) = self.value.get("format") else {
+            return Ok(());
+        };
         let message = match format.as_u64() {
             Some(number) if (1..=newest).contains(&number) => return Ok(()),
             Some(number @ 1..) => {
-                format!("{number} is from a newer tvchip, and this one reads {newest}; upgrade tvchip")
+                format!(
+                    "{number} is from a newer tvchip, and this one reads {newest}; upgrade tvchip"
+                )
             }
             _ => format!("write `format = {newest}`"),
         };
@@ -78,13 +89,35 @@ impl TomlFile {
             let mut node = &root;
             for part in &problem.key {
                 let by_position = || node.get(part.parse::<usize>().ok()?);
-                let by_spelling = || Some(node.as_table()?.iter().find(|(key, _)| names::same(key.get_ref(), part))?.1);
-                let Some(child) = node.get(part.as_str()).or_else(by_position).or_else(by_spelling) else { break };
+                let by_spelling = || {
+                    Some(
+                        node.as_table()?
+                            .iter()
+                            .find(|(key, _)| names::same(key.get_ref(), part))?
+                            .1,
+                    )
+                };
+                let Some(child) = node
+                    .get(part.as_str())
+                    .or_else(by_position)
+                    .or_else(by_spelling)
+                else {
+                    break;
+                };
                 (node, offset) = (child.get_ref(), child.span().start);
             }
         }
-        let key = if problem.key.is_empty() { String::new() } else { format!("{}: ", problem.key.join(".")) };
-        format!("{}:{}: {key}{}", self.name, line_at(&self.text, offset), problem.message)
+        let key = if problem.key.is_empty() {
+            String::new()
+        } else {
+            format!("{}: ", problem.key.join("."))
+        };
+        format!(
+            "{}:{}: {key}{}",
+            self.name,
+            line_at(&self.text, offset),
+            problem.message
+        )
     }
 }
 
@@ -97,12 +130,22 @@ pub fn typed<T: DeserializeOwned>(value: &Value) -> Result<T, Problem> {
             _ => None,
         });
         // In serde's words a key is a field, which means something else here.
-        let message =
-            cause.inner().to_string().replace("unknown field", "unknown key").replace("missing field", "missing key");
-        Problem { key: key.collect(), message }
+        let message = cause
+            .inner()
+            .to_string()
+            .replace("unknown field", "unknown key")
+            .replace("missing field", "missing key");
+        Problem {
+            key: key.collect(),
+            message,
+        }
     })
 }
 
 fn line_at(text: &str, offset: usize) -> usize {
-    1 + text.bytes().take(offset).filter(|byte| *byte == b'\n').count()
+    1 + text
+        .bytes()
+        .take(offset)
+        .filter(|byte| *byte == b'\n')
+        .count()
 }

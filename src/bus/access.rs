@@ -12,7 +12,8 @@ pub const UDEV_RULES: &str = include_str!("../../packaging/60-tvchip.rules");
 
 /// Asks without opening.
 pub fn require(node: &Path) -> Result<()> {
-    access(node, Access::READ_OK | Access::WRITE_OK).map_err(|cause| cannot_open(node, &cause.into()))
+    access(node, Access::READ_OK | Access::WRITE_OK)
+        .map_err(|cause| cannot_open(node, &cause.into()))
 }
 
 pub fn cannot_open(node: &Path, cause: &io::Error) -> Error {
@@ -25,7 +26,9 @@ pub fn cannot_open(node: &Path, cause: &io::Error) -> Error {
 
 fn way_in(node: &Path) -> String {
     const GROUP_READS_AND_WRITES: u32 = 0o060;
-    let shared = fs::metadata(node).ok().filter(|node| node.mode() & GROUP_READS_AND_WRITES == GROUP_READS_AND_WRITES);
+    let shared = fs::metadata(node)
+        .ok()
+        .filter(|node| node.mode() & GROUP_READS_AND_WRITES == GROUP_READS_AND_WRITES);
     match shared.filter(|node| node.gid() != 0).and_then(|node| group_name(node.gid())) {
         Some(group) => format!("join the group that owns it (`sudo usermod -aG {group} $USER`) and log in again"),
         None => "install the udev rule (`tvchip doctor --udev-rule | sudo tee /etc/udev/rules.d/60-tvchip.rules`) \
@@ -36,6 +39,8 @@ fn way_in(node: &Path) -> String {
 
 fn group_name(id: u32) -> Option<String> {
     let (groups, id) = (fs::read_to_string("/etc/group").ok()?, id.to_string());
-    let line = groups.lines().find(|line| line.split(':').nth(2) == Some(&id))?;
+    let line = groups
+        .lines()
+        .find(|line| line.split(':').nth(2) == Some(&id))?;
     line.split(':').next().map(str::to_owned)
 }

@@ -30,8 +30,21 @@ pub(super) enum Device {
 }
 
 impl Adapter {
-    pub(super) fn new(device: Device, identity: String, label: String, about: String, node: &Path) -> Self {
-        Self { identity, label, about, node: node.to_owned(), obstacle: None, device }
+    pub(super) fn new(
+        device: Device,
+        identity: String,
+        label: String,
+        about: String,
+        node: &Path,
+    ) -> Self {
+        Self {
+            identity,
+            label,
+            about,
+            node: node.to_owned(),
+            obstacle: None,
+            device,
+        }
     }
 
     /// The adapter that `spec` names. The simulator is not one, and is left to the caller.
@@ -44,14 +57,23 @@ impl Adapter {
             Spec::Ftdi { name, channel } => ftdi::locate(usb, name.as_deref(), *channel),
             Spec::Ch341(port) => ch341::locate(usb, port.as_deref()),
             Spec::BusPirate(path) => buspirate::by_path(path)?.usable(),
-            Spec::Sim(_) => Err(Kind::Usage.error("this needs a real adapter, and the simulator is none")),
+            Spec::Sim(_) => {
+                Err(Kind::Usage.error("this needs a real adapter, and the simulator is none"))
+            }
         }
     }
 
     /// Everything that is or may be an adapter, each labelled in the way that lasts longest.
     pub fn attached() -> Vec<Self> {
         let usb = Path::new(sysfs::USB_DEVICES);
-        [ftdi::list(usb), ch341::list(usb), buspirate::list(), i2cdev::list_by_name(), spidev::list()].concat()
+        [
+            ftdi::list(usb),
+            ch341::list(usb),
+            buspirate::list(),
+            i2cdev::list_by_name(),
+            spidev::list(),
+        ]
+        .concat()
     }
 
     /// The adapter to use when none is named.
@@ -68,7 +90,9 @@ impl Adapter {
 
     fn usable(self) -> Result<Self> {
         match self.obstacle {
-            Some(obstacle) => Err(Kind::Adapter.error(format!("{} ({}): {obstacle}", self.label, self.about))),
+            Some(obstacle) => {
+                Err(Kind::Adapter.error(format!("{} ({}): {obstacle}", self.label, self.about)))
+            }
             None => Ok(self),
         }
     }
@@ -150,25 +174,42 @@ impl Adapter {
             Device::BusPirate => buspirate::by_path(&self.node).as_ref().is_ok_and(is_this),
             Device::Ftdi(ftdi::Channel { usb, .. }) | Device::Ch341(usb) => usb.has_stayed(),
         };
-        let found = if has_stayed { Some(self.clone()) } else { Self::attached().into_iter().find(is_this) };
-        found.ok_or_else(|| Kind::Adapter.error(format!("{} has gone; plug it back in", self.label)))
+        let found = if has_stayed {
+            Some(self.clone())
+        } else {
+            Self::attached().into_iter().find(is_this)
+        };
+        found
+            .ok_or_else(|| Kind::Adapter.error(format!("{} has gone; plug it back in", self.label)))
     }
 }
 
 /// The larger FTDI parts are left out: they are often a debugger's or an FPGA board's.
 pub(super) fn candidates(usb: &Path) -> Vec<Adapter> {
-    let is_single =
-        |adapter: &Adapter| matches!(&adapter.device, Device::Ftdi(channel) if channel.part == ftdi::Part::Ft232h);
-    let usable = ch341::list(usb).into_iter().filter(|adapter| adapter.obstacle.is_none());
-    ftdi::list(usb).into_iter().filter(is_single).chain(usable).collect()
+    let is_single = |adapter: &Adapter| matches!(&adapter.device, Device::Ftdi(channel) if channel.part == ftdi::Part::Ft232h);
+    let usable = ch341::list(usb)
+        .into_iter()
+        .filter(|adapter| adapter.obstacle.is_none());
+    ftdi::list(usb)
+        .into_iter()
+        .filter(is_single)
+        .chain(usable)
+        .collect()
 }
 
 /// One that cannot be used counts only if there is no other.
 pub(super) fn the_one(mut matching: Vec<Adapter>, none: impl FnOnce() -> Error) -> Result<Adapter> {
     matching.sort_by_key(|adapter| adapter.obstacle.is_some());
-    match matching.iter().filter(|adapter| adapter.obstacle.is_none()).count() {
+    match matching
+        .iter()
+        .filter(|adapter| adapter.obstacle.is_none())
+        .count()
+    {
         0 | 1 => matching.into_iter().next().ok_or_else(none)?.usable(),
-        count => Err(Kind::Usage.error(format!("{count} adapters fit; choose one:{}", choices(&matching[..count])))),
+        count => Err(Kind::Usage.error(format!(
+            "{count} adapters fit; choose one:{}",
+            choices(&matching[..count])
+        ))),
     }
 }
 
@@ -182,8 +223,14 @@ pub(super) fn instead(attached: &[Adapter]) -> String {
 
 fn choices(adapters: &[Adapter]) -> String {
     let line = |adapter: &Adapter| {
-        let obstacle = adapter.obstacle.map_or(String::new(), |obstacle| format!(": {obstacle}"));
-        format!("\n  --bus {}  ({}{obstacle})", adapter.argument(), adapter.about)
+        let obstacle = adapter
+            .obstacle
+            .map_or(String::new(), |obstacle| format!(": {obstacle}"));
+        format!(
+            "\n  --bus {}  ({}{obstacle})",
+            adapter.argument(),
+            adapter.about
+        )
     };
     adapters.iter().map(line).collect()
 }

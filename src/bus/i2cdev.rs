@@ -33,17 +33,32 @@ fn folder(number: u32) -> PathBuf {
 
 fn numbers() -> Vec<u32> {
     let entries = fs::read_dir(CLASS).into_iter().flatten().flatten();
-    let mut numbers: Vec<u32> =
-        entries.filter_map(|entry| entry.file_name().to_str()?.strip_prefix("i2c-")?.parse().ok()).collect();
+    let mut numbers: Vec<u32> = entries
+        .filter_map(|entry| {
+            entry
+                .file_name()
+                .to_str()?
+                .strip_prefix("i2c-")?
+                .parse()
+                .ok()
+        })
+        .collect();
     numbers.sort_unstable();
     numbers
 }
 
 /// Some drivers put the USB device's number, or the parent bus's, into the adapter's name.
 fn lasting_name(name: &str) -> &str {
-    let name = name.split(" at bus ").next().unwrap_or(name).split(" bus 0").next().unwrap_or(name);
+    let name = name
+        .split(" at bus ")
+        .next()
+        .unwrap_or(name)
+        .split(" bus 0")
+        .next()
+        .unwrap_or(name);
     let name = name.split(" on hidraw").next().unwrap_or(name);
-    name.find("mux (chan_id").map_or(name, |start| &name[start..])
+    name.find("mux (chan_id")
+        .map_or(name, |start| &name[start..])
 }
 
 fn adapter(number: u32, node: PathBuf) -> Option<Adapter> {
@@ -58,64 +73,107 @@ fn adapter(number: u32, node: PathBuf) -> Option<Adapter> {
     let (name, identity) = (name_of(number)?, identity_of(number)?);
     // One device may have several adapters of one name. Their order stays the same, even if their numbers do not.
     let is_twin = |other: &u32| {
-        *other < number && name_of(*other).as_ref() == Some(&name) && identity_of(*other).as_ref() == Some(&identity)
+        *other < number
+            && name_of(*other).as_ref() == Some(&name)
+            && identity_of(*other).as_ref() == Some(&identity)
     };
     let identity = match numbers().into_iter().filter(is_twin).count() {
         0 => identity,
         earlier => format!("{identity}#{earlier}"),
     };
-    Some(Adapter::new(Device::I2cDev, identity, format!("/dev/i2c-{number}"), name, &node))
+    Some(Adapter::new(
+        Device::I2cDev,
+        identity,
+        format!("/dev/i2c-{number}"),
+        name,
+        &node,
+    ))
 }
 
 fn list() -> Vec<Adapter> {
-    numbers().into_iter().filter_map(|number| adapter(number, format!("/dev/i2c-{number}").into())).collect()
+    numbers()
+        .into_iter()
+        .filter_map(|number| adapter(number, format!("/dev/i2c-{number}").into()))
+        .collect()
 }
 
 /// Its name with its USB port, which tells two of one model apart.
 fn name_at_port(adapter: &Adapter) -> Option<String> {
     let folder = sysfs::of_node(&adapter.node)?;
-    let port = folder.ancestors().find(|ancestor| ancestor.join("idVendor").exists())?.file_name()?;
-    Some(format!("{}@{}", lasting_name(&adapter.about), port.display()))
+    let port = folder
+        .ancestors()
+        .find(|ancestor| ancestor.join("idVendor").exists())?
+        .file_name()?;
+    Some(format!(
+        "{}@{}",
+        lasting_name(&adapter.about),
+        port.display()
+    ))
 }
 
 /// Labelled by name where that tells one from the others, since numbers change.
 pub fn list_by_name() -> Vec<Adapter> {
     let all = list();
     let named = |adapter: &Adapter| {
-        let mut names = [lasting_name(&adapter.about).to_owned()].into_iter().chain(name_at_port(adapter));
-        let name = names.find(|name| called(all.clone(), name).len() == 1 && name.parse::<u32>().is_err());
-        Adapter { label: name.map_or_else(|| adapter.label.clone(), |name| format!("i2c:{name}")), ..adapter.clone() }
+        let mut names = [lasting_name(&adapter.about).to_owned()]
+            .into_iter()
+            .chain(name_at_port(adapter));
+        let name =
+            names.find(|name| called(all.clone(), name).len() == 1 && name.parse::<u32>().is_err());
+        Adapter {
+            label: name.map_or_else(|| adapter.label.clone(), |name| format!("i2c:{name}")),
+            ..adapter.clone()
+        }
     };
     all.iter().map(named).collect()
 }
 
 /// No ioctl reads the rate, but a device tree states it, and so do some drivers.
 pub fn clock_hz(adapter: &Adapter) -> Option<u32> {
-    let (bus, name) = (sysfs::of_node(&adapter.node)?.join("device"), adapter.about.to_lowercase());
+    let (bus, name) = (
+        sysfs::of_node(&adapter.node)?.join("device"),
+        adapter.about.to_lowercase(),
+    );
     if name.contains("mcp2221") {
         return Some(400_000);
     }
     if name.contains("ft260") {
-        return sysfs::attribute(&bus.join(".."), "clock")?.parse::<u32>().ok()?.checked_mul(1000);
+        return sysfs::attribute(&bus.join(".."), "clock")?
+            .parse::<u32>()
+            .ok()?
+            .checked_mul(1000);
     }
-    Some(u32::from_be_bytes(fs::read(bus.join("of_node/clock-frequency")).ok()?.try_into().ok()?))
+    Some(u32::from_be_bytes(
+        fs::read(bus.join("of_node/clock-frequency"))
+            .ok()?
+            .try_into()
+            .ok()?,
+    ))
 }
 
 fn not_found(what: String) -> Error {
     if !Path::new(CLASS).exists() {
-        return Kind::Adapter
-            .error(format!("{what}, and the i2c-dev module is not loaded; run `sudo modprobe i2c-dev`"));
+        return Kind::Adapter.error(format!(
+            "{what}, and the i2c-dev module is not loaded; run `sudo modprobe i2c-dev`"
+        ));
     }
     Kind::Adapter.error(match list() {
         none if none.is_empty() => {
-            format!("{what}, and the kernel has no I²C adapter; plug one in, or enable the board's bus")
+            format!(
+                "{what}, and the kernel has no I²C adapter; plug one in, or enable the board's bus"
+            )
         }
         some => format!("{what}; use {}", choices(&some)),
     })
 }
 
 fn choices(adapters: &[Adapter]) -> String {
-    names::list(adapters.iter().map(|adapter| format!("{} ({})", adapter.label, adapter.about)), "or")
+    names::list(
+        adapters
+            .iter()
+            .map(|adapter| format!("{} ({})", adapter.label, adapter.about)),
+        "or",
+    )
 }
 
 pub fn by_path(path: &Path) -> Result<Adapter> {
@@ -131,9 +189,14 @@ pub fn by_path(path: &Path) -> Result<Adapter> {
 /// The adapters of exactly this name, or else those whose names contain it.
 fn called(mut adapters: Vec<Adapter>, wanted: &str) -> Vec<Adapter> {
     let lower = lasting_name(wanted).to_lowercase();
-    let is_at_port = |adapter: &Adapter| wanted.contains('@') && name_at_port(adapter).as_deref() == Some(wanted);
+    let is_at_port = |adapter: &Adapter| {
+        wanted.contains('@') && name_at_port(adapter).as_deref() == Some(wanted)
+    };
     adapters.retain(|adapter| adapter.about.to_lowercase().contains(&lower) || is_at_port(adapter));
-    if adapters.iter().any(|adapter| adapter.about.eq_ignore_ascii_case(wanted)) {
+    if adapters
+        .iter()
+        .any(|adapter| adapter.about.eq_ignore_ascii_case(wanted))
+    {
         adapters.retain(|adapter| adapter.about.eq_ignore_ascii_case(wanted));
     }
     adapters
@@ -142,11 +205,16 @@ fn called(mut adapters: Vec<Adapter>, wanted: &str) -> Vec<Adapter> {
 pub fn by_name(wanted: &str) -> Result<Adapter> {
     let matching = called(list(), wanted);
     match &matching[..] {
-        [] => Err(not_found(format!("no I²C adapter is called {}", quoted(wanted)))),
+        [] => Err(not_found(format!(
+            "no I²C adapter is called {}",
+            quoted(wanted)
+        ))),
         [only] => Ok(only.clone()),
-        several => {
-            Err(Kind::Usage.error(format!("{} fits several adapters; use {}", quoted(wanted), choices(several))))
-        }
+        several => Err(Kind::Usage.error(format!(
+            "{} fits several adapters; use {}",
+            quoted(wanted),
+            choices(several)
+        ))),
     }
 }
 
@@ -160,14 +228,22 @@ pub struct I2cDev {
 
 impl I2cDev {
     pub fn open(node: &Path, name: &str) -> Result<Self> {
-        let file =
-            fs::OpenOptions::new().read(true).write(true).open(node).map_err(|cause| cannot_open(node, &cause))?;
+        let file = fs::OpenOptions::new()
+            .read(true)
+            .write(true)
+            .open(node)
+            .map_err(|cause| cannot_open(node, &cause))?;
         let mut functions: libc::c_ulong = 0;
         // SAFETY: I2C_FUNCS writes one unsigned long through the pointer.
         if unsafe { libc::ioctl(file.as_raw_fd(), I2C_FUNCS, &raw mut functions) } < 0 {
             return Err(cannot_open(node, &io::Error::last_os_error()));
         }
-        Ok(Self { node: node.to_owned(), name: name.to_owned(), device: None, functions })
+        Ok(Self {
+            node: node.to_owned(),
+            name: name.to_owned(),
+            device: None,
+            functions,
+        })
     }
 
     fn has(&self, function: libc::c_ulong) -> bool {
@@ -210,8 +286,18 @@ impl I2cDev {
             if matches!(errno, libc::EIO | libc::EPROTO) && !self.is_gone() {
                 thread::sleep(Duration::from_millis(300));
             }
-            let errno = if self.is_gone() { libc::ESHUTDOWN } else { errno };
-            fault(errno, &self.node.display().to_string(), address, !bytes.is_empty(), plain)
+            let errno = if self.is_gone() {
+                libc::ESHUTDOWN
+            } else {
+                errno
+            };
+            fault(
+                errno,
+                &self.node.display().to_string(),
+                address,
+                !bytes.is_empty(),
+                plain,
+            )
         })
     }
 
@@ -252,16 +338,27 @@ impl Bus for I2cDev {
                 "ch341",
                 "this CH341 is behind a kernel driver that cannot see every acknowledge, so a write may seem to succeed with no chip there; `--bus ch341` sees them all",
             ),
-            ("mcp2221", "the MCP2221's driver clocks the bus at 400 kHz, and these chips are made for 100 kHz"),
+            (
+                "mcp2221",
+                "the MCP2221's driver clocks the bus at 400 kHz, and these chips are made for 100 kHz",
+            ),
         ];
-        caveats.into_iter().filter(|(driver, _)| self.is_behind(driver)).map(|(_, caveat)| caveat.to_owned()).collect()
+        caveats
+            .into_iter()
+            .filter(|(driver, _)| self.is_behind(driver))
+            .map(|(_, caveat)| caveat.to_owned())
+            .collect()
     }
 }
 
 /// The meanings are those of the kernel's Documentation/i2c/fault-codes.rst, and of the drivers that stray from it.
 fn fault(errno: i32, bus: &str, address: u8, is_write: bool, plain: bool) -> Fault {
     // Only a write has data that the chip could refuse, and SMBus controllers report that like a refused address.
-    let after_nack = if is_write { Reach::Unknown } else { Reach::Nothing };
+    let after_nack = if is_write {
+        Reach::Unknown
+    } else {
+        Reach::Nothing
+    };
     let (kind, reach, message) = match errno {
         libc::ENXIO => (
             Kind::NoAck,
@@ -271,7 +368,9 @@ fn fault(errno: i32, bus: &str, address: u8, is_write: bool, plain: bool) -> Fau
         libc::EREMOTEIO | libc::ENODEV => (
             Kind::NoAck,
             after_nack,
-            format!("no acknowledge from {address:#04x} on {bus}, for its address or for a byte; {SEATING}"),
+            format!(
+                "no acknowledge from {address:#04x} on {bus}, for its address or for a byte; {SEATING}"
+            ),
         ),
         libc::EAGAIN => (
             Kind::BusFault,
@@ -290,16 +389,22 @@ fn fault(errno: i32, bus: &str, address: u8, is_write: bool, plain: bool) -> Fau
         libc::EBUSY => (
             Kind::BusFault,
             Reach::Unknown,
-            format!("{bus} stayed busy: a line is held low or another master has the bus; {SEATING}"),
+            format!(
+                "{bus} stayed busy: a line is held low or another master has the bus; {SEATING}"
+            ),
         ),
         libc::EOPNOTSUPP | libc::EINVAL => (
             Kind::Adapter,
             Reach::Nothing,
-            format!("the adapter behind {bus} cannot make this kind of transfer; use a plain I²C adapter"),
+            format!(
+                "the adapter behind {bus} cannot make this kind of transfer; use a plain I²C adapter"
+            ),
         ),
-        libc::ESHUTDOWN => {
-            (Kind::Adapter, Reach::Unknown, format!("the adapter behind {bus} has gone; plug it back in"))
-        }
+        libc::ESHUTDOWN => (
+            Kind::Adapter,
+            Reach::Unknown,
+            format!("the adapter behind {bus} has gone; plug it back in"),
+        ),
         _ => (
             Kind::BusFault,
             Reach::Unknown,
@@ -309,7 +414,10 @@ fn fault(errno: i32, bus: &str, address: u8, is_write: bool, plain: bool) -> Fau
             ),
         ),
     };
-    Fault { error: kind.error(message), reach }
+    Fault {
+        error: kind.error(message),
+        reach,
+    }
 }
 
 #[cfg(test)]
@@ -321,24 +429,61 @@ mod tests {
         for (errno, plain, kind, reach, advice) in [
             (libc::ENXIO, true, Kind::NoAck, Reach::Nothing, "power"),
             (libc::ENXIO, false, Kind::NoAck, Reach::Unknown, "power"),
-            (libc::EREMOTEIO, true, Kind::NoAck, Reach::Unknown, "for a byte"),
-            (libc::EAGAIN, true, Kind::BusFault, Reach::Unknown, "microcontroller"),
-            (libc::ETIMEDOUT, true, Kind::BusFault, Reach::Unknown, "stuck low"),
+            (
+                libc::EREMOTEIO,
+                true,
+                Kind::NoAck,
+                Reach::Unknown,
+                "for a byte",
+            ),
+            (
+                libc::EAGAIN,
+                true,
+                Kind::BusFault,
+                Reach::Unknown,
+                "microcontroller",
+            ),
+            (
+                libc::ETIMEDOUT,
+                true,
+                Kind::BusFault,
+                Reach::Unknown,
+                "stuck low",
+            ),
             (libc::EIO, true, Kind::BusFault, Reach::Unknown, "wiring"),
             (libc::ENODEV, false, Kind::NoAck, Reach::Unknown, "power"),
-            (libc::ESHUTDOWN, true, Kind::Adapter, Reach::Unknown, "plug it back"),
+            (
+                libc::ESHUTDOWN,
+                true,
+                Kind::Adapter,
+                Reach::Unknown,
+                "plug it back",
+            ),
         ] {
             let fault = fault(errno, "/dev/i2c-1", 0x5D, true, plain);
-            assert_eq!((fault.error.kind, fault.reach), (kind, reach), "errno {errno}");
+            assert_eq!(
+                (fault.error.kind, fault.reach),
+                (kind, reach),
+                "errno {errno}"
+            );
             assert!(fault.error.message.contains(advice), "{}", fault.error);
         }
     }
 
     #[test]
     fn numbers_that_change_are_not_part_of_a_name() {
-        assert_eq!(lasting_name("i2c-tiny-usb at bus 001 device 007"), "i2c-tiny-usb");
-        assert_eq!(lasting_name("CH341 I2C USB bus 003 device 012"), "CH341 I2C USB");
+        assert_eq!(
+            lasting_name("i2c-tiny-usb at bus 001 device 007"),
+            "i2c-tiny-usb"
+        );
+        assert_eq!(
+            lasting_name("CH341 I2C USB bus 003 device 012"),
+            "CH341 I2C USB"
+        );
         assert_eq!(lasting_name("i2c-4-mux (chan_id 2)"), "mux (chan_id 2)");
-        assert_eq!(lasting_name("SMBus PIIX4 adapter port 2 at 0b00"), "SMBus PIIX4 adapter port 2 at 0b00");
+        assert_eq!(
+            lasting_name("SMBus PIIX4 adapter port 2 at 0b00"),
+            "SMBus PIIX4 adapter port 2 at 0b00"
+        );
     }
 }

@@ -40,7 +40,11 @@ pub trait Lines {
             Some(Line::Scl) => "SCL is stuck low",
             Some(Line::Sda) => "SDA is stuck low, even after nine recovery clocks,",
         };
-        Err(Kind::BusFault.error(format!("{what} on {}; {}", self.label(), Self::WHAT_TO_CHECK)))
+        Err(Kind::BusFault.error(format!(
+            "{what} on {}; {}",
+            self.label(),
+            Self::WHAT_TO_CHECK
+        )))
     }
 
     fn require_idle(&mut self) -> Result<()> {
@@ -77,7 +81,9 @@ pub trait ByteMaster: Lines + Sized {
         match outcome.and_then(|outcome| Ok((outcome, stopped?))) {
             Err(cause) => Err(Fault::unsure(lost(self.label(), &cause))),
             Ok((_, Some(low))) => Err(self.disturbed(low)),
-            Ok((outcome, None)) => outcome.map_err(|position| refused(self.label(), address, position)),
+            Ok((outcome, None)) => {
+                outcome.map_err(|position| refused(self.label(), address, position))
+            }
         }
     }
 }
@@ -97,7 +103,10 @@ fn up_to_stop(
             return Ok(Err(index + 1));
         }
     }
-    (1..=length).map(|count| master.read(count == length)).collect::<io::Result<_>>().map(Ok)
+    (1..=length)
+        .map(|count| master.read(count == length))
+        .collect::<io::Result<_>>()
+        .map(Ok)
 }
 
 /// The address, the bytes to write and the number to read.
@@ -105,7 +114,9 @@ pub fn parts(transfer: &Transfer) -> Result<(u8, &[u8], usize), Fault> {
     match transfer {
         Transfer::Write { address, bytes } => Ok((*address, bytes, 0)),
         Transfer::Read { address, length } => Ok((*address, &[], *length)),
-        Transfer::Word { .. } => Err(Fault::unsent(Kind::Usage.error("an I²C bus cannot carry a 3-wire word"))),
+        Transfer::Word { .. } => Err(Fault::unsent(
+            Kind::Usage.error("an I²C bus cannot carry a 3-wire word"),
+        )),
     }
 }
 
@@ -116,6 +127,8 @@ pub fn refused(adapter: &str, address: u8, position: usize) -> Fault {
         1 => (Reach::Unknown, " for the sub-address"),
         _ => (Reach::Unknown, " for the data byte"),
     };
-    let error = Kind::NoAck.error(format!("no acknowledge from {address:#04x}{what} on {adapter}; {SEATING}"));
+    let error = Kind::NoAck.error(format!(
+        "no acknowledge from {address:#04x}{what} on {adapter}; {SEATING}"
+    ));
     Fault { error, reach }
 }

@@ -44,11 +44,17 @@ pub struct Fault {
 
 impl Fault {
     fn unsent(error: Error) -> Self {
-        Self { error, reach: Reach::Nothing }
+        Self {
+            error,
+            reach: Reach::Nothing,
+        }
     }
 
     fn unsure(error: Error) -> Self {
-        Self { error, reach: Reach::Unknown }
+        Self {
+            error,
+            reach: Reach::Unknown,
+        }
     }
 }
 
@@ -91,11 +97,20 @@ pub trait Bus {
     }
 
     fn run(&mut self, batch: &[Transfer]) -> Progress {
-        let mut progress = Progress { completed: 0, received: Vec::new(), fault: None };
+        let mut progress = Progress {
+            completed: 0,
+            received: Vec::new(),
+            fault: None,
+        };
         for transfer in batch {
             match self.transfer(transfer) {
                 Ok(bytes) => progress.received.extend(bytes),
-                Err(fault) => return Progress { fault: Some(fault), ..progress },
+                Err(fault) => {
+                    return Progress {
+                        fault: Some(fault),
+                        ..progress
+                    };
+                }
             }
             progress.completed += 1;
         }

@@ -17,7 +17,9 @@ pub trait Pipe {
 
     /// The same, where silence is a failure.
     fn reply(&mut self) -> io::Result<Vec<u8>> {
-        Some(self.receive(PATIENCE)?).filter(|bytes| !bytes.is_empty()).ok_or(io::ErrorKind::TimedOut.into())
+        Some(self.receive(PATIENCE)?)
+            .filter(|bytes| !bytes.is_empty())
+            .ok_or(io::ErrorKind::TimedOut.into())
     }
 }
 
@@ -27,14 +29,19 @@ pub trait UsbPipe: Pipe {
 }
 
 pub fn unexpected(reply: &[u8]) -> io::Error {
-    io::Error::new(io::ErrorKind::InvalidData, format!("{:02x?}", &reply[..reply.len().min(16)]))
+    io::Error::new(
+        io::ErrorKind::InvalidData,
+        format!("{:02x?}", &reply[..reply.len().min(16)]),
+    )
 }
 
 pub fn lost(adapter: &str, cause: &io::Error) -> Error {
     const REPLUG: &str = "unplug it, plug it back in, and check its cable";
     Kind::Adapter.error(match cause.kind() {
         io::ErrorKind::TimedOut => format!("{adapter} did not answer in time; {REPLUG}"),
-        io::ErrorKind::InvalidData => format!("{adapter} gave a reply that does not fit, {cause}; {REPLUG}"),
+        io::ErrorKind::InvalidData => {
+            format!("{adapter} gave a reply that does not fit, {cause}; {REPLUG}")
+        }
         _ => format!("{adapter} has gone: {cause}; plug it back in"),
     })
 }

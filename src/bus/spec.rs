@@ -30,13 +30,22 @@ impl Spec {
 
     pub fn parse(text: &str) -> Result<Self, String> {
         let text = text.trim();
-        let (kind, detail) = text.split_once(':').map_or((text, None), |(kind, detail)| (kind, Some(detail)));
-        let numbered =
-            |number: &str| number.parse::<u32>().ok().map(|number| Self::Node(format!("/dev/i2c-{number}").into()));
+        let (kind, detail) = text
+            .split_once(':')
+            .map_or((text, None), |(kind, detail)| (kind, Some(detail)));
+        let numbered = |number: &str| {
+            number
+                .parse::<u32>()
+                .ok()
+                .map(|number| Self::Node(format!("/dev/i2c-{number}").into()))
+        };
         let spec = match (kind.to_ascii_lowercase().as_str(), detail) {
             _ if text.starts_with('/') => Some(Self::Node(text.into())),
             ("buspirate", None | Some("")) => {
-                return Err(format!("{} needs its serial port, as in buspirate:/dev/ttyUSB0", quoted(text)));
+                return Err(format!(
+                    "{} needs its serial port, as in buspirate:/dev/ttyUSB0",
+                    quoted(text)
+                ));
             }
             (_, Some("")) => None,
             ("sim", None) => Some(Self::Sim(0)),
@@ -51,7 +60,9 @@ impl Spec {
         };
         spec.ok_or_else(|| {
             let kinds = Self::WORDS.map(|word| word.trim_end_matches(':'));
-            let near = names::nearest(kind, kinds).into_iter().find(|near| *near != kind);
+            let near = names::nearest(kind, kinds)
+                .into_iter()
+                .find(|near| *near != kind);
             let near = near.map_or(String::new(), |near| format!(" (did you mean {near}?)"));
             format!("{} is not a bus{near}; use {}", quoted(text), Self::FORMS)
         })
@@ -62,11 +73,17 @@ impl Spec {
             Some((name, "A" | "a")) => (name, 0),
             Some((name, "B" | "b")) => (name, 1),
             Some((_, other)) if other.len() <= 1 => {
-                return Err(format!("{} is not an FTDI channel that can drive a bus; use A or B", quoted(other)));
+                return Err(format!(
+                    "{} is not an FTDI channel that can drive a bus; use A or B",
+                    quoted(other)
+                ));
             }
             _ => (detail, 0),
         };
-        Ok(Self::Ftdi { name: (!name.is_empty()).then(|| name.to_owned()), channel })
+        Ok(Self::Ftdi {
+            name: (!name.is_empty()).then(|| name.to_owned()),
+            channel,
+        })
     }
 }
 
@@ -83,7 +100,19 @@ mod tests {
 
     #[test]
     fn a_mistyped_bus_is_never_the_simulator() {
-        for text in ["", "simm", "sim:", "sim:x", "sim:-1", "i2c", "usb", "ftdi:", "ftdi:X/C", "ch341:", "buspirate"] {
+        for text in [
+            "",
+            "simm",
+            "sim:",
+            "sim:x",
+            "sim:-1",
+            "i2c",
+            "usb",
+            "ftdi:",
+            "ftdi:X/C",
+            "ch341:",
+            "buspirate",
+        ] {
             assert!(Spec::parse(text).is_err(), "{text}");
         }
     }
@@ -96,7 +125,13 @@ mod tests {
             ("ftdi:1-2.3/b", Some("1-2.3"), 1),
             ("ftdi:/B", None, 1),
         ] {
-            assert_eq!(Spec::parse(text), Ok(Spec::Ftdi { name: name.map(str::to_owned), channel }));
+            assert_eq!(
+                Spec::parse(text),
+                Ok(Spec::Ftdi {
+                    name: name.map(str::to_owned),
+                    channel
+                })
+            );
         }
     }
 

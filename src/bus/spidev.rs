@@ -15,8 +15,12 @@ pub const CLOCK_HZ: u32 = 500_000;
 /// Whether a path is, or by its name would be, a spidev node.
 pub fn is_meant(path: &Path) -> bool {
     match sysfs::of_node(path) {
-        Some(folder) => folder.parent().is_some_and(|class| class.ends_with("spidev")),
-        None => path.file_name().is_some_and(|name| name.to_string_lossy().starts_with("spidev")),
+        Some(folder) => folder
+            .parent()
+            .is_some_and(|class| class.ends_with("spidev")),
+        None => path
+            .file_name()
+            .is_some_and(|name| name.to_string_lossy().starts_with("spidev")),
     }
 }
 
@@ -25,8 +29,14 @@ pub fn by_path(path: &Path) -> Result<Adapter> {
     // The device is `spi0.1`, under `spi_master/spi0`. Only the chip select in that is not a bus number.
     let identity = sysfs::of_node(path).and_then(|folder| {
         let select = folder.extension()?.to_string_lossy().into_owned();
-        let controller = folder.ancestors().find(|ancestor| ancestor.ends_with("spi_master"))?.parent()?;
-        Some(format!("{}#spi.{select}", sysfs::hardware_identity(controller)?))
+        let controller = folder
+            .ancestors()
+            .find(|ancestor| ancestor.ends_with("spi_master"))?
+            .parent()?;
+        Some(format!(
+            "{}#spi.{select}",
+            sysfs::hardware_identity(controller)?
+        ))
     });
     let identity = identity.ok_or_else(|| {
         Kind::Adapter.error(format!(
@@ -34,19 +44,34 @@ pub fn by_path(path: &Path) -> Result<Adapter> {
              and run `sudo modprobe spidev`"
         ))
     })?;
-    Ok(Adapter::new(Device::Spidev, identity, label, "SPI controller".to_owned(), path))
+    Ok(Adapter::new(
+        Device::Spidev,
+        identity,
+        label,
+        "SPI controller".to_owned(),
+        path,
+    ))
 }
 
 pub fn list() -> Vec<Adapter> {
-    sysfs::nodes("spidev").iter().filter_map(|node| by_path(node).ok()).collect()
+    sysfs::nodes("spidev")
+        .iter()
+        .filter_map(|node| by_path(node).ok())
+        .collect()
 }
 
 pub fn open(adapter: &Adapter) -> Result<Box<dyn Bus>> {
     let Adapter { node, label, .. } = adapter;
     let mut device = Spidev::open(node).map_err(|cause| access::cannot_open(node, &cause))?;
-    let options = SpidevOptions::new().mode(SpiModeFlags::SPI_MODE_0).bits_per_word(8).max_speed_hz(CLOCK_HZ).build();
+    let options = SpidevOptions::new()
+        .mode(SpiModeFlags::SPI_MODE_0)
+        .bits_per_word(8)
+        .max_speed_hz(CLOCK_HZ)
+        .build();
     device.configure(&options).map_err(|cause| {
-        Kind::Adapter.error(format!("{label} refuses SPI mode 0 with 8-bit words: {cause}; use another adapter"))
+        Kind::Adapter.error(format!(
+            "{label} refuses SPI mode 0 with 8-bit words: {cause}; use another adapter"
+        ))
     })?;
     Ok(ThreeWire::boxed(Selected(device), label))
 }

@@ -19,18 +19,26 @@ pub struct ThreeWire<S> {
 
 impl<S: Shifter + 'static> ThreeWire<S> {
     pub fn boxed(shifter: S, label: &str) -> Box<dyn Bus> {
-        Box::new(Self { shifter, label: label.to_owned(), has_cut_supply: false })
+        Box::new(Self {
+            shifter,
+            label: label.to_owned(),
+            has_cut_supply: false,
+        })
     }
 }
 
 impl<S: Shifter> Bus for ThreeWire<S> {
     fn transfer(&mut self, transfer: &Transfer) -> Result<Vec<u8>, Fault> {
         let Transfer::Word { word, order } = transfer else {
-            return Err(Fault::unsent(Kind::Usage.error("a 3-wire bus cannot carry an I²C transfer")));
+            return Err(Fault::unsent(
+                Kind::Usage.error("a 3-wire bus cannot carry an I²C transfer"),
+            ));
         };
         // The order is arranged here, since not every adapter can shift both ways.
         let shifted = self.shifter.shift(order.arrange(*word));
-        shifted.map(|()| Vec::new()).map_err(|cause| Fault::unsure(lost(&self.label, &cause)))
+        shifted
+            .map(|()| Vec::new())
+            .map_err(|cause| Fault::unsure(lost(&self.label, &cause)))
     }
 
     fn has_cut_supply(&self) -> bool {

@@ -51,7 +51,14 @@ pub enum Transfer {
 impl Transfer {
     /// A read of a chip's status. One that has none must never be read, and is asked only for its acknowledge.
     pub fn query(address: u8, length: usize) -> Self {
-        if length == 0 { Self::Write { address, bytes: Vec::new() } } else { Self::Read { address, length } }
+        if length == 0 {
+            Self::Write {
+                address,
+                bytes: Vec::new(),
+            }
+        } else {
+            Self::Read { address, length }
+        }
     }
 }
 

@@ -27,18 +27,40 @@ pub fn hex_attribute(folder: &Path, name: &str) -> Option<u16> {
 
 fn node_of(folder: &Path) -> Option<PathBuf> {
     let number = |name| attribute(folder, name)?.parse::<u16>().ok();
-    Some(format!("/dev/bus/usb/{:03}/{:03}", number("busnum")?, number("devnum")?).into())
+    Some(
+        format!(
+            "/dev/bus/usb/{:03}/{:03}",
+            number("busnum")?,
+            number("devnum")?
+        )
+        .into(),
+    )
 }
 
 /// A maker's devices in a folder such as [`sysfs::USB_DEVICES`], in the order of their sockets.
 pub fn devices(all: &Path, vendor: u16) -> Vec<UsbDevice> {
     let device = |entry: fs::DirEntry| {
         // Interfaces and root hubs are in the same folder.
-        let port = entry.file_name().into_string().ok().filter(|name| name.contains('-') && !name.contains(':'))?;
-        let folder = Some(entry.path()).filter(|folder| hex_attribute(folder, "idVendor") == Some(vendor))?;
-        Some(UsbDevice { product: hex_attribute(&folder, "idProduct")?, node: node_of(&folder)?, port, folder })
+        let port = entry
+            .file_name()
+            .into_string()
+            .ok()
+            .filter(|name| name.contains('-') && !name.contains(':'))?;
+        let folder = Some(entry.path())
+            .filter(|folder| hex_attribute(folder, "idVendor") == Some(vendor))?;
+        Some(UsbDevice {
+            product: hex_attribute(&folder, "idProduct")?,
+            node: node_of(&folder)?,
+            port,
+            folder,
+        })
     };
-    let mut devices: Vec<_> = fs::read_dir(all).into_iter().flatten().flatten().filter_map(device).collect();
+    let mut devices: Vec<_> = fs::read_dir(all)
+        .into_iter()
+        .flatten()
+        .flatten()
+        .filter_map(device)
+        .collect();
     devices.sort_by(|a, b| a.port.cmp(&b.port));
     devices
 }
@@ -55,16 +77,30 @@ impl UsbDevice {
 
     /// Takes an interface from its kernel driver, which gets it back when the result is dropped.
     pub fn claim(&self, label: &str, number: u8, [sending, receiving]: [u8; 2]) -> Result<Claimed> {
-        let file = fs::OpenOptions::new().read(true).write(true).open(&self.node);
+        let file = fs::OpenOptions::new()
+            .read(true)
+            .write(true)
+            .open(&self.node);
         let file = file.map_err(|cause| access::cannot_open(&self.node, &cause))?;
         let claim = || {
-            let interface = nusb::Device::from_fd(file.into()).wait()?.detach_and_claim_interface(number).wait()?;
-            Ok(Claimed { sending: interface.endpoint(sending)?, receiving: interface.endpoint(receiving)?, interface })
+            let interface = nusb::Device::from_fd(file.into())
+                .wait()?
+                .detach_and_claim_interface(number)
+                .wait()?;
+            Ok(Claimed {
+                sending: interface.endpoint(sending)?,
+                receiving: interface.endpoint(receiving)?,
+                interface,
+            })
         };
         claim().map_err(|cause: nusb::Error| match cause.kind() {
-            nusb::ErrorKind::Busy => Kind::Busy
-                .error(format!("another program has {label}; close it (`fuser -v {}` names it)", self.node.display())),
-            _ => Kind::Adapter.error(format!("cannot claim {label}: {cause}; unplug it and plug it back in")),
+            nusb::ErrorKind::Busy => Kind::Busy.error(format!(
+                "another program has {label}; close it (`fuser -v {}` names it)",
+                self.node.display()
+            )),
+            _ => Kind::Adapter.error(format!(
+                "cannot claim {label}: {cause}; unplug it and plug it back in"
+            )),
         })
     }
 }
@@ -84,7 +120,10 @@ fn failure(cause: TransferError) -> io::Error {
 
 impl Pipe for Claimed {
     fn send(&mut self, bytes: &[u8]) -> io::Result<()> {
-        self.sending.transfer_blocking(bytes.to_vec().into(), PATIENCE).status.map_err(failure)
+        self.sending
+            .transfer_blocking(bytes.to_vec().into(), PATIENCE)
+            .status
+            .map_err(failure)
     }
 
     fn receive(&mut self, patience: Duration) -> io::Result<Vec<u8>> {
@@ -102,7 +141,17 @@ impl UsbPipe for Claimed {
         // FTDI counts its channels from 1.
         let index = u16::from(self.interface.interface_number()) + 1;
         let (control_type, recipient) = (ControlType::Vendor, Recipient::Device);
-        let request = ControlOut { control_type, recipient, request, value, index, data: &[] };
-        self.interface.control_out(request, PATIENCE).wait().map_err(failure)
+        let request = ControlOut {
+            control_type,
+            recipient,
+            request,
+            value,
+            index,
+            data: &[],
+        };
+        self.interface
+            .control_out(request, PATIENCE)
+            .wait()
+            .map_err(failure)
     }
 }

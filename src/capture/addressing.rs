@@ -34,11 +34,17 @@ pub enum Convention {
 }
 
 /// The one width that this address can have, and why.
-pub fn proof(address: u8, direction: Direction, convention: Convention) -> Option<(Width, &'static str)> {
+pub fn proof(
+    address: u8,
+    direction: Direction,
+    convention: Convention,
+) -> Option<(Width, &'static str)> {
     match (address, direction, address & 1) {
         (0x80.., _, _) => Some((Width::Eight, "is above 0x7f")),
         (_, Direction::Write, 1) => Some((Width::Seven, "is odd and is written to")),
-        (_, Direction::Read, 0) if convention == Convention::Either => Some((Width::Seven, "is even and is read from")),
+        (_, Direction::Read, 0) if convention == Convention::Either => {
+            Some((Width::Seven, "is even and is read from"))
+        }
         _ => None,
     }
 }
@@ -46,34 +52,60 @@ pub fn proof(address: u8, direction: Direction, convention: Convention) -> Optio
 /// The likelier width of transfers that prove neither, with the reason. The error says why neither is likelier.
 pub fn weigh(transfers: &[Transfer], chips: &Chips) -> Result<(Width, String), String> {
     let mut seen: Vec<(u8, Direction)> = Vec::new();
-    for pair in transfers.iter().filter_map(|transfer| Some((transfer.address?, transfer.direction))) {
+    for pair in transfers
+        .iter()
+        .filter_map(|transfer| Some((transfer.address?, transfer.direction)))
+    {
         if !seen.contains(&pair) {
             seen.push(pair);
         }
     }
     let known_chips = |width: Width, is_wanted: &dyn Fn(u8) -> bool| {
-        seen.iter().map(|(printed, _)| *printed).find_map(|printed| {
-            let address = width.seven_bits(printed);
-            let chip = chips.at(Some(address)).first().filter(|_| is_wanted(printed))?;
-            Some((
-                chips.is_chosen_at(Some(address)),
-                format!("{printed:#04x} is the {width} address of {}", chip.family()),
-            ))
-        })
+        seen.iter()
+            .map(|(printed, _)| *printed)
+            .find_map(|printed| {
+                let address = width.seven_bits(printed);
+                let chip = chips
+                    .at(Some(address))
+                    .first()
+                    .filter(|_| is_wanted(printed))?;
+                Some((
+                    chips.is_chosen_at(Some(address)),
+                    format!("{printed:#04x} is the {width} address of {}", chip.family()),
+                ))
+            })
     };
     // The chip that the user named comes first, and then any whose registers most of the traffic fits.
     let sign_of = |width: Width| {
         let mostly_fits = |printed: u8| {
-            let own = || transfers.iter().filter(|transfer| transfer.address == Some(printed));
-            2 * own().filter(|transfer| chips.fits(width.seven_bits(printed), transfer)).count() > own().count()
+            let own = || {
+                transfers
+                    .iter()
+                    .filter(|transfer| transfer.address == Some(printed))
+            };
+            2 * own()
+                .filter(|transfer| chips.fits(width.seven_bits(printed), transfer))
+                .count()
+                > own().count()
         };
-        known_chips(width, &|printed| chips.is_chosen_at(Some(width.seven_bits(printed))))
-            .or_else(|| known_chips(width, &mostly_fits))
+        known_chips(width, &|printed| {
+            chips.is_chosen_at(Some(width.seven_bits(printed)))
+        })
+        .or_else(|| known_chips(width, &mostly_fits))
     };
-    let reads = || seen.iter().filter(|(_, direction)| *direction == Direction::Read).map(|(address, _)| *address);
+    let reads = || {
+        seen.iter()
+            .filter(|(_, direction)| *direction == Direction::Read)
+            .map(|(address, _)| *address)
+    };
     let even_read = reads().find(|address| address & 1 == 0);
     let pair = reads().find(|read| read & 1 == 1 && seen.contains(&(read - 1, Direction::Write)));
-    let pair = pair.map(|read| format!("{:#04x} is written to and {read:#04x} is read from", read - 1));
+    let pair = pair.map(|read| {
+        format!(
+            "{:#04x} is written to and {read:#04x} is read from",
+            read - 1
+        )
+    });
 
     match (sign_of(Width::Seven), sign_of(Width::Eight), pair) {
         (Some((true, seven)), Some((false, _)) | None, None) => Ok((Width::Seven, seven)),
@@ -88,7 +120,10 @@ pub fn weigh(transfers: &[Transfer], chips: &Chips) -> Result<(Width, String), S
         },
         (None, None, None) => match known_chips(Width::Eight, &|_| true) {
             Some((_, eight)) => Err(format!("{eight}, but the traffic does not fit that chip")),
-            None => Ok((Width::Seven, "that is usual, and no known chip answers either way".to_owned())),
+            None => Ok((
+                Width::Seven,
+                "that is usual, and no known chip answers either way".to_owned(),
+            )),
         },
     }
 }

@@ -50,18 +50,34 @@ pub struct Assembler<'a> {
 }
 
 impl<'a> Assembler<'a> {
-    pub fn new(name: &'a str, about: About, settings: &'a Settings<'a>, sink: &'a mut dyn Sink) -> Self {
+    pub fn new(
+        name: &'a str,
+        about: About,
+        settings: &'a Settings<'a>,
+        sink: &'a mut dyn Sink,
+    ) -> Self {
         let width = match about.convention {
             Convention::Fixed(width) => {
-                sink.note(&format!("reading {name} as {}, with {width} addresses", about.name));
+                sink.note(&format!(
+                    "reading {name} as {}, with {width} addresses",
+                    about.name
+                ));
                 if settings.address_bits.is_some_and(|given| given != width) {
-                    sink.warn(&format!("--address-bits is ignored, since this format has {width} addresses"));
+                    sink.warn(&format!(
+                        "--address-bits is ignored, since this format has {width} addresses"
+                    ));
                 }
                 Some((Width::Seven, true))
             }
             _ => {
-                let given = settings.address_bits.map(|width| format!(", with {width} addresses as told"));
-                sink.note(&format!("reading {name} as {}{}", about.name, given.unwrap_or_default()));
+                let given = settings
+                    .address_bits
+                    .map(|width| format!(", with {width} addresses as told"));
+                sink.note(&format!(
+                    "reading {name} as {}{}",
+                    about.name,
+                    given.unwrap_or_default()
+                ));
                 settings.address_bits.map(|width| (width, false))
             }
         };
@@ -98,12 +114,15 @@ impl<'a> Assembler<'a> {
     }
 
     pub fn wants_more(&mut self) -> Result<bool> {
-        self.failure.clone().map_or_else(|| Ok(self.sink.wants_more()), Err)
+        self.failure
+            .clone()
+            .map_or_else(|| Ok(self.sink.wants_more()), Err)
     }
 
     /// Ends the reading with an error.
     pub fn fail(&mut self, kind: Kind, line: usize, message: &str) {
-        self.failure.get_or_insert_with(|| kind.error(format!("{}:{line}: {message}", self.name)));
+        self.failure
+            .get_or_insert_with(|| kind.error(format!("{}:{line}: {message}", self.name)));
     }
 
     pub fn report(&mut self, line: usize, why: &str) {
@@ -112,8 +131,9 @@ impl<'a> Assembler<'a> {
         }
         self.damage_in_a_row += 1;
         if self.damage_in_a_row > MOST_DAMAGE_IN_A_ROW {
-            let message =
-                format!("{MOST_DAMAGE_IN_A_ROW} lines in a row cannot be read; check that it is the right file");
+            let message = format!(
+                "{MOST_DAMAGE_IN_A_ROW} lines in a row cannot be read; check that it is the right file"
+            );
             self.fail(Kind::File, line, &message);
         }
     }
@@ -132,7 +152,12 @@ impl<'a> Assembler<'a> {
 
     /// Whether a line is from the first analyser to show an address. The first line of another I²C analyser counts as
     /// damage, since it may as well be one of ours with a damaged name.
-    pub fn follows(&mut self, source: &str, is_i2c: bool, is_address: bool) -> Result<bool, Damage> {
+    pub fn follows(
+        &mut self,
+        source: &str,
+        is_i2c: bool,
+        is_address: bool,
+    ) -> Result<bool, Damage> {
         match &self.source {
             Some(followed) if followed.eq_ignore_ascii_case(source) => return Ok(true),
             None => {
@@ -171,11 +196,24 @@ impl<'a> Assembler<'a> {
         self.close();
     }
 
-    pub fn address(&mut self, time: Option<f64>, address: u8, direction: Direction, acked: Option<bool>) {
+    pub fn address(
+        &mut self,
+        time: Option<f64>,
+        address: u8,
+        direction: Direction,
+        acked: Option<bool>,
+    ) {
         self.close();
         let mut bytes = std::mem::take(&mut self.open.bytes);
         bytes.clear();
-        self.open = Transfer { line: self.line, time, address: Some(address), direction, bytes, ..Transfer::default() };
+        self.open = Transfer {
+            line: self.line,
+            time,
+            address: Some(address),
+            direction,
+            bytes,
+            ..Transfer::default()
+        };
         (self.state, self.first_unanswered, self.first_refused) = (State::Open, None, None);
         self.expect_answer(acked);
     }
@@ -189,7 +227,9 @@ impl<'a> Assembler<'a> {
             State::Lost => {}
             State::Idle => self.damage("data with no address before it"),
             State::Open if self.open.bytes.len() == LONGEST_TRANSFER => {
-                self.damage(&format!("the transfer goes on past {LONGEST_TRANSFER} bytes"));
+                self.damage(&format!(
+                    "the transfer goes on past {LONGEST_TRANSFER} bytes"
+                ));
             }
             State::Open => {
                 self.give_up_on_answer();
@@ -231,8 +271,13 @@ impl<'a> Assembler<'a> {
             (None, unanswered) => unanswered.is_none().then_some(true),
         };
         // Where ACKs are shown, a byte without one was refused or cut off. Position 0 is the address.
-        let first_lost = self.first_refused.into_iter().chain(self.first_unanswered.filter(|_| self.shows_acks)).min();
-        transfer.accepted = first_lost.map_or(transfer.bytes.len(), |position| position.saturating_sub(1));
+        let first_lost = self
+            .first_refused
+            .into_iter()
+            .chain(self.first_unanswered.filter(|_| self.shows_acks))
+            .min();
+        transfer.accepted =
+            first_lost.map_or(transfer.bytes.len(), |position| position.saturating_sub(1));
         self.pass_on(&mut transfer);
         self.open = transfer;
     }
@@ -242,8 +287,13 @@ impl<'a> Assembler<'a> {
         let mut buffer = std::mem::take(&mut self.spare.bytes);
         buffer.clear();
         buffer.extend_from_slice(bytes);
-        let mut transfer =
-            Transfer { line: self.line, address, bytes: buffer, accepted: bytes.len(), ..Transfer::default() };
+        let mut transfer = Transfer {
+            line: self.line,
+            address,
+            bytes: buffer,
+            accepted: bytes.len(),
+            ..Transfer::default()
+        };
         adjust(&mut transfer);
         self.pass_on(&mut transfer);
         self.spare = transfer;
@@ -257,10 +307,14 @@ impl<'a> Assembler<'a> {
         self.held.push(transfer.clone());
         self.held_bytes += transfer.bytes.len();
         if let Some((width, why)) = self.proof(transfer) {
-            self.sink.note(&format!("took the addresses as {width}, since {why}"));
+            self.sink
+                .note(&format!("took the addresses as {width}, since {why}"));
             self.width = Some((width, true));
         }
-        if self.width.is_some() || self.held.len() >= LOOK_AHEAD.0 || self.held_bytes >= LOOK_AHEAD.1 {
+        if self.width.is_some()
+            || self.held.len() >= LOOK_AHEAD.0
+            || self.held_bytes >= LOOK_AHEAD.1
+        {
             self.release();
         }
     }
@@ -268,20 +322,31 @@ impl<'a> Assembler<'a> {
     fn proof(&self, transfer: &Transfer) -> Option<(Width, String)> {
         let address = transfer.address?;
         let (width, why) = addressing::proof(address, transfer.direction, self.about.convention)?;
-        self.width.is_none_or(|(taken, _)| taken != width).then(|| (width, format!("{address:#04x} {why}")))
+        self.width
+            .is_none_or(|(taken, _)| taken != width)
+            .then(|| (width, format!("{address:#04x} {why}")))
     }
 
     fn deliver(&mut self, transfer: &mut Transfer) {
         if let Some((taken, is_proven)) = self.width {
             match self.proof(transfer) {
                 Some((_, why)) if is_proven => {
-                    return self.report(transfer.line, &format!("the addresses are {taken}, but {why}"));
+                    return self.report(
+                        transfer.line,
+                        &format!("the addresses are {taken}, but {why}"),
+                    );
                 }
                 Some((width, why)) => {
                     let next = format!("run it again with --address-bits {}", width as u8);
-                    self.fail(Kind::Usage, transfer.line, &format!("{why}, so the addresses are not {taken}; {next}"));
+                    self.fail(
+                        Kind::Usage,
+                        transfer.line,
+                        &format!("{why}, so the addresses are not {taken}; {next}"),
+                    );
                 }
-                None => transfer.address = transfer.address.map(|address| taken.seven_bits(address)),
+                None => {
+                    transfer.address = transfer.address.map(|address| taken.seven_bits(address))
+                }
             }
         }
         if self.failure.is_none() {
@@ -297,11 +362,15 @@ impl<'a> Assembler<'a> {
     /// Settles the addresses' width on what has been seen, and passes on what was held back.
     pub fn release(&mut self) {
         let held = std::mem::take(&mut self.held);
-        if let Some(first) = held.first().filter(|_| self.width.is_none() && self.failure.is_none()) {
+        if let Some(first) = held
+            .first()
+            .filter(|_| self.width.is_none() && self.failure.is_none())
+        {
             match addressing::weigh(&held, self.settings.chips) {
                 Ok((width, why)) => {
-                    self.sink
-                        .note(&format!("took the addresses as {width}, since {why}; --address-bits overrides that"));
+                    self.sink.note(&format!(
+                        "took the addresses as {width}, since {why}; --address-bits overrides that"
+                    ));
                     self.width = Some((width, false));
                 }
                 Err(why) => {
@@ -314,7 +383,8 @@ impl<'a> Assembler<'a> {
                 }
             }
         }
-        held.into_iter().for_each(|mut transfer| self.deliver(&mut transfer));
+        held.into_iter()
+            .for_each(|mut transfer| self.deliver(&mut transfer));
     }
 
     pub fn finish(mut self) -> Result<()> {
@@ -326,9 +396,10 @@ impl<'a> Assembler<'a> {
         match self.failure {
             Some(failure) => Err(failure),
             None if self.has_transfers => Ok(()),
-            None => {
-                Err(Kind::File.error(format!("{} has no transfer that can be read; {}", self.name, self.about.advice)))
-            }
+            None => Err(Kind::File.error(format!(
+                "{} has no transfer that can be read; {}",
+                self.name, self.about.advice
+            ))),
         }
     }
 }

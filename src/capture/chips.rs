@@ -20,7 +20,10 @@ pub struct Chips {
 fn slots_of(profile: &Profile) -> Vec<usize> {
     match &profile.addresses[..] {
         [] => vec![slot(None)],
-        addresses => addresses.iter().map(|address| slot(Some(*address))).collect(),
+        addresses => addresses
+            .iter()
+            .map(|address| slot(Some(*address)))
+            .collect(),
     }
 }
 
@@ -28,9 +31,14 @@ impl Chips {
     pub fn new(profiles: &[Rc<Profile>]) -> Self {
         let mut slots = vec![Vec::new(); SLOTS];
         for profile in profiles {
-            slots_of(profile).into_iter().for_each(|slot| slots[slot].push(profile.clone()));
+            slots_of(profile)
+                .into_iter()
+                .for_each(|slot| slots[slot].push(profile.clone()));
         }
-        Self { slots, chosen: None }
+        Self {
+            slots,
+            chosen: None,
+        }
     }
 
     /// Gives a chip its own addresses to itself, or else the one that it is `moved_to`.
@@ -63,13 +71,21 @@ impl Chips {
     }
 
     pub(super) fn has_register(&self, address: Option<u8>, number: u8) -> bool {
-        self.at(address).iter().any(|profile| profile.registers.iter().any(|register| register.number == number))
+        self.at(address).iter().any(|profile| {
+            profile
+                .registers
+                .iter()
+                .any(|register| register.number == number)
+        })
     }
 
     /// Whether a chip at `address` could make sense of the transfer.
     pub(super) fn fits(&self, address: u8, transfer: &Transfer) -> bool {
         match (transfer.direction, transfer.bytes.first()) {
-            (Direction::Read, _) => self.at(Some(address)).iter().any(|profile| profile.status_length > 0),
+            (Direction::Read, _) => self
+                .at(Some(address))
+                .iter()
+                .any(|profile| profile.status_length > 0),
             (Direction::Write, Some(register)) => self.has_register(Some(address), *register),
             (Direction::Write, None) => !self.at(Some(address)).is_empty(),
         }

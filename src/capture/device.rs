@@ -20,7 +20,16 @@ pub struct Device {
 impl Device {
     pub fn new() -> Self {
         let (bytes, known, digests) = ([0; 256], [0; 256], [[0; 2]; 256]);
-        Self { bytes, known, written: Vec::new(), digests, sub_address: 0, writes: 0, reads: 0, refused: 0 }
+        Self {
+            bytes,
+            known,
+            written: Vec::new(),
+            digests,
+            sub_address: 0,
+            writes: 0,
+            reads: 0,
+            refused: 0,
+        }
     }
 
     pub fn byte(&self, register: u8) -> u8 {
@@ -45,11 +54,16 @@ impl Device {
             return;
         }
         self.writes += 1;
-        let Some((first, values)) = transfer.bytes[..transfer.accepted].split_first() else { return };
+        let Some((first, values)) = transfer.bytes[..transfer.accepted].split_first() else {
+            return;
+        };
         self.sub_address = *first;
         let mask = transfer.mask.unwrap_or(0xFF);
         for (register, value) in (*first..=u8::MAX).zip(values) {
-            let (byte, known) = (&mut self.bytes[usize::from(register)], &mut self.known[usize::from(register)]);
+            let (byte, known) = (
+                &mut self.bytes[usize::from(register)],
+                &mut self.known[usize::from(register)],
+            );
             let before = (*byte, *known);
             (*byte, *known) = (*byte & !mask | value & mask, *known | mask);
             self.written.push((register, (*byte, *known) != before));

@@ -91,14 +91,19 @@ pub fn read(input: Input, path: &Path, settings: &Settings, sink: &mut dyn Sink)
     let (mut format, opening) = recognise(&mut lines, path)?;
     let (name, about) = (lines.name.clone(), format.about());
     let mut bus = Assembler::new(&name, about, settings, sink);
-    opening.iter().for_each(|(number, line)| bus.feed(&mut *format, *number, line));
+    opening
+        .iter()
+        .for_each(|(number, line)| bus.feed(&mut *format, *number, line));
 
     let mut held_since = None;
     while bus.wants_more()? {
         if settings.is_live && lines.is_drained() {
-            held_since = (format.is_holding() || bus.is_holding()).then(|| held_since.unwrap_or_else(Instant::now));
+            held_since = (format.is_holding() || bus.is_holding())
+                .then(|| held_since.unwrap_or_else(Instant::now));
             let patience = held_since.map(|since| LIVE_PATIENCE.saturating_sub(since.elapsed()));
-            if patience.is_some_and(|patience| patience.is_zero() || !bus.sink.await_input(patience)) {
+            if patience
+                .is_some_and(|patience| patience.is_zero() || !bus.sink.await_input(patience))
+            {
                 format.release(&mut bus);
                 bus.release();
                 held_since = None;
@@ -106,7 +111,11 @@ pub fn read(input: Input, path: &Path, settings: &Settings, sink: &mut dyn Sink)
             bus.sink.await_input(Duration::ZERO);
             bus.wants_more()?;
         }
-        let line = if about.has_endless_lines { lines.next_piece(bus_pirate::cut)? } else { lines.next_line()? };
+        let line = if about.has_endless_lines {
+            lines.next_piece(bus_pirate::cut)?
+        } else {
+            lines.next_line()?
+        };
         let Some((number, line)) = line else {
             format.finish(&mut bus);
             return bus.finish();
@@ -122,11 +131,15 @@ type Opening = Vec<(usize, String)>;
 fn recognise(lines: &mut Lines, path: &Path) -> Result<(Box<dyn Format>, Opening)> {
     let (name, mut opening, mut size) = (lines.name.clone(), Opening::new(), 0);
     while opening.len() < MOST_PREAMBLE.0 && size < MOST_PREAMBLE.1 {
-        let Some((number, line)) = lines.next_piece(bus_pirate::cut)? else { break };
+        let Some((number, line)) = lines.next_piece(bus_pirate::cut)? else {
+            break;
+        };
         if raw::is_vcd(&line) {
             return Err(raw::vcd_refusal(lines, path));
         }
-        if let Some(format) = formats::by_header(&line).map_err(|what| Kind::File.error(format!("{name} is {what}")))? {
+        if let Some(format) = formats::by_header(&line)
+            .map_err(|what| Kind::File.error(format!("{name} is {what}")))?
+        {
             return Ok((format, Opening::new()));
         }
         size += line.len();
@@ -135,7 +148,11 @@ fn recognise(lines: &mut Lines, path: &Path) -> Result<(Box<dyn Format>, Opening
             return Ok((format, opening));
         }
     }
-    let cause = if size == 0 { "is empty" } else { "is not a capture in a known format, or has lost its header row" };
+    let cause = if size == 0 {
+        "is empty"
+    } else {
+        "is not a capture in a known format, or has lost its header row"
+    };
     Err(Kind::File.error(format!(
         "{name} {cause}; give decoded I²C from sigrok-cli, PulseView, Saleae Logic, Total Phase, I2CDriver or a \
          Bus Pirate, i2cset or i2ctransfer lines, or the output of --trace"

@@ -20,18 +20,32 @@ pub struct Link {
 
 impl Link {
     pub fn new(open: Opener, listener: Rc<dyn Listener>, shelf: Shelf, dry_run: bool) -> Self {
-        Self { open, bus: None, listener, shelf, dry_run, supply_cuts: 0 }
+        Self {
+            open,
+            bus: None,
+            listener,
+            shelf,
+            dry_run,
+            supply_cuts: 0,
+        }
     }
 
     /// `None` in a dry run.
     pub(super) fn bus(&mut self, wiring: Wiring) -> Result<Option<&mut Box<dyn Bus>>> {
-        self.open_for(wiring)?.iter().for_each(|caveat| self.listener.warn(caveat));
+        self.open_for(wiring)?
+            .iter()
+            .for_each(|caveat| self.listener.warn(caveat));
         Ok(self.bus.as_mut().map(|(_, bus)| bus))
     }
 
     /// Returns the caveats of a bus that had to be opened.
     pub(super) fn open_for(&mut self, wiring: Wiring) -> Result<Vec<String>> {
-        if self.dry_run || self.bus.as_ref().is_some_and(|(open_for, _)| *open_for == wiring) {
+        if self.dry_run
+            || self
+                .bus
+                .as_ref()
+                .is_some_and(|(open_for, _)| *open_for == wiring)
+        {
             return Ok(Vec::new());
         }
         self.close();
@@ -55,13 +69,22 @@ impl Link {
     pub(super) fn run(&mut self, batch: &[Transfer]) -> Progress {
         let progress = match &mut self.bus {
             Some((_, bus)) => bus.run(batch),
-            None => Progress { completed: batch.len(), received: Vec::new(), fault: None },
+            None => Progress {
+                completed: batch.len(),
+                received: Vec::new(),
+                fault: None,
+            },
         };
         let tried = progress.completed + usize::from(progress.fault.is_some());
         for (index, transfer) in batch.iter().take(tried).enumerate() {
-            self.listener.transfer(transfer, index == progress.completed);
+            self.listener
+                .transfer(transfer, index == progress.completed);
         }
-        if progress.fault.as_ref().is_some_and(|fault| fault.error.kind == Kind::Adapter) {
+        if progress
+            .fault
+            .as_ref()
+            .is_some_and(|fault| fault.error.kind == Kind::Adapter)
+        {
             self.close(); // so that one that is plugged back in gets opened again
         }
         progress

@@ -20,7 +20,11 @@ pub struct Lock {
 }
 
 fn open(path: &Path) -> io::Result<File> {
-    OpenOptions::new().write(true).create(true).truncate(false).open(path)
+    OpenOptions::new()
+        .write(true)
+        .create(true)
+        .truncate(false)
+        .open(path)
 }
 
 fn try_lock(file: &File) -> io::Result<bool> {
@@ -31,18 +35,28 @@ fn try_lock(file: &File) -> io::Result<bool> {
 }
 
 fn holder(lock: &Path) -> String {
-    let Some(process) = fs::read_to_string(lock).ok().and_then(|text| text.trim().parse::<u32>().ok()) else {
+    let Some(process) = fs::read_to_string(lock)
+        .ok()
+        .and_then(|text| text.trim().parse::<u32>().ok())
+    else {
         return "another process".to_owned();
     };
     let command = fs::read(format!("/proc/{process}/cmdline")).unwrap_or_default();
-    format!("process {process} ({})", String::from_utf8_lossy(&command).replace('\0', " ").trim_end())
+    format!(
+        "process {process} ({})",
+        String::from_utf8_lossy(&command)
+            .replace('\0', " ")
+            .trim_end()
+    )
 }
 
 impl Lock {
     pub fn take(folder: &Path, adapter: &str, patience: Duration) -> Result<Self> {
         let (path, queue) = (folder.join("lock"), folder.join("queue"));
         let failed = |cause| unusable_state(&path, &cause);
-        let file = open(&path).or_else(|_| fs::create_dir_all(folder).and_then(|()| open(&path))).map_err(failed)?;
+        let file = open(&path)
+            .or_else(|_| fs::create_dir_all(folder).and_then(|()| open(&path)))
+            .map_err(failed)?;
         if !try_lock(&file).map_err(failed)? {
             let place = open(&queue).map_err(failed)?;
             flock(&place, FlockOperation::LockShared).map_err(|cause| failed(cause.into()))?;
@@ -55,10 +69,14 @@ impl Lock {
                         figure::show(patience.as_secs_f64(), "s")
                     )));
                 }
-                interrupt::sleep((started.elapsed() / 4).clamp(Duration::from_micros(200), Duration::from_millis(10)))?;
+                interrupt::sleep(
+                    (started.elapsed() / 4)
+                        .clamp(Duration::from_micros(200), Duration::from_millis(10)),
+                )?;
             }
         }
-        file.write_all_at(format!("{:<10}\n", std::process::id()).as_bytes(), 0).map_err(failed)?;
+        file.write_all_at(format!("{:<10}\n", std::process::id()).as_bytes(), 0)
+            .map_err(failed)?;
         Ok(Self { _file: file, queue })
     }
 
@@ -79,5 +97,7 @@ impl Lock {
 }
 
 fn anyone_waits(queue: &Path) -> bool {
-    File::open(queue).and_then(|file| try_lock(&file)).is_ok_and(|taken| !taken)
+    File::open(queue)
+        .and_then(|file| try_lock(&file))
+        .is_ok_and(|taken| !taken)
 }

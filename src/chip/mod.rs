@@ -45,21 +45,33 @@ pub struct Socket {
 
 impl Socket {
     pub fn usual(profile: Rc<Profile>) -> Self {
-        Self { address: profile.addresses.first().copied(), bit_order: profile.bit_order, profile }
+        Self {
+            address: profile.addresses.first().copied(),
+            bit_order: profile.bit_order,
+            profile,
+        }
     }
 
     pub fn address_to_ask(&self) -> Result<u8> {
         let name = &self.profile.name;
         self.address.ok_or_else(|| {
-            Kind::Usage.error(format!("{name} answers nothing, so it has no status; `dump` shows what was sent"))
+            Kind::Usage.error(format!(
+                "{name} answers nothing, so it has no status; `dump` shows what was sent"
+            ))
         })
     }
 
     /// One register a transfer, which every chip and every adapter can do, and which shows how far a fault got.
     fn write(&self, register: u8, byte: u8) -> Transfer {
         match self.address {
-            Some(address) => Transfer::Write { address, bytes: vec![register, byte] },
-            None => Transfer::Word { word: u16::from_be_bytes([register, byte]), order: self.bit_order },
+            Some(address) => Transfer::Write {
+                address,
+                bytes: vec![register, byte],
+            },
+            None => Transfer::Word {
+                word: u16::from_be_bytes([register, byte]),
+                order: self.bit_order,
+            },
         }
     }
 }
@@ -103,8 +115,11 @@ impl<'a> Chip<'a> {
     }
 
     pub fn sequence_patch(&self, sequence: &Sequence, overrides: &Patch) -> Patch {
-        let mut patch = sequence
-            .patch(|register| overrides.edit(register).applied_to(self.shadow().byte(self.profile(), register)));
+        let mut patch = sequence.patch(|register| {
+            overrides
+                .edit(register)
+                .applied_to(self.shadow().byte(self.profile(), register))
+        });
         patch.extend(overrides);
         patch
     }
@@ -112,13 +127,25 @@ impl<'a> Chip<'a> {
     /// Takes back the last change, and returns what that wrote.
     pub fn undo(&mut self) -> Result<Patch> {
         let profile = self.profile();
-        let nothing = || Kind::Usage.error(format!("there is no change to {} left to undo", profile.name));
+        let nothing = || {
+            Kind::Usage.error(format!(
+                "there is no change to {} left to undo",
+                profile.name
+            ))
+        };
         let last = self.shadow().history.back().ok_or_else(nothing)?.clone();
         let was_assumed = |field: &&Field| {
-            last.patch.touches(&field.bits) && field.bits.registers().any(|register| last.assumed.contains(&register))
+            last.patch.touches(&field.bits)
+                && field
+                    .bits
+                    .registers()
+                    .any(|register| last.assumed.contains(&register))
         };
-        let refused =
-            profile.fields.iter().filter(was_assumed).filter(|field| field.critical.is_some() || self.policy.strict);
+        let refused = profile
+            .fields
+            .iter()
+            .filter(was_assumed)
+            .filter(|field| field.critical.is_some() || self.policy.strict);
         let refused = names::list(refused.map(|field| &field.name), "and");
         if !refused.is_empty() && !self.policy.force {
             return Err(Kind::Guard.error(format!(
@@ -126,7 +153,8 @@ impl<'a> Chip<'a> {
                  Nothing was sent. `set` or `load` what you want, or add --force."
             )));
         }
-        self.guard_and_send(&last.patch, Basis::Stated, Purpose::Undo).map(|()| last.patch.clone())
+        self.guard_and_send(&last.patch, Basis::Stated, Purpose::Undo)
+            .map(|()| last.patch.clone())
     }
 
     fn guard_and_send(&mut self, patch: &Patch, basis: Basis, purpose: Purpose) -> Result<()> {
@@ -136,7 +164,12 @@ impl<'a> Chip<'a> {
         if self.open_bus()? | self.look_for_reset()? {
             plan = plan::guarded(self.profile(), self.shadow(), patch, basis, self.policy)?;
         }
-        if purpose == Purpose::Trial && patch.edits().iter().all(|edit| self.shadow().is_held(edit.register)) {
+        if purpose == Purpose::Trial
+            && patch
+                .edits()
+                .iter()
+                .all(|edit| self.shadow().is_held(edit.register))
+        {
             plan.warnings.clear(); // they were given when the trial first wrote these registers
         }
         self.carry_out(&plan, purpose)
@@ -153,7 +186,8 @@ impl<'a> Chip<'a> {
     fn follow_bit_order(&mut self) {
         let shadow = &mut self.kept.shadow;
         if self.socket.address.is_none()
-            && std::mem::replace(&mut shadow.bit_order, self.socket.bit_order) != self.socket.bit_order
+            && std::mem::replace(&mut shadow.bit_order, self.socket.bit_order)
+                != self.socket.bit_order
             && shadow.doubt_all()
         {
             self.link
@@ -175,26 +209,43 @@ impl<'a> Chip<'a> {
             return Ok(());
         }
         self.open_bus()?;
-        plan.warnings.iter().for_each(|warning| self.link.listener.warn(warning));
-        let transfer =
-            |edit: &Edit| self.socket.write(edit.register, edit.applied_to(self.shadow().byte(profile, edit.register)));
+        plan.warnings
+            .iter()
+            .for_each(|warning| self.link.listener.warn(warning));
+        let transfer = |edit: &Edit| {
+            self.socket.write(
+                edit.register,
+                edit.applied_to(self.shadow().byte(profile, edit.register)),
+            )
+        };
         let batch: Vec<Transfer> = writes.iter().map(transfer).collect();
 
-        match self.kept.store(&self.kept.shadow.after(profile, writes, 0, purpose)) {
+        match self
+            .kept
+            .store(&self.kept.shadow.after(profile, writes, 0, purpose))
+        {
             // A test setting left on the board is worse than a shadow lost.
             Err(error) if purpose == Purpose::PutBack && !self.shadow().held.patch.is_empty() => {
-                let moved = self.kept.disown().map_or(String::new(), |path| format!("; it is now {}", path.display()));
-                self.link
-                    .listener
-                    .alert(&format!("{error}\nThe temporary settings are put back without the shadow{moved}."));
+                let moved = self.kept.disown().map_or(String::new(), |path| {
+                    format!("; it is now {}", path.display())
+                });
+                self.link.listener.alert(&format!(
+                    "{error}\nThe temporary settings are put back without the shadow{moved}."
+                ));
             }
             stored => stored?,
         }
         let progress = self.link.run(&batch);
         let landed = progress.completed;
-        let reach = progress.fault.as_ref().map_or(Reach::Nothing, |fault| fault.reach);
+        let reach = progress
+            .fault
+            .as_ref()
+            .map_or(Reach::Nothing, |fault| fault.reach);
         let reached = landed + usize::from(reach != Reach::Nothing);
-        let mut shadow = self.kept.shadow.after(profile, &writes[..reached], landed, purpose);
+        let mut shadow = self
+            .kept
+            .shadow
+            .after(profile, &writes[..reached], landed, purpose);
         if reach == Reach::AnyRegister {
             shadow.doubt_all();
         }
@@ -213,8 +264,16 @@ fn how_far(writes: &[Edit], landed: usize, reached: usize) -> String {
         ("not written", &writes[reached..]),
     ];
     let describe = |(what, edits): (&str, &[Edit])| {
-        let registers: Vec<String> = edits.iter().map(|edit| format!("{:#04x}", edit.register)).collect();
+        let registers: Vec<String> = edits
+            .iter()
+            .map(|edit| format!("{:#04x}", edit.register))
+            .collect();
         format!("registers {what}: {}", registers.join(" "))
     };
-    parts.into_iter().filter(|(_, edits)| !edits.is_empty()).map(describe).collect::<Vec<_>>().join("\n")
+    parts
+        .into_iter()
+        .filter(|(_, edits)| !edits.is_empty())
+        .map(describe)
+        .collect::<Vec<_>>()
+        .join("\n")
 }

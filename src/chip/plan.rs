@@ -31,13 +31,27 @@ pub struct Plan {
 
 /// A plan for values that the shadow has vouched for before, which need no guard.
 pub fn unguarded(profile: &Profile, patch: &Patch) -> Plan {
-    let place = |edit: &Edit| profile.registers.iter().position(|register| register.number == edit.register);
+    let place = |edit: &Edit| {
+        profile
+            .registers
+            .iter()
+            .position(|register| register.number == edit.register)
+    };
     let mut writes = patch.edits().to_vec();
     writes.sort_by_key(place);
-    Plan { writes, warnings: Vec::new() }
+    Plan {
+        writes,
+        warnings: Vec::new(),
+    }
 }
 
-pub fn guarded(profile: &Profile, shadow: &Shadow, patch: &Patch, basis: Basis, policy: Policy) -> Result<Plan> {
+pub fn guarded(
+    profile: &Profile,
+    shadow: &Shadow,
+    patch: &Patch,
+    basis: Basis,
+    policy: Policy,
+) -> Result<Plan> {
     let mut plan = unguarded(profile, patch);
     let (mut assumed, mut unsure) = (Vec::new(), Vec::new());
     for field in &profile.fields {
@@ -61,8 +75,12 @@ pub fn guarded(profile: &Profile, shadow: &Shadow, patch: &Patch, basis: Basis, 
                 field.choices()
             ));
         }
-        let from_shadow = edits.filter(|(edit, own)| basis == Basis::Shadow || edit.mask & own != *own);
-        match from_shadow.map(|(edit, _)| shadow.settled_source(edit.register)).max() {
+        let from_shadow =
+            edits.filter(|(edit, own)| basis == Basis::Shadow || edit.mask & own != *own);
+        match from_shadow
+            .map(|(edit, _)| shadow.settled_source(edit.register))
+            .max()
+        {
             Some(Source::Assumed) => assumed.push(field),
             Some(Source::Unsure) => unsure.push(field),
             _ => {}
@@ -70,25 +88,44 @@ pub fn guarded(profile: &Profile, shadow: &Shadow, patch: &Patch, basis: Basis, 
     }
     for (source, fields) in [(Source::Assumed, assumed), (Source::Unsure, unsure)] {
         if !fields.is_empty() {
-            plan.warnings.push(doubt(profile, shadow, source, &fields, basis, policy)?);
+            plan.warnings
+                .push(doubt(profile, shadow, source, &fields, basis, policy)?);
         }
     }
     Ok(plan)
 }
 
-fn refuse_bad_value(profile: &Profile, shadow: &Shadow, patch: &Patch, field: &Field) -> Result<()> {
+fn refuse_bad_value(
+    profile: &Profile,
+    shadow: &Shadow,
+    patch: &Patch,
+    field: &Field,
+) -> Result<()> {
     let before = shadow.code(profile, &field.bits);
-    let after = field.bits.read(|register| patch.edit(register).applied_to(shadow.byte(profile, register)));
+    let after = field.bits.read(|register| {
+        patch
+            .edit(register)
+            .applied_to(shadow.byte(profile, register))
+    });
     let cause = match &field.locked {
         Some(reason) if after != before => {
-            format!("{} is locked, and would go from {before} to {after}. {reason}", field.name)
+            format!(
+                "{} is locked, and would go from {before} to {after}. {reason}",
+                field.name
+            )
         }
         _ if !field.allows(after) && patch.touches(&field.bits) => {
-            format!("{} would be {after}, and it takes {}.", field.name, field.choices())
+            format!(
+                "{} would be {after}, and it takes {}.",
+                field.name,
+                field.choices()
+            )
         }
         _ => return Ok(()),
     };
-    Err(Kind::Guard.error(format!("{cause}\nNothing was sent. Add --force if you mean it.")))
+    Err(Kind::Guard.error(format!(
+        "{cause}\nNothing was sent. Add --force if you mean it."
+    )))
 }
 
 /// The warning for fields that are written from values which are not known, or the refusal.
@@ -101,22 +138,54 @@ fn doubt(
     policy: Policy,
 ) -> Result<String> {
     const MOST_NAMED: usize = 12;
-    let setting = |field: &&Field| format!("{} = {}", field.name, field.show(shadow.code(profile, &field.bits)));
-    let rest = fields.len().checked_sub(MOST_NAMED).filter(|rest| *rest > 0).map(|rest| format!("{rest} more"));
-    let all = names::list(fields.iter().take(MOST_NAMED).map(setting).chain(rest), "and");
-    let (origin, cure) = match source {
-        Source::Unsure => ("unsure, after a fault or a reset", format!("`tvchip {} restore`", profile.name)),
-        _ => ("assumed from power-on, never written", format!("`tvchip {} init` or `load` a preset", profile.name)),
+    let setting = |field: &&Field| {
+        format!(
+            "{} = {}",
+            field.name,
+            field.show(shadow.code(profile, &field.bits))
+        )
     };
-    let critical: Vec<&Field> = fields.iter().copied().filter(|field| field.critical.is_some()).collect();
+    let rest = fields
+        .len()
+        .checked_sub(MOST_NAMED)
+        .filter(|rest| *rest > 0)
+        .map(|rest| format!("{rest} more"));
+    let all = names::list(
+        fields.iter().take(MOST_NAMED).map(setting).chain(rest),
+        "and",
+    );
+    let (origin, cure) = match source {
+        Source::Unsure => (
+            "unsure, after a fault or a reset",
+            format!("`tvchip {} restore`", profile.name),
+        ),
+        _ => (
+            "assumed from power-on, never written",
+            format!("`tvchip {} init` or `load` a preset", profile.name),
+        ),
+    };
+    let critical: Vec<&Field> = fields
+        .iter()
+        .copied()
+        .filter(|field| field.critical.is_some())
+        .collect();
     let or_name = |fields: &[&Field]| match basis {
-        Basis::Stated => format!(", or name {} too", names::list(fields.iter().map(|field| &field.name), "and")),
+        Basis::Stated => format!(
+            ", or name {} too",
+            names::list(fields.iter().map(|field| &field.name), "and")
+        ),
         Basis::Shadow => String::new(),
     };
     if !policy.force && !critical.is_empty() {
         let reasons: String = critical
             .iter()
-            .map(|field| format!("\n  {}: {}", field.name, field.critical.as_deref().unwrap_or("")))
+            .map(|field| {
+                format!(
+                    "\n  {}: {}",
+                    field.name,
+                    field.critical.as_deref().unwrap_or("")
+                )
+            })
             .collect();
         return Err(Kind::Guard.error(format!(
             "this would write the critical {} ({origin}){reasons}\nNothing was sent. First run {cure}{}; --force sends it as it is.",
@@ -130,5 +199,12 @@ fn doubt(
             or_name(fields)
         )));
     }
-    Ok(format!("this {} {all} ({origin})", if basis == Basis::Stated { "also writes" } else { "relies on" }))
+    Ok(format!(
+        "this {} {all} ({origin})",
+        if basis == Basis::Stated {
+            "also writes"
+        } else {
+            "relies on"
+        }
+    ))
 }

@@ -84,11 +84,14 @@ impl Shadow {
     }
 
     fn position(&self, register: u8) -> Result<usize, usize> {
-        self.registers.binary_search_by_key(&register, |entry| entry.register)
+        self.registers
+            .binary_search_by_key(&register, |entry| entry.register)
     }
 
     fn entry(&self, register: u8) -> Option<Entry> {
-        self.position(register).ok().map(|index| self.registers[index])
+        self.position(register)
+            .ok()
+            .map(|index| self.registers[index])
     }
 
     pub(super) fn insert(&mut self, entry: Entry) {
@@ -99,16 +102,21 @@ impl Shadow {
     }
 
     pub fn source(&self, register: u8) -> Source {
-        self.entry(register).map_or(Source::Assumed, |entry| entry.source)
+        self.entry(register)
+            .map_or(Source::Assumed, |entry| entry.source)
     }
 
     /// A value in several registers is only as sure as the least sure of them.
     pub fn source_of(&self, bits: &Bits) -> Source {
-        bits.registers().map(|register| self.source(register)).max().unwrap_or(Source::Assumed)
+        bits.registers()
+            .map(|register| self.source(register))
+            .max()
+            .unwrap_or(Source::Assumed)
     }
 
     pub fn byte(&self, profile: &Profile, register: u8) -> u8 {
-        self.entry(register).map_or_else(|| profile.power_on(register), |entry| entry.byte)
+        self.entry(register)
+            .map_or_else(|| profile.power_on(register), |entry| entry.byte)
     }
 
     pub fn code(&self, profile: &Profile, bits: &Bits) -> Code {
@@ -117,12 +125,19 @@ impl Shadow {
 
     /// A register's value once any trial has been put back.
     pub fn settled_byte(&self, profile: &Profile, register: u8) -> u8 {
-        self.held.patch.edit(register).applied_to(self.byte(profile, register))
+        self.held
+            .patch
+            .edit(register)
+            .applied_to(self.byte(profile, register))
     }
 
     /// How [`Self::settled_byte`] is known. A trial that writes a register does not make its other bits known.
     pub fn settled_source(&self, register: u8) -> Source {
-        if self.held.assumed.contains(&register) { Source::Assumed } else { self.source(register) }
+        if self.held.assumed.contains(&register) {
+            Source::Assumed
+        } else {
+            self.source(register)
+        }
     }
 
     pub fn settled_code(&self, profile: &Profile, bits: &Bits) -> Code {
@@ -130,12 +145,19 @@ impl Shadow {
     }
 
     pub fn settled_source_of(&self, bits: &Bits) -> Source {
-        bits.registers().map(|register| self.settled_source(register)).max().unwrap_or(Source::Assumed)
+        bits.registers()
+            .map(|register| self.settled_source(register))
+            .max()
+            .unwrap_or(Source::Assumed)
     }
 
     /// Whether a trial has changed the register, and has yet to put it back.
     pub fn is_held(&self, register: u8) -> bool {
-        self.held.patch.edits().iter().any(|edit| edit.register == register)
+        self.held
+            .patch
+            .edits()
+            .iter()
+            .any(|edit| edit.register == register)
     }
 
     pub fn is_empty(&self) -> bool {
@@ -144,19 +166,31 @@ impl Shadow {
 
     /// Whether the chip is known to hold the edit already.
     pub(super) fn holds(&self, edit: Edit) -> bool {
-        self.entry(edit.register)
-            .is_some_and(|entry| entry.source == Source::Written && edit.applied_to(entry.byte) == entry.byte)
+        self.entry(edit.register).is_some_and(|entry| {
+            entry.source == Source::Written && edit.applied_to(entry.byte) == entry.byte
+        })
     }
 
     /// Marks every written register unsure. False means that there was none.
     pub(super) fn doubt_all(&mut self) -> bool {
-        let was_any_written = self.registers.iter().any(|entry| entry.source == Source::Written);
-        self.registers.iter_mut().for_each(|entry| entry.source = Source::Unsure);
+        let was_any_written = self
+            .registers
+            .iter()
+            .any(|entry| entry.source == Source::Written);
+        self.registers
+            .iter_mut()
+            .for_each(|entry| entry.source = Source::Unsure);
         was_any_written
     }
 
     /// The shadow after `writes`, of which the first `landed` are known to have arrived and the rest may have.
-    pub(super) fn after(&self, profile: &Profile, writes: &[Edit], landed: usize, purpose: Purpose) -> Self {
+    pub(super) fn after(
+        &self,
+        profile: &Profile,
+        writes: &[Edit],
+        landed: usize,
+        purpose: Purpose,
+    ) -> Self {
         let mut next = self.clone();
         let mut replaced = Earlier::default();
         for (index, edit) in writes.iter().enumerate() {
@@ -167,7 +201,11 @@ impl Shadow {
             next.insert(Entry {
                 register,
                 byte,
-                source: if index < landed { Source::Written } else { Source::Unsure },
+                source: if index < landed {
+                    Source::Written
+                } else {
+                    Source::Unsure
+                },
             });
             match purpose {
                 Purpose::Change => {
@@ -185,14 +223,24 @@ impl Shadow {
                 Purpose::PutBack => {}
                 Purpose::Undo => {
                     next.held.forget(register, mask);
-                    if index < landed && self.history.back().is_some_and(|last| last.assumed.contains(&register)) {
+                    if index < landed
+                        && self
+                            .history
+                            .back()
+                            .is_some_and(|last| last.assumed.contains(&register))
+                    {
                         next.assume_again(profile, register);
                     }
                 }
             }
         }
         next.remember(replaced);
-        if purpose == Purpose::Undo && self.history.back().is_some_and(|last| last.patch.edits().len() == landed) {
+        if purpose == Purpose::Undo
+            && self
+                .history
+                .back()
+                .is_some_and(|last| last.patch.edits().len() == landed)
+        {
             next.history.pop_back();
         }
         next
@@ -220,7 +268,9 @@ impl Shadow {
             let settled = self.settled_byte(profile, edit.register);
             let was_assumed = self.held.assumed.contains(&edit.register);
             replaced.patch.put(edit.register, edit.mask, settled);
-            replaced.assumed.extend(was_assumed.then_some(edit.register));
+            replaced
+                .assumed
+                .extend(was_assumed.then_some(edit.register));
             self.held.forget(edit.register, 0);
             self.held.patch.put(edit.register, edit.mask, edit.bits);
         }
@@ -232,18 +282,30 @@ impl Shadow {
             return;
         }
         self.history.push_back(Rc::new(replaced));
-        let edits =
-            |history: &VecDeque<Rc<Earlier>>| history.iter().map(|change| change.patch.edits().len()).sum::<usize>();
-        while self.history.len() > HISTORY || (self.history.len() > 1 && edits(&self.history) > HISTORY_EDITS) {
+        let edits = |history: &VecDeque<Rc<Earlier>>| {
+            history
+                .iter()
+                .map(|change| change.patch.edits().len())
+                .sum::<usize>()
+        };
+        while self.history.len() > HISTORY
+            || (self.history.len() > 1 && edits(&self.history) > HISTORY_EDITS)
+        {
             self.history.pop_front();
         }
     }
 
     /// `field = value` for each setting that a trial has left in place.
     pub fn left_over(&self, profile: &Profile) -> Vec<String> {
-        let held = profile.fields.iter().filter(|field| self.held.patch.touches(&field.bits));
+        let held = profile
+            .fields
+            .iter()
+            .filter(|field| self.held.patch.touches(&field.bits));
         let left = held.filter_map(|field| {
-            let (code, settled) = (self.code(profile, &field.bits), self.settled_code(profile, &field.bits));
+            let (code, settled) = (
+                self.code(profile, &field.bits),
+                self.settled_code(profile, &field.bits),
+            );
             match self.source_of(&field.bits) {
                 _ if code != settled => Some(format!("{} = {}", field.name, field.show(code))),
                 Source::Unsure => Some(format!("perhaps {}", field.name)),

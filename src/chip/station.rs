@@ -26,7 +26,13 @@ pub struct Station {
 impl Station {
     /// Touches nothing yet. `patience` is how long to wait for the lock.
     pub fn new(label: &str, link: Link, patience: Duration) -> Self {
-        Self { link, lock: None, shadows: BTreeMap::new(), label: label.to_owned(), patience }
+        Self {
+            link,
+            lock: None,
+            shadows: BTreeMap::new(),
+            label: label.to_owned(),
+            patience,
+        }
     }
 
     pub fn identity(&self) -> &str {
@@ -36,14 +42,20 @@ impl Station {
     pub fn take_turn(&mut self) -> Result<()> {
         if self.lock.is_none() && !self.link.dry_run {
             interrupt::catch();
-            self.lock = Some(Lock::take(&self.link.shelf.folder, &self.label, self.patience)?);
+            self.lock = Some(Lock::take(
+                &self.link.shelf.folder,
+                &self.label,
+                self.patience,
+            )?);
         }
         Ok(())
     }
 
     /// For commands that go on for long: lets another process have the adapter, if one is waiting.
     pub fn give_way(&mut self) -> Result<()> {
-        let Some(lock) = self.lock.take_if(|lock| lock.is_wanted()) else { return Ok(()) };
+        let Some(lock) = self.lock.take_if(|lock| lock.is_wanted()) else {
+            return Ok(());
+        };
         self.link.close();
         self.shadows.clear();
         lock.hand_over()
@@ -56,7 +68,8 @@ impl Station {
             Entry::Occupied(entry) => entry.into_mut(),
             Entry::Vacant(entry) => {
                 let file = self.link.shelf.file(socket.address);
-                let kept = entry.insert(Kept::open(file, self.link.dry_run, self.link.supply_cuts)??);
+                let kept =
+                    entry.insert(Kept::open(file, self.link.dry_run, self.link.supply_cuts)??);
                 remark_on_leftovers(&*self.link.listener, socket, &kept.shadow);
                 kept
             }
@@ -64,9 +77,19 @@ impl Station {
         kept.catch_up(self.link.supply_cuts)?;
         require_family(socket, &kept.shadow)?;
         if kept.shadow.chip != socket.profile.name {
-            (kept.shadow.chip, kept.shadow.family) = (socket.profile.name.clone(), socket.profile.family().to_owned());
+            (kept.shadow.chip, kept.shadow.family) = (
+                socket.profile.name.clone(),
+                socket.profile.family().to_owned(),
+            );
         }
-        Ok(Chip { socket, policy, kept, link: &mut self.link, has_reset: false, has_warned: false })
+        Ok(Chip {
+            socket,
+            policy,
+            kept,
+            link: &mut self.link,
+            has_reset: false,
+            has_warned: false,
+        })
     }
 
     /// The shadow in a socket, without waiting for whoever has the adapter.
@@ -97,7 +120,10 @@ impl Station {
     /// Whether the adapter can read a status this long.
     pub fn can_read(&mut self, length: usize) -> Result<bool> {
         self.take_turn()?;
-        Ok(self.link.bus(Wiring::I2c)?.is_none_or(|bus| bus.can_read(length)))
+        Ok(self
+            .link
+            .bus(Wiring::I2c)?
+            .is_none_or(|bus| bus.can_read(length)))
     }
 
     /// Reads from an address, or for no bytes only asks for its acknowledge. A read may clear a reset flag, so one
@@ -105,7 +131,9 @@ impl Station {
     pub fn probe(&mut self, address: u8, length: usize) -> Result<Vec<u8>> {
         self.take_turn()?;
         self.link.bus(Wiring::I2c)?;
-        self.link.ask(&Transfer::query(address, length)).map_err(|fault| fault.error)
+        self.link
+            .ask(&Transfer::query(address, length))
+            .map_err(|fault| fault.error)
     }
 
     pub fn forget(&mut self, socket: &Socket) -> Result<()> {
@@ -127,7 +155,11 @@ impl Station {
     pub fn forget_all(&mut self) -> Result<()> {
         self.take_turn()?;
         self.shadows.clear();
-        self.link.shelf.files()?.iter_mut().try_for_each(ShadowFile::remove)
+        self.link
+            .shelf
+            .files()?
+            .iter_mut()
+            .try_for_each(ShadowFile::remove)
     }
 }
 

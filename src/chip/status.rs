@@ -8,7 +8,8 @@ use crate::profile::{Meaning, StatusItem};
 impl Chip<'_> {
     /// The status bytes, or `None` in a dry run. A chip without status is asked only for an acknowledge.
     pub fn status(&mut self) -> Result<Option<Vec<u8>>> {
-        self.read_status().map(|(bytes, _)| (!self.is_dry_run()).then_some(bytes))
+        self.read_status()
+            .map(|(bytes, _)| (!self.is_dry_run()).then_some(bytes))
     }
 
     /// Whether the chip has reported a reset since this was last asked. With `look`, it is asked now as well.
@@ -26,7 +27,11 @@ impl Chip<'_> {
         if profile.reset_flag().is_none() {
             return Ok(false);
         }
-        if self.link.bus(profile.wiring)?.is_some_and(|bus| !bus.can_read(profile.status_length)) {
+        if self
+            .link
+            .bus(profile.wiring)?
+            .is_some_and(|bus| !bus.can_read(profile.status_length))
+        {
             let name = &profile.name;
             if !std::mem::replace(&mut self.has_warned, true) {
                 self.link.listener.warn(&format!(
@@ -45,7 +50,11 @@ impl Chip<'_> {
         self.open_bus()?;
         match profile.reset_flag().filter(|_| !self.is_dry_run()) {
             Some(flag) => self.read_with_flag(&query, flag),
-            None => self.link.ask(&query).map(|bytes| (bytes, false)).map_err(|fault| fault.error),
+            None => self
+                .link
+                .ask(&query)
+                .map(|bytes| (bytes, false))
+                .map_err(|fault| fault.error),
         }
     }
 

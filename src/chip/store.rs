@@ -28,7 +28,11 @@ struct Stored {
 }
 
 /// Appends a JSON string of entries with spaces between them. Being hex, they need no escaping.
-fn push_list<T>(json: &mut Vec<u8>, items: impl Iterator<Item = T>, push_entry: impl Fn(&mut Vec<u8>, T)) {
+fn push_list<T>(
+    json: &mut Vec<u8>,
+    items: impl Iterator<Item = T>,
+    push_entry: impl Fn(&mut Vec<u8>, T),
+) {
     json.push(b'"');
     for (index, item) in items.enumerate() {
         if index > 0 {
@@ -57,17 +61,29 @@ fn push_earlier(json: &mut Vec<u8>, earlier: &Earlier) {
 fn encode(shadow: &Shadow, adapter: &str) -> io::Result<Vec<u8>> {
     let mut json = Vec::with_capacity(1000);
     write!(json, "{{\"format\":{FORMAT}")?;
-    for (key, text) in [(",\"adapter\":", adapter), (",\"chip\":", &shadow.chip), (",\"family\":", &shadow.family)] {
+    for (key, text) in [
+        (",\"adapter\":", adapter),
+        (",\"chip\":", &shadow.chip),
+        (",\"family\":", &shadow.family),
+    ] {
         json.extend_from_slice(key.as_bytes());
         serde_json::to_writer(&mut json, text)?;
     }
     if shadow.bit_order == BitOrder::Lsb {
         json.extend_from_slice(b",\"bit_order\":\"lsb\"");
     }
-    for (key, wanted) in [(",\"written\":", Source::Written), (",\"unsure\":", Source::Unsure)] {
+    for (key, wanted) in [
+        (",\"written\":", Source::Written),
+        (",\"unsure\":", Source::Unsure),
+    ] {
         json.extend_from_slice(key.as_bytes());
-        let registers = shadow.entries().iter().filter(|entry| entry.source == wanted);
-        push_list(&mut json, registers, |json, entry| push_register(json, entry.register, entry.byte));
+        let registers = shadow
+            .entries()
+            .iter()
+            .filter(|entry| entry.source == wanted);
+        push_list(&mut json, registers, |json, entry| {
+            push_register(json, entry.register, entry.byte)
+        });
     }
     json.extend_from_slice(b",\"put_back\":");
     push_earlier(&mut json, &shadow.held);
@@ -81,11 +97,14 @@ fn encode(shadow: &Shadow, adapter: &str) -> io::Result<Vec<u8>> {
 }
 
 fn hex_pair(text: &str, separator: char) -> Option<(u8, &str)> {
-    text.split_once(separator).and_then(|(first, rest)| Some((hex(first)?, rest)))
+    text.split_once(separator)
+        .and_then(|(first, rest)| Some((hex(first)?, rest)))
 }
 
 fn hex(text: &str) -> Option<u8> {
-    u8::from_str_radix(text, 16).ok().filter(|_| text.len() == 2)
+    u8::from_str_radix(text, 16)
+        .ok()
+        .filter(|_| text.len() == 2)
 }
 
 fn decode_earlier(text: &str) -> Option<Earlier> {
@@ -93,8 +112,12 @@ fn decode_earlier(text: &str) -> Option<Earlier> {
     for entry in text.split_ascii_whitespace() {
         let (register, rest) = hex_pair(entry, '=')?;
         let (bits, mask) = hex_pair(rest, '/')?;
-        earlier.patch.put(register, hex(mask.strip_suffix('?').unwrap_or(mask))?, bits);
-        earlier.assumed.extend(mask.ends_with('?').then_some(register));
+        earlier
+            .patch
+            .put(register, hex(mask.strip_suffix('?').unwrap_or(mask))?, bits);
+        earlier
+            .assumed
+            .extend(mask.ends_with('?').then_some(register));
     }
     Some(earlier)
 }
@@ -106,23 +129,40 @@ enum Unreadable {
 
 fn decode(bytes: &[u8]) -> Result<Shadow, Unreadable> {
     let current = || {
-        let stored = serde_json::from_slice::<Stored>(bytes).ok().filter(|stored| stored.format == FORMAT)?;
+        let stored = serde_json::from_slice::<Stored>(bytes)
+            .ok()
+            .filter(|stored| stored.format == FORMAT)?;
         let mut shadow = Shadow::default();
-        (shadow.chip, shadow.family, shadow.bit_order) = (stored.chip, stored.family, stored.bit_order);
-        for (list, source) in [(stored.written, Source::Written), (stored.unsure, Source::Unsure)] {
+        (shadow.chip, shadow.family, shadow.bit_order) =
+            (stored.chip, stored.family, stored.bit_order);
+        for (list, source) in [
+            (stored.written, Source::Written),
+            (stored.unsure, Source::Unsure),
+        ] {
             for entry in list.split_ascii_whitespace() {
                 let (register, byte) = hex_pair(entry, '=')?;
-                shadow.insert(Entry { register, byte: hex(byte)?, source });
+                shadow.insert(Entry {
+                    register,
+                    byte: hex(byte)?,
+                    source,
+                });
             }
         }
         shadow.held = decode_earlier(&stored.put_back)?;
-        shadow.history = stored.undo.iter().map(|change| decode_earlier(change).map(Rc::new)).collect::<Option<_>>()?;
+        shadow.history = stored
+            .undo
+            .iter()
+            .map(|change| decode_earlier(change).map(Rc::new))
+            .collect::<Option<_>>()?;
         Some(shadow)
     };
     current().ok_or_else(|| {
-        let format =
-            serde_json::from_slice::<serde_json::Value>(bytes).ok().and_then(|value| value.get("format")?.as_u64());
-        format.filter(|format| *format > FORMAT).map_or(Unreadable::Damaged, Unreadable::Newer)
+        let format = serde_json::from_slice::<serde_json::Value>(bytes)
+            .ok()
+            .and_then(|value| value.get("format")?.as_u64());
+        format
+            .filter(|format| *format > FORMAT)
+            .map_or(Unreadable::Damaged, Unreadable::Newer)
     })
 }
 
@@ -133,16 +173,21 @@ pub struct ShadowFile {
 
 impl ShadowFile {
     pub fn new(path: PathBuf, adapter: &str) -> Self {
-        Self { file: StateFile::new(path), adapter: adapter.to_owned() }
+        Self {
+            file: StateFile::new(path),
+            adapter: adapter.to_owned(),
+        }
     }
 
     /// Reads without the lock, and changes nothing.
     pub fn peek(&self) -> Result<Shadow> {
         let bytes = self.file.peek().map_err(|cause| self.failed(&cause))?;
-        bytes.map_or(Ok(Shadow::default()), |bytes| decode(&bytes)).map_err(|why| match why {
-            Unreadable::Newer(format) => self.newer(format),
-            Unreadable::Damaged => self.error("is damaged; `forget` sets it aside"),
-        })
+        bytes
+            .map_or(Ok(Shadow::default()), |bytes| decode(&bytes))
+            .map_err(|why| match why {
+                Unreadable::Newer(format) => self.newer(format),
+                Unreadable::Damaged => self.error("is damaged; `forget` sets it aside"),
+            })
     }
 
     /// Reads under the lock. A damaged file is set aside, which is an error this once; `Ok(Err(_))` tells that apart.

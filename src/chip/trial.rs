@@ -26,7 +26,9 @@ impl Chip<'_> {
 
     fn rehearse_on(&self, basis: Basis, patch: &Patch, first: &Patch) -> Result<()> {
         let profile = self.profile();
-        let shadow = self.shadow().after(profile, first.edits(), first.edits().len(), Purpose::Change);
+        let shadow =
+            self.shadow()
+                .after(profile, first.edits(), first.edits().len(), Purpose::Change);
         plan::guarded(profile, &shadow, patch, basis, self.policy).map(drop)
     }
 
@@ -40,8 +42,17 @@ impl Chip<'_> {
 
     /// Like [`Self::hold`], for when the whole of `patch` has just been sent and little of it differs.
     pub fn hold_differences(&mut self, patch: &Patch) -> Result<()> {
-        let differences: Patch = patch.edits().iter().copied().filter(|edit| !self.shadow().holds(*edit)).collect();
-        if differences.is_empty() { Ok(()) } else { self.hold(&differences) }
+        let differences: Patch = patch
+            .edits()
+            .iter()
+            .copied()
+            .filter(|edit| !self.shadow().holds(*edit))
+            .collect();
+        if differences.is_empty() {
+            Ok(())
+        } else {
+            self.hold(&differences)
+        }
     }
 
     /// Lets these values outlast the trial.
@@ -53,11 +64,17 @@ impl Chip<'_> {
 
     /// Ends the trial. Only a lasting fault of the bus stops this: no guard, signal, refused byte or full disk.
     pub fn put_back(&mut self) -> Result<()> {
-        let outcome = (1..PUT_BACK_ATTEMPTS)
-            .fold(self.try_to_put_back(), |outcome, _| outcome.or_else(|_| self.try_to_put_back()));
+        let outcome = (1..PUT_BACK_ATTEMPTS).fold(self.try_to_put_back(), |outcome, _| {
+            outcome.or_else(|_| self.try_to_put_back())
+        });
         let Err(error) = outcome else { return Ok(()) };
-        let (name, left) = (&self.profile().name, self.shadow().left_over(self.profile()).join(", "));
-        Err(error.note(format_args!("could not put back {left}; run `tvchip {name} restore` once the bus works")))
+        let (name, left) = (
+            &self.profile().name,
+            self.shadow().left_over(self.profile()).join(", "),
+        );
+        Err(error.note(format_args!(
+            "could not put back {left}; run `tvchip {name} restore` once the bus works"
+        )))
     }
 
     fn try_to_put_back(&mut self) -> Result<()> {
@@ -69,10 +86,17 @@ impl Chip<'_> {
         let _ = self.look_for_reset();
         let _ = self.approach(&held, || Ok(()));
 
-        let (done, to_write): (Vec<_>, Vec<_>) = held.edits().iter().partition(|edit| self.shadow().holds(**edit));
-        self.carry_out(&plan::unguarded(self.profile(), &to_write.into_iter().collect()), Purpose::PutBack)?;
+        let (done, to_write): (Vec<_>, Vec<_>) = held
+            .edits()
+            .iter()
+            .partition(|edit| self.shadow().holds(**edit));
+        self.carry_out(
+            &plan::unguarded(self.profile(), &to_write.into_iter().collect()),
+            Purpose::PutBack,
+        )?;
         let mut shadow = self.shadow().clone();
-        done.iter().for_each(|edit| shadow.release(self.profile(), edit.register));
+        done.iter()
+            .for_each(|edit| shadow.release(self.profile(), edit.register));
         self.kept.replace(shadow)
     }
 
@@ -80,7 +104,10 @@ impl Chip<'_> {
     pub fn restore(&mut self) -> Result<Vec<u8>> {
         let mut patch = self.shadow().held.patch.clone();
         self.approach(&patch, interrupt::check)?;
-        self.shadow().entries().iter().for_each(|entry| patch.put(entry.register, 0, 0));
+        self.shadow()
+            .entries()
+            .iter()
+            .for_each(|entry| patch.put(entry.register, 0, 0));
         if !patch.is_empty() {
             self.send(&patch, Purpose::PutBack)?;
         }
@@ -91,18 +118,25 @@ impl Chip<'_> {
     fn approach(&mut self, patch: &Patch, may_go_on: fn() -> Result<()>) -> Result<()> {
         let profile = self.profile();
         for field in profile.fields.iter().filter(|field| field.gradual) {
-            let Some(goal) =
-                patch.code(&field.bits).filter(|_| self.shadow().source_of(&field.bits) == Source::Written)
+            let Some(goal) = patch
+                .code(&field.bits)
+                .filter(|_| self.shadow().source_of(&field.bits) == Source::Written)
             else {
                 continue;
             };
             while self.code(field).abs_diff(goal) > 1 {
                 may_go_on()?;
-                let next = field.stepped(self.code(field), if goal > self.code(field) { 1 } else { -1 });
+                let next = field.stepped(
+                    self.code(field),
+                    if goal > self.code(field) { 1 } else { -1 },
+                );
                 if next.abs_diff(goal) >= self.code(field).abs_diff(goal) || next == goal {
                     break;
                 }
-                self.carry_out(&plan::unguarded(profile, &field.bits.patch(next)), Purpose::Trial)?;
+                self.carry_out(
+                    &plan::unguarded(profile, &field.bits.patch(next)),
+                    Purpose::Trial,
+                )?;
                 std::thread::sleep(PACE);
             }
         }

@@ -141,7 +141,10 @@ pub fn is_verb(name: &str) -> bool {
 
 /// The program with its options and no commands.
 pub fn root() -> Command {
-    let root = Command::new("tvchip").bin_name("tvchip").no_binary_name(true).version(env!("CARGO_PKG_VERSION"));
+    let root = Command::new("tvchip")
+        .bin_name("tvchip")
+        .no_binary_name(true)
+        .version(env!("CARGO_PKG_VERSION"));
     Options::augment_args(root)
         .next_help_heading(None::<&str>)
         .about(env!("CARGO_PKG_DESCRIPTION"))
@@ -150,12 +153,18 @@ pub fn root() -> Command {
 }
 
 pub fn tools() -> Vec<Command> {
-    Tool::augment_subcommands(Command::new("")).get_subcommands().cloned().collect()
+    Tool::augment_subcommands(Command::new(""))
+        .get_subcommands()
+        .cloned()
+        .collect()
 }
 
 /// The verbs that every chip has.
 pub fn common_verbs() -> Vec<Command> {
-    Verb::augment_subcommands(Command::new("")).get_subcommands().cloned().collect()
+    Verb::augment_subcommands(Command::new(""))
+        .get_subcommands()
+        .cloned()
+        .collect()
 }
 
 pub fn sequence_verb(sequence: &Sequence) -> Command {
@@ -164,7 +173,10 @@ pub fn sequence_verb(sequence: &Sequence) -> Command {
 }
 
 pub fn verbs(profile: &Profile) -> Vec<Command> {
-    common_verbs().into_iter().chain(profile.sequences.iter().map(sequence_verb)).collect()
+    common_verbs()
+        .into_iter()
+        .chain(profile.sequences.iter().map(sequence_verb))
+        .collect()
 }
 
 /// A chip with no verbs.

@@ -22,7 +22,11 @@ pub enum Done {
 
 impl Done {
     pub fn of(has_passed: bool) -> Self {
-        if has_passed { Self::Passed } else { Self::Failed }
+        if has_passed {
+            Self::Passed
+        } else {
+            Self::Failed
+        }
     }
 
     pub fn exit_code(self) -> u8 {
@@ -43,7 +47,11 @@ pub enum Filing {
 impl Filing {
     /// For a command with these options. One that names a serial number is about another board than its script's.
     pub fn own(planned: &[Planned], options: &RecordOptions) -> Self {
-        if options.has_serial() { Self::None } else { Self::Own(planned.to_vec()) }
+        if options.has_serial() {
+            Self::None
+        } else {
+            Self::Own(planned.to_vec())
+        }
     }
 }
 
@@ -57,11 +65,19 @@ pub struct Work {
 impl Work {
     /// Work that has no verdict: it is done, or it is an error.
     pub fn plain(work: impl FnOnce(&mut Session) -> Result<()> + 'static) -> Result<Self> {
-        Self::judging(Filing::None, |session| Ok(work(session).map(|()| Done::Passed)?))
+        Self::judging(Filing::None, |session| {
+            Ok(work(session).map(|()| Done::Passed)?)
+        })
     }
 
-    pub fn judging(filing: Filing, work: impl FnOnce(&mut Session) -> anyhow::Result<Done> + 'static) -> Result<Self> {
-        Ok(Self { filing, work: Box::new(work) })
+    pub fn judging(
+        filing: Filing,
+        work: impl FnOnce(&mut Session) -> anyhow::Result<Done> + 'static,
+    ) -> Result<Self> {
+        Ok(Self {
+            filing,
+            work: Box::new(work),
+        })
     }
 }
 
@@ -90,15 +106,23 @@ pub struct Script {
 
 impl Script {
     pub fn to_check(options: Rc<Options>) -> Self {
-        Self { options, to_be_saved: Some(HashSet::new()) }
+        Self {
+            options,
+            to_be_saved: Some(HashSet::new()),
+        }
     }
 
     pub fn to_run(options: Rc<Options>) -> Self {
-        Self { options, to_be_saved: None }
+        Self {
+            options,
+            to_be_saved: None,
+        }
     }
 
     pub fn will_save(&mut self, path: &Path) {
-        self.to_be_saved.iter_mut().for_each(|paths| paths.extend(std::path::absolute(path)));
+        self.to_be_saved
+            .iter_mut()
+            .for_each(|paths| paths.extend(std::path::absolute(path)));
     }
 }
 
@@ -112,7 +136,9 @@ pub struct Context<'a> {
 impl Context<'_> {
     pub fn refuse_in_script(&self, what: &str) -> Result<()> {
         if self.script.is_some() {
-            Err(Kind::Usage.error(format!("{what} cannot be used in a script; run it on its own")))
+            Err(Kind::Usage.error(format!(
+                "{what} cannot be used in a script; run it on its own"
+            )))
         } else {
             Ok(())
         }
@@ -123,7 +149,12 @@ impl Context<'_> {
         if is_stream(path) {
             self.refuse_in_script("standard input")?;
         }
-        let to_be_saved = self.script.as_ref().and_then(|script| script.to_be_saved.as_ref());
-        Ok(!to_be_saved.zip(std::path::absolute(path).ok()).is_some_and(|(paths, path)| paths.contains(&path)))
+        let to_be_saved = self
+            .script
+            .as_ref()
+            .and_then(|script| script.to_be_saved.as_ref());
+        Ok(!to_be_saved
+            .zip(std::path::absolute(path).ok())
+            .is_some_and(|(paths, path)| paths.contains(&path)))
     }
 }

@@ -36,7 +36,12 @@ pub fn main() -> u8 {
 
     let ended = execute(&mut session, arguments);
     session.close();
-    match ended.and_then(|done| Ok(console.finish().and_then(|()| interrupt::check()).map(|()| done)?)) {
+    match ended.and_then(|done| {
+        Ok(console
+            .finish()
+            .and_then(|()| interrupt::check())
+            .map(|()| done)?)
+    }) {
         Ok(done) => done.exit_code(),
         Err(error) => report(&console, &error),
     }
@@ -53,7 +58,9 @@ fn execute(session: &mut Session, arguments: Vec<OsString>) -> anyhow::Result<Do
 }
 
 fn kind_of(error: &anyhow::Error) -> Kind {
-    error.downcast_ref::<Error>().map_or(Kind::Usage, |error| error.kind)
+    error
+        .downcast_ref::<Error>()
+        .map_or(Kind::Usage, |error| error.kind)
 }
 
 /// Prints an error, and returns its exit code.

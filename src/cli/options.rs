@@ -69,8 +69,12 @@ fn bit_order(text: &str) -> Result<BitOrder, String> {
 }
 
 fn switch(text: &str) -> Result<bool, String> {
-    let state = [("on", true), ("off", false)].into_iter().find(|(name, _)| name.eq_ignore_ascii_case(text));
-    state.map(|(_, is_on)| is_on).ok_or_else(|| "use on or off".to_owned())
+    let state = [("on", true), ("off", false)]
+        .into_iter()
+        .find(|(name, _)| name.eq_ignore_ascii_case(text));
+    state
+        .map(|(_, is_on)| is_on)
+        .ok_or_else(|| "use on or off".to_owned())
 }
 
 impl Options {
@@ -96,10 +100,16 @@ impl Options {
     }
 
     pub fn extras(&self) -> bus::Extras {
-        bus::Extras { power: self.power, pullups: self.pullups }
+        bus::Extras {
+            power: self.power,
+            pullups: self.pullups,
+        }
     }
 
     pub fn policy(&self) -> Policy {
-        Policy { strict: self.strict, force: self.force }
+        Policy {
+            strict: self.strict,
+            force: self.force,
+        }
     }
 }

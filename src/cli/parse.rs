@@ -28,13 +28,24 @@ pub enum Parsed {
 /// The places of the words that are neither options nor their values, as far as the common options tell.
 fn positionals(words: &[OsString]) -> impl Iterator<Item = usize> {
     let is_option = |word: &OsString| matches!(word.as_encoded_bytes(), [b'-', next, ..] if !next.is_ascii_digit() && *next != b'.');
-    let is_value = |index: usize| index > 0 && Options::WITH_VALUE.iter().any(|option| words[index - 1] == **option);
+    let is_value = |index: usize| {
+        index > 0
+            && Options::WITH_VALUE
+                .iter()
+                .any(|option| words[index - 1] == **option)
+    };
     (0..words.len()).filter(move |index| !is_option(&words[*index]) && !is_value(*index))
 }
 
-pub fn parse(session: &Session, mut words: Vec<OsString>, script: Option<&mut Script>) -> Result<Parsed> {
+pub fn parse(
+    session: &Session,
+    mut words: Vec<OsString>,
+    script: Option<&mut Script>,
+) -> Result<Parsed> {
     let places: Vec<usize> = positionals(&words).collect();
-    let name_at = |place: Option<&usize>| place.map(|place| names::canonical(&words[*place].to_string_lossy()));
+    let name_at = |place: Option<&usize>| {
+        place.map(|place| names::canonical(&words[*place].to_string_lossy()))
+    };
     let (first, verb) = (name_at(places.first()), name_at(places.get(1)));
     let profile = match &first {
         Some(name) if !grammar::is_tool(name) => session.catalog.find(name)?,
@@ -43,52 +54,98 @@ pub fn parse(session: &Session, mut words: Vec<OsString>, script: Option<&mut Sc
 
     let mut command = None;
     if let Some((profile, verb)) = profile.as_ref().zip(verb) {
-        if let Some(options) =
-            (verb == "set" && places.len() > 2).then(|| plain_options(&words, &places, script.as_deref())).flatten()
+        if let Some(options) = (verb == "set" && places.len() > 2)
+            .then(|| plain_options(&words, &places, script.as_deref()))
+            .flatten()
         {
-            let words = places[2..].iter().map(|place| words[*place].to_string_lossy().into_owned()).collect();
-            return chip_job(profile, options, false, |socket, _| verbs::set::Set { words }.prepare(socket));
+            let words = places[2..]
+                .iter()
+                .map(|place| words[*place].to_string_lossy().into_owned())
+                .collect();
+            return chip_job(profile, options, false, |socket, _| {
+                verbs::set::Set { words }.prepare(socket)
+            });
         }
         if verb == "set" {
-            places[2..].iter().for_each(|place| words[*place] = verbs::set::shield_minus(&words[*place]));
+            places[2..]
+                .iter()
+                .for_each(|place| words[*place] = verbs::set::shield_minus(&words[*place]));
         }
-        let known =
-            profile.sequence(&verb).ok().map(grammar::sequence_verb).or_else(|| named(grammar::common_verbs(), &verb));
+        let known = profile
+            .sequence(&verb)
+            .ok()
+            .map(grammar::sequence_verb)
+            .or_else(|| named(grammar::common_verbs(), &verb));
         command = known.map(|verb| grammar::chip(profile).subcommand(verb));
         (words[places[0]], words[places[1]]) = (profile.name.clone().into(), verb.into());
     } else if let Some(first) = &first {
         command = named(grammar::tools(), first);
-        words[places[0]] = profile.as_ref().map_or(first, |profile| &profile.name).into();
+        words[places[0]] = profile
+            .as_ref()
+            .map_or(first, |profile| &profile.name)
+            .into();
     }
 
-    let matches = command.and_then(|command| grammar::root().subcommand(command).try_get_matches_from(&words).ok());
+    let matches = command.and_then(|command| {
+        grammar::root()
+            .subcommand(command)
+            .try_get_matches_from(&words)
+            .ok()
+    });
     match matches {
         Some(matches) => job(session, &matches, profile, script),
-        None => explain(session, &words, first.filter(|name| profile.is_none() && !grammar::is_tool(name)), profile),
+        None => explain(
+            session,
+            &words,
+            first.filter(|name| profile.is_none() && !grammar::is_tool(name)),
+            profile,
+        ),
     }
 }
 
 /// The options of a line that has none but a sound `--bus`. Most `set` lines are such, and need no grammar at all.
-fn plain_options(words: &[OsString], places: &[usize], script: Option<&Script>) -> Option<Rc<Options>> {
-    let outer = script.map(|script| script.options.clone()).unwrap_or_default();
-    let rest: Vec<&OsString> =
-        (0..words.len()).filter(|place| !places.contains(place)).map(|place| &words[place]).collect();
+fn plain_options(
+    words: &[OsString],
+    places: &[usize],
+    script: Option<&Script>,
+) -> Option<Rc<Options>> {
+    let outer = script
+        .map(|script| script.options.clone())
+        .unwrap_or_default();
+    let rest: Vec<&OsString> = (0..words.len())
+        .filter(|place| !places.contains(place))
+        .map(|place| &words[place])
+        .collect();
     match rest[..] {
         [] => Some(outer),
         [option, bus] if option == "--bus" => {
             let bus = Some(bus::Spec::parse(bus.to_str()?).ok()?);
-            Some(Rc::new(Options { bus, ..Options::default() }.over(&outer)))
+            Some(Rc::new(
+                Options {
+                    bus,
+                    ..Options::default()
+                }
+                .over(&outer),
+            ))
         }
         _ => None,
     }
 }
 
 fn named(commands: Vec<Command>, name: &str) -> Option<Command> {
-    commands.into_iter().find(|command| command.get_name() == name)
+    commands
+        .into_iter()
+        .find(|command| command.get_name() == name)
 }
 
 fn usage(error: clap::Error) -> Error {
-    Kind::Usage.error(error.render().to_string().trim_start_matches("error: ").trim_end())
+    Kind::Usage.error(
+        error
+            .render()
+            .to_string()
+            .trim_start_matches("error: ")
+            .trim_end(),
+    )
 }
 
 fn job(
@@ -104,20 +161,43 @@ fn job(
         None => own,
     });
     let Some((profile, (_, chip_matches))) = profile.zip(matches.subcommand()) else {
-        let work =
-            Tool::from_arg_matches(matches).map_err(usage)?.prepare(Context { session, options: &options, script })?;
-        return Ok(Parsed::Job(Job { options, socket: None, remark: None, work }));
+        let work = Tool::from_arg_matches(matches)
+            .map_err(usage)?
+            .prepare(Context {
+                session,
+                options: &options,
+                script,
+            })?;
+        return Ok(Parsed::Job(Job {
+            options,
+            socket: None,
+            remark: None,
+            work,
+        }));
     };
-    chip_job(&profile.clone(), options, has_own_address, |socket, options| {
-        match chip_matches.subcommand().and_then(|(name, matches)| Some((profile.sequence(name).ok()?, matches))) {
-            Some((sequence, matches)) => {
-                verbs::sequence::Overrides::from_arg_matches(matches).map_err(usage)?.prepare(sequence.clone(), socket)
-            }
+    chip_job(
+        &profile.clone(),
+        options,
+        has_own_address,
+        |socket, options| match chip_matches
+            .subcommand()
+            .and_then(|(name, matches)| Some((profile.sequence(name).ok()?, matches)))
+        {
+            Some((sequence, matches)) => verbs::sequence::Overrides::from_arg_matches(matches)
+                .map_err(usage)?
+                .prepare(sequence.clone(), socket),
             None => Verb::from_arg_matches(chip_matches)
                 .map_err(usage)?
-                .prepare(socket, Context { session, options, script }),
-        }
-    })
+                .prepare(
+                    socket,
+                    Context {
+                        session,
+                        options,
+                        script,
+                    },
+                ),
+        },
+    )
 }
 
 /// `has_own_address` is false for an address that a script's every line inherits, which is remarked on by none.
@@ -131,11 +211,18 @@ fn chip_job(
     socket.bit_order = options.bit_order.unwrap_or(socket.bit_order);
     let mut remark = None;
     if let Some(text) = &options.addr {
-        let (address, how) = profile.address(text).map_err(|why| Kind::Usage.error(why).at("--addr"))?;
+        let (address, how) = profile
+            .address(text)
+            .map_err(|why| Kind::Usage.error(why).at("--addr"))?;
         (socket.address, remark) = (Some(address), has_own_address.then_some(how));
     }
     let work = prepare(socket.clone(), &options)?;
-    Ok(Parsed::Job(Job { options, socket: Some(socket), remark, work }))
+    Ok(Parsed::Job(Job {
+        options,
+        socket: Some(socket),
+        remark,
+        work,
+    }))
 }
 
 /// The help that was asked for, or what is wrong with the line.
@@ -149,18 +236,27 @@ fn explain(
     let mut whole = help::whole_grammar(&chips);
     let error = match whole.try_get_matches_from_mut(words) {
         Err(error) => error,
-        Ok(_) => return Err(Kind::Usage.error("the options could not be told from the command; put them after it")),
+        Ok(_) => {
+            return Err(Kind::Usage
+                .error("the options could not be told from the command; put them after it"));
+        }
     };
     match (error.kind(), unknown_name) {
         (ErrorKind::DisplayHelp | ErrorKind::DisplayVersion, _) => Ok(Parsed::Help(error.render())),
         (ErrorKind::InvalidSubcommand, Some(verb)) if grammar::is_verb(&verb) => {
             let chips = names::list(chips.iter().map(|chip| &chip.name), "or");
-            Err(Kind::Usage
-                .error(format!("{verb} needs a chip in front of it: tvchip CHIP {verb} ..., where CHIP is {chips}")))
+            Err(Kind::Usage.error(format!(
+                "{verb} needs a chip in front of it: tvchip CHIP {verb} ..., where CHIP is {chips}"
+            )))
         }
         (ErrorKind::InvalidSubcommand, Some(name)) => {
             let known = whole.get_subcommands().map(Command::get_name);
-            Err(Kind::Usage.error(names::unknown("chip or command", &name, known, "tvchip --help")))
+            Err(Kind::Usage.error(names::unknown(
+                "chip or command",
+                &name,
+                known,
+                "tvchip --help",
+            )))
         }
         _ => Err(usage(error)),
     }

@@ -67,28 +67,64 @@ pub fn recording<T>(
     planned: &[Planned],
     work: impl FnOnce(&mut Session) -> anyhow::Result<T>,
 ) -> anyhow::Result<T> {
-    let RecordOptions { serial, record, junit } =
-        if session.options.dry_run { RecordOptions::default() } else { options };
-    let is_junit = |record: &PathBuf| junit.as_ref().is_some_and(|junit| absolute(junit).ok() == absolute(record).ok());
-    if record.as_ref().is_some_and(|record| is_stream(record) || is_junit(record)) {
-        return Err(Kind::Usage.error("--record needs a file of its own; --json prints the results").into());
+    let RecordOptions {
+        serial,
+        record,
+        junit,
+    } = if session.options.dry_run {
+        RecordOptions::default()
+    } else {
+        options
+    };
+    let is_junit = |record: &PathBuf| {
+        junit
+            .as_ref()
+            .is_some_and(|junit| absolute(junit).ok() == absolute(record).ok())
+    };
+    if record
+        .as_ref()
+        .is_some_and(|record| is_stream(record) || is_junit(record))
+    {
+        return Err(Kind::Usage
+            .error("--record needs a file of its own; --json prints the results")
+            .into());
     }
-    let (console, board) = (session.console.clone(), serial.clone().or_else(|| serial_of(&session.recordings)));
+    let (console, board) = (
+        session.console.clone(),
+        serial.clone().or_else(|| serial_of(&session.recordings)),
+    );
     let write_junit = |path: &PathBuf, results: &[_], kind| {
-        write_file(&console, path, &junit::document(board.as_deref(), results, planned), kind)
+        write_file(
+            &console,
+            path,
+            &junit::document(board.as_deref(), results, planned),
+            kind,
+        )
     };
     // Written now as well, so that after a kill it does not still hold the results of the board before.
     let is_plain_file = |path: &&PathBuf| {
         !is_stream(path)
             && !path.starts_with("/dev")
-            && path.metadata().map_or(true, |file| file.is_file() || file.is_dir())
+            && path
+                .metadata()
+                .map_or(true, |file| file.is_file() || file.is_dir())
     };
-    junit.iter().filter(is_plain_file).try_for_each(|path| write_junit(path, &[], Kind::File))?;
+    junit
+        .iter()
+        .filter(is_plain_file)
+        .try_for_each(|path| write_junit(path, &[], Kind::File))?;
 
     let is_open = |path: &PathBuf| {
-        session.recordings.iter().flat_map(|outer| &outer.journal).any(|journal| journal.path == *path)
+        session
+            .recordings
+            .iter()
+            .flat_map(|outer| &outer.journal)
+            .any(|journal| journal.path == *path)
     };
-    let journal = record.filter(|path| !is_open(path)).map(|path| Journal::open(&path)).transpose()?;
+    let journal = record
+        .filter(|path| !is_open(path))
+        .map(|path| Journal::open(&path))
+        .transpose()?;
     // A script's own plan takes in those of its lines.
     let unannounced = if session.recordings.is_empty() || serial.is_some() || journal.is_some() {
         planned.to_vec()
@@ -104,13 +140,22 @@ pub fn recording<T>(
     });
 
     let worked = work(session);
-    let results = session.recordings.pop().and_then(|recording| recording.results).unwrap_or_default();
-    let written = junit.iter().try_for_each(|path| write_junit(path, &results, Kind::Output));
+    let results = session
+        .recordings
+        .pop()
+        .and_then(|recording| recording.results)
+        .unwrap_or_default();
+    let written = junit
+        .iter()
+        .try_for_each(|path| write_junit(path, &results, Kind::Output));
     worked.and_then(|value| Ok(written.map(|()| value)?))
 }
 
 pub fn subject(place: Place) -> Subject {
-    let (bus, adapter) = (place.bus.map(str::to_owned), place.adapter.map(str::to_owned));
+    let (bus, adapter) = (
+        place.bus.map(str::to_owned),
+        place.adapter.map(str::to_owned),
+    );
     Subject {
         serial: None,
         chip: place.chip.to_owned(),
@@ -122,20 +167,36 @@ pub fn subject(place: Place) -> Subject {
 }
 
 pub fn serial_of(recordings: &[Recording]) -> Option<String> {
-    recordings.iter().rev().find_map(|recording| recording.serial.clone())
+    recordings
+        .iter()
+        .rev()
+        .find_map(|recording| recording.serial.clone())
 }
 
 pub fn file(recordings: &mut [Recording], subject: &Subject, outcome: &Outcome) -> Result<()> {
-    let subject = Subject { serial: serial_of(recordings), ..subject.clone() };
-    let of_this_board = recordings.iter().rposition(|recording| recording.serial.is_some()).unwrap_or(0);
-    let planned =
-        recordings[of_this_board..].iter_mut().flat_map(|recording| std::mem::take(&mut recording.unannounced));
+    let subject = Subject {
+        serial: serial_of(recordings),
+        ..subject.clone()
+    };
+    let of_this_board = recordings
+        .iter()
+        .rposition(|recording| recording.serial.is_some())
+        .unwrap_or(0);
+    let planned = recordings[of_this_board..]
+        .iter_mut()
+        .flat_map(|recording| std::mem::take(&mut recording.unannounced));
     let planned: IndexSet<Planned> = planned.filter(|test| !test.is(&subject, outcome)).collect();
     let planned: Vec<Planned> = planned.into_iter().collect();
     for recording in recordings {
         recording.has_filed_abort = outcome.verdict == Verdict::Aborted;
-        recording.results.iter_mut().for_each(|results| results.push((subject.clone(), outcome.clone())));
-        recording.journal.iter_mut().try_for_each(|journal| journal.append(&subject, outcome, &planned))?;
+        recording
+            .results
+            .iter_mut()
+            .for_each(|results| results.push((subject.clone(), outcome.clone())));
+        recording
+            .journal
+            .iter_mut()
+            .try_for_each(|journal| journal.append(&subject, outcome, &planned))?;
     }
     Ok(())
 }

@@ -6,7 +6,9 @@ use super::tools::chips::addresses;
 use super::verbs::{align, check, fields};
 use super::view::value_and_code;
 use crate::figure;
-use crate::profile::{Action, Catalog, Check, Combine, Field, Patch, Profile, Reference, Target, Tolerance, Window};
+use crate::profile::{
+    Action, Catalog, Check, Combine, Field, Patch, Profile, Reference, Target, Tolerance, Window,
+};
 use crate::testing::assert_current;
 
 fn table<const N: usize>(
@@ -15,7 +17,12 @@ fn table<const N: usize>(
     header: [&str; N],
     rows: impl IntoIterator<Item = [String; N]>,
 ) {
-    let line = |cells: [String; N]| format!("| {} |\n", cells.map(|cell| cell.replace('|', "\\|")).join(" | "));
+    let line = |cells: [String; N]| {
+        format!(
+            "| {} |\n",
+            cells.map(|cell| cell.replace('|', "\\|")).join(" | ")
+        )
+    };
     let rows: String = rows.into_iter().map(line).collect();
     if !rows.is_empty() {
         let _ = write!(
@@ -32,10 +39,13 @@ fn code(text: &str) -> String {
 }
 
 fn settings(profile: &Profile, patch: &Patch) -> String {
-    let named = profile
-        .fields
-        .iter()
-        .filter_map(|field| Some(format!("`{}` {}", field.name, field.show(patch.code(&field.bits)?))));
+    let named = profile.fields.iter().filter_map(|field| {
+        Some(format!(
+            "`{}` {}",
+            field.name,
+            field.show(patch.code(&field.bits)?)
+        ))
+    });
     named.collect::<Vec<_>>().join(", ")
 }
 
@@ -47,23 +57,33 @@ fn shown(tolerance: Tolerance, unit: &str) -> String {
 }
 
 fn step(profile: &Profile, action: &Action) -> String {
-    let place = action
+    let place = action.gauge().map_or(String::new(), |gauge| {
+        format!("{} at {}", gauge.point.quantity.name(), gauge.point.place())
+    });
+    let unit = action
         .gauge()
-        .map_or(String::new(), |gauge| format!("{} at {}", gauge.point.quantity.name(), gauge.point.place()));
-    let unit = action.gauge().map_or("", |gauge| gauge.point.quantity.unit());
+        .map_or("", |gauge| gauge.point.quantity.unit());
     let within = |window: Window, unit| {
-        if window.is_open() { String::new() } else { format!("; passes at {}", window.show(unit)) }
+        if window.is_open() {
+            String::new()
+        } else {
+            format!("; passes at {}", window.show(unit))
+        }
     };
     let aim = action.aim().map_or(String::new(), |aim| match &aim.target {
         Target::Default(target) => {
             figure::show(*target, unit)
-                + &within(aim.tolerance.map_or(aim.window, |tolerance| tolerance.around(*target)), unit)
+                + &within(
+                    aim.tolerance
+                        .map_or(aim.window, |tolerance| tolerance.around(*target)),
+                    unit,
+                )
         }
         Target::Match(name) => {
             name.clone()
-                + &aim
-                    .tolerance
-                    .map_or(String::new(), |tolerance| format!("; passes within {}", shown(tolerance, unit)))
+                + &aim.tolerance.map_or(String::new(), |tolerance| {
+                    format!("; passes within {}", shown(tolerance, unit))
+                })
         }
         Target::Given => "the `--target`".to_owned(),
     });
@@ -73,9 +93,18 @@ fn step(profile: &Profile, action: &Action) -> String {
         Action::Hold(patch) => format!("Holds {}.", settings(profile, patch)),
         Action::Set(patch) => format!("Sets {}.", settings(profile, patch)),
         Action::Sequence(sequence) => format!("Runs `{}`.", sequence.name),
-        Action::Measure { name, window, .. } => format!("Reads {place} ({name}){}.", within(*window, unit)),
-        Action::Adjust { field, .. } => format!("Moves `{}` until {place} is nearest {aim}.", field.name),
-        Action::Minimise { field, against, window, .. } => {
+        Action::Measure { name, window, .. } => {
+            format!("Reads {place} ({name}){}.", within(*window, unit))
+        }
+        Action::Adjust { field, .. } => {
+            format!("Moves `{}` until {place} is nearest {aim}.", field.name)
+        }
+        Action::Minimise {
+            field,
+            against,
+            window,
+            ..
+        } => {
             format!(
                 "Moves `{}` to the least {place}{}.",
                 field.name,
@@ -84,7 +113,10 @@ fn step(profile: &Profile, action: &Action) -> String {
         }
         Action::Trim { .. } => format!("Shows {place} live, against {aim}."),
         Action::Expect(all) | Action::Watch(all) => {
-            let each: Vec<String> = all.iter().map(|one| format!("`{}` is {}", one.item.name, one.wanted())).collect();
+            let each: Vec<String> = all
+                .iter()
+                .map(|one| format!("`{}` is {}", one.item.name, one.wanted()))
+                .collect();
             format!("Passes when {}.", each.join(" and "))
         }
     }
@@ -92,27 +124,50 @@ fn step(profile: &Profile, action: &Action) -> String {
 
 fn conditions(profile: &Profile, check: &Check) -> String {
     let own = settings(profile, &check.setup.patch);
-    let Some((combine, reference)) = &check.against else { return own };
+    let Some((combine, reference)) = &check.against else {
+        return own;
+    };
     let other = match reference {
         Reference::Constant(value) => figure::show(*value, check.quantity.unit()),
         Reference::Reading { pin, setup } => {
-            let differs = |field: &&Field| setup.patch.code(&field.bits) != check.setup.patch.code(&field.bits);
-            let fields = profile
-                .fields
+            let differs = |field: &&Field| {
+                setup.patch.code(&field.bits) != check.setup.patch.code(&field.bits)
+            };
+            let fields = profile.fields.iter().filter(differs).filter_map(|field| {
+                Some(settings(
+                    profile,
+                    &field.bits.patch(setup.patch.code(&field.bits)?),
+                ))
+            });
+            let signal = setup
+                .signal
                 .iter()
-                .filter(differs)
-                .filter_map(|field| Some(settings(profile, &field.bits.patch(setup.patch.code(&field.bits)?))));
-            let signal =
-                setup.signal.iter().filter(|_| setup.signal != check.setup.signal).map(|signal| signal.name.clone());
-            pin.iter().map(|pin| format!("pin {pin}")).chain(signal).chain(fields).collect::<Vec<_>>().join(", ")
+                .filter(|_| setup.signal != check.setup.signal)
+                .map(|signal| signal.name.clone());
+            pin.iter()
+                .map(|pin| format!("pin {pin}"))
+                .chain(signal)
+                .chain(fields)
+                .collect::<Vec<_>>()
+                .join(", ")
         }
     };
-    let how = if *combine == Combine::Difference { "less" } else { "over" };
-    format!("{own}; {how} {other}").trim_start_matches("; ").to_owned()
+    let how = if *combine == Combine::Difference {
+        "less"
+    } else {
+        "over"
+    };
+    format!("{own}; {how} {other}")
+        .trim_start_matches("; ")
+        .to_owned()
 }
 
 fn page(profile: &Profile) -> String {
-    let (name, routines, initial) = (&profile.name, profile.routines().unwrap(), profile.initial());
+    let (name, routines, initial) = (
+        &profile.name,
+        profile.routines().unwrap(),
+        profile.initial(),
+    );
     let mut page = format!(
         "# {}\n\n<!-- Made from the chip's profile. `TVCHIP_UPDATE=1 cargo test` makes it again. -->\n\n",
         profile.about
@@ -122,11 +177,16 @@ fn page(profile: &Profile) -> String {
         "Command `{name}`; {}. The map is model-read from a scanned datasheet, and has not been tried on silicon.\n",
         addresses(profile)
     );
-    profile.notes.iter().for_each(|note| _ = writeln!(page, "- {note}"));
+    profile
+        .notes
+        .iter()
+        .for_each(|note| _ = writeln!(page, "- {note}"));
 
     for (index, (group, fields)) in profile.groups().into_iter().enumerate() {
         let row = |field: &Field| {
-            let init = initial.code(&field.bits).map_or(String::new(), |code| value_and_code(field, code));
+            let init = initial
+                .code(&field.bits)
+                .map_or(String::new(), |code| value_and_code(field, code));
             [
                 code(&field.name),
                 code(&field.bits.to_string()),
@@ -137,42 +197,81 @@ fn page(profile: &Profile) -> String {
                 field.aliases.join(", "),
             ]
         };
-        let heading = format!("{}### {group}", if index == 0 { "## Fields\n\n" } else { "" });
+        let heading = format!(
+            "{}### {group}",
+            if index == 0 { "## Fields\n\n" } else { "" }
+        );
         table(
             &mut page,
             &heading,
-            ["field", "bits", "takes", "`init`", "marks", "what it does", "also called"],
+            [
+                "field",
+                "bits",
+                "takes",
+                "`init`",
+                "marks",
+                "what it does",
+                "also called",
+            ],
             fields.into_iter().map(row),
         );
     }
-    table(&mut page, "## Marks", ["mark", "on", "why"], fields::reasons(profile));
-    let status = profile
-        .status
-        .iter()
-        .map(|item| [code(&item.name), code(&item.bits.to_string()), item.choices().join(", "), item.about.clone()]);
-    table(&mut page, "## Status", ["name", "byte and bits", "reads as", "meaning"], status);
+    table(
+        &mut page,
+        "## Marks",
+        ["mark", "on", "why"],
+        fields::reasons(profile),
+    );
+    let status = profile.status.iter().map(|item| {
+        [
+            code(&item.name),
+            code(&item.bits.to_string()),
+            item.choices().join(", "),
+            item.about.clone(),
+        ]
+    });
+    table(
+        &mut page,
+        "## Status",
+        ["name", "byte and bits", "reads as", "meaning"],
+        status,
+    );
     table(
         &mut page,
         "## Verbs of its own",
         ["verb", "what it does"],
-        profile.sequences.iter().map(|sequence| [code(&sequence.name), sequence.about.clone()]),
+        profile
+            .sequences
+            .iter()
+            .map(|sequence| [code(&sequence.name), sequence.about.clone()]),
     );
 
     page += "\n## Procedures\n";
     for procedure in &routines.procedures {
-        let _ =
-            writeln!(page, "\n### {}\n\n{}. It reads {}.\n", procedure.name, procedure.about, align::places(procedure));
+        let _ = writeln!(
+            page,
+            "\n### {}\n\n{}. It reads {}.\n",
+            procedure.name,
+            procedure.about,
+            align::places(procedure)
+        );
         for (index, each) in procedure.steps.iter().enumerate() {
-            let when = each
-                .with_target
-                .map_or("", |has_target| if has_target { "With `--target`: " } else { "Without `--target`: " });
+            let when = each.with_target.map_or("", |has_target| {
+                if has_target {
+                    "With `--target`: "
+                } else {
+                    "Without `--target`: "
+                }
+            });
             let _ = writeln!(page, "{}. {when}{}", index + 1, step(profile, &each.action));
         }
     }
 
     for (index, group) in routines.check_groups().into_iter().enumerate() {
         let row = |check: &Check| {
-            let force = routines.why_forced(check, profile).map(|reason| format!("Needs `--force`. {reason}"));
+            let force = routines
+                .why_forced(check, profile)
+                .map(|reason| format!("Needs `--force`. {reason}"));
             let about = [Some(format!("{}.", check.about)), force, check.note.clone()]
                 .into_iter()
                 .flatten()
@@ -190,13 +289,21 @@ fn page(profile: &Profile) -> String {
         };
         let heading = format!(
             "{}### {group}",
-            if index == 0 { "## Checks\n\nEach starts from the sheet's standard conditions.\n\n" } else { "" }
+            if index == 0 {
+                "## Checks\n\nEach starts from the sheet's standard conditions.\n\n"
+            } else {
+                ""
+            }
         );
         table(
             &mut page,
             &heading,
             ["check", "reads", "signal", "conditions", "limits", "about"],
-            routines.checks.iter().filter(|check| check.group == group).map(row),
+            routines
+                .checks
+                .iter()
+                .filter(|check| check.group == group)
+                .map(row),
         );
     }
     let setups = routines.checks.iter().flat_map(|check| check.readings(""));
@@ -209,7 +316,10 @@ fn page(profile: &Profile) -> String {
         &mut page,
         "### Rows that are not checks",
         ["symbols", "why"],
-        routines.left_out.iter().map(|(symbols, why)| [symbols.clone(), why.clone()]),
+        routines
+            .left_out
+            .iter()
+            .map(|(symbols, why)| [symbols.clone(), why.clone()]),
     );
     page
 }

@@ -24,7 +24,11 @@ pub struct Reporter<'a> {
 impl Reporter<'_> {
     pub fn report(&mut self, outcome: Outcome) -> Result<()> {
         self.verdicts.push(outcome.verdict);
-        let filed = if self.is_dry_run { Ok(()) } else { file(&mut self.recordings, &self.subject, &outcome) };
+        let filed = if self.is_dry_run {
+            Ok(())
+        } else {
+            file(&mut self.recordings, &self.subject, &outcome)
+        };
         // An aborted one is told by its error.
         if outcome.verdict != Verdict::Aborted {
             self.print(&outcome);
@@ -33,11 +37,27 @@ impl Reporter<'_> {
     }
 
     fn print(&self, outcome: &Outcome) {
-        let Subject { chip, address, bus, is_simulated, .. } = &self.subject;
-        let place = Place { chip, address: *address, bus: bus.as_deref(), adapter: None, is_simulated: *is_simulated };
+        let Subject {
+            chip,
+            address,
+            bus,
+            is_simulated,
+            ..
+        } = &self.subject;
+        let place = Place {
+            chip,
+            address: *address,
+            bus: bus.as_deref(),
+            adapter: None,
+            is_simulated: *is_simulated,
+        };
         if !self.console.confirms() {
             if outcome.verdict == Verdict::Fail {
-                self.console.failure(&format!("{}: {}", outcome.name, outcome.message.as_deref().unwrap_or("")));
+                self.console.failure(&format!(
+                    "{}: {}",
+                    outcome.name,
+                    outcome.message.as_deref().unwrap_or("")
+                ));
             }
         } else if self.console.is_json() {
             let mut json = place.json(outcome.json());
@@ -53,9 +73,18 @@ impl Reporter<'_> {
             let name = format!(
                 "{:<1$}  ",
                 outcome.name,
-                self.planned.iter().map(|test| test.procedure.len()).max().unwrap_or(0)
+                self.planned
+                    .iter()
+                    .map(|test| test.procedure.len())
+                    .max()
+                    .unwrap_or(0)
             );
-            self.console.line_with(&name, outcome.verdict.name(), colour, &format!("  {}{simulated}", detail(outcome)));
+            self.console.line_with(
+                &name,
+                outcome.verdict.name(),
+                colour,
+                &format!("  {}{simulated}", detail(outcome)),
+            );
         }
         self.console.flush();
     }
@@ -66,7 +95,12 @@ fn detail(outcome: &Outcome) -> String {
         return message.clone();
     }
     let figure = |measurement: &Measurement| {
-        let Measurement { name, measured, unit, .. } = measurement;
+        let Measurement {
+            name,
+            measured,
+            unit,
+            ..
+        } = measurement;
         let subject = match outcome.codes.get(name) {
             Some(code) => format!("{name} = {code} gives "),
             None if *name == outcome.name => String::new(),
@@ -75,17 +109,33 @@ fn detail(outcome: &Outcome) -> String {
         let limits = Some(measurement.window().show(unit))
             .filter(|limits| !limits.is_empty())
             .map(|limits| format!(" [{limits}]"));
-        format!("{subject}{}{}", figure::show(*measured, unit), limits.unwrap_or_default())
+        format!(
+            "{subject}{}{}",
+            figure::show(*measured, unit),
+            limits.unwrap_or_default()
+        )
     };
-    let unmeasured = outcome
-        .codes
+    let unmeasured = outcome.codes.iter().filter(|(field, _)| {
+        outcome
+            .measurements
+            .iter()
+            .all(|measurement| measurement.name != **field)
+    });
+    let last_status = outcome
+        .readings
+        .last()
+        .and_then(|reading| reading.status.as_ref())
+        .into_iter()
+        .flatten();
+    let parts = outcome
+        .measurements
         .iter()
-        .filter(|(field, _)| outcome.measurements.iter().all(|measurement| measurement.name != **field));
-    let last_status = outcome.readings.last().and_then(|reading| reading.status.as_ref()).into_iter().flatten();
-    let parts =
-        outcome.measurements.iter().map(figure).chain(unmeasured.map(|(field, code)| format!("{field} = {code}")));
+        .map(figure)
+        .chain(unmeasured.map(|(field, code)| format!("{field} = {code}")));
     parts
-        .chain(last_status.map(|(name, meaning)| format!("{} is {meaning}", name.replace('_', "-"))))
+        .chain(
+            last_status.map(|(name, meaning)| format!("{} is {meaning}", name.replace('_', "-"))),
+        )
         .collect::<Vec<_>>()
         .join(", ")
 }
@@ -117,15 +167,26 @@ pub fn measuring(
         && let Some(next) = planned.get(reporter.verdicts.len()).or(planned.last())
     {
         // The error that is on its way out matters more than one from filing it.
-        let _ = reporter.report(Outcome::new(kind, &next.procedure).ended(Verdict::Aborted, error.message.clone()));
+        let _ = reporter.report(
+            Outcome::new(kind, &next.procedure).ended(Verdict::Aborted, error.message.clone()),
+        );
     }
     session.recordings = reporter.recordings;
     worked?;
-    if session.options.dry_run { Ok(Done::Passed) } else { conclusion(&console, &reporter.verdicts) }
+    if session.options.dry_run {
+        Ok(Done::Passed)
+    } else {
+        conclusion(&console, &reporter.verdicts)
+    }
 }
 
 fn conclusion(console: &Console, verdicts: &[Verdict]) -> Result<Done> {
-    let count = |wanted| verdicts.iter().filter(|verdict| **verdict == wanted).count() as u64;
+    let count = |wanted| {
+        verdicts
+            .iter()
+            .filter(|verdict| **verdict == wanted)
+            .count() as u64
+    };
     let (failed, unmeasured) = (count(Verdict::Fail), count(Verdict::NotMeasured));
     if verdicts.len() > 3 {
         console.note(&format!(
@@ -140,7 +201,8 @@ fn conclusion(console: &Console, verdicts: &[Verdict]) -> Result<Done> {
             "{} could not be measured, and so did not pass; use a meter that can take them",
             counted(unmeasured, "check")
         ))),
-        (0, 0, 0) => Err(Kind::Guard.error("every check was skipped; add --force to run them on an evaluation board")),
+        (0, 0, 0) => Err(Kind::Guard
+            .error("every check was skipped; add --force to run them on an evaluation board")),
         _ => Ok(Done::Passed),
     }
 }

@@ -46,9 +46,14 @@ pub struct Session {
     connection: Option<Connection>,
 }
 
-fn from_environment<T>(name: &str, parse: impl FnOnce(&str) -> Result<T, String>) -> Result<Option<T>> {
+fn from_environment<T>(
+    name: &str,
+    parse: impl FnOnce(&str) -> Result<T, String>,
+) -> Result<Option<T>> {
     let text = std::env::var_os(name).filter(|text| !text.is_empty());
-    text.map(|text| parse(&text.to_string_lossy())).transpose().map_err(|why| Kind::Usage.error(why).at(name))
+    text.map(|text| parse(&text.to_string_lossy()))
+        .transpose()
+        .map_err(|why| Kind::Usage.error(why).at(name))
 }
 
 fn once<T>(cell: &OnceCell<T>, make: impl FnOnce() -> Result<T>) -> Result<&T> {
@@ -92,14 +97,20 @@ impl Session {
             from_environment("TVCHIP_BUS", Spec::parse)?
                 .map_or_else(|| Ok(self.config()?.bus.clone()), |spec| Ok(Some(spec)))
         };
-        options.bus.as_ref().map_or_else(|| once(&self.usual_bus, usual).map(Option::as_ref), |spec| Ok(Some(spec)))
+        options.bus.as_ref().map_or_else(
+            || once(&self.usual_bus, usual).map(Option::as_ref),
+            |spec| Ok(Some(spec)),
+        )
     }
 
     /// The meter that the flag or the environment names, which then takes every reading.
     pub fn named_meter(&self, options: &Options) -> Result<Option<Instrument>> {
         let instruments = &self.config()?.instruments;
         match &options.meter {
-            Some(text) => instruments.instrument(text).map(Some).map_err(|why| Kind::Usage.error(why).at("--meter")),
+            Some(text) => instruments
+                .instrument(text)
+                .map(Some)
+                .map_err(|why| Kind::Usage.error(why).at("--meter")),
             None => from_environment("TVCHIP_METER", |text| instruments.instrument(text)),
         }
     }
@@ -125,34 +136,73 @@ impl Session {
 
     fn connect(&self, key: (Option<Spec>, bool, Extras)) -> Result<Connection> {
         let (state, dry_run) = (paths::state_folder()?, key.1);
-        let patience =
-            from_environment("TVCHIP_LOCK_WAIT", figure::duration)?.or(self.config()?.lock_wait).unwrap_or(LOCK_WAIT);
+        let patience = from_environment("TVCHIP_LOCK_WAIT", figure::duration)?
+            .or(self.config()?.lock_wait)
+            .unwrap_or(LOCK_WAIT);
         let station = |identity: &str, label: &str, open| {
-            Station::new(label, Link::new(open, self.console.clone(), Shelf::new(&state, identity), dry_run), patience)
+            Station::new(
+                label,
+                Link::new(
+                    open,
+                    self.console.clone(),
+                    Shelf::new(&state, identity),
+                    dry_run,
+                ),
+                patience,
+            )
         };
         if let Some(Spec::Sim(unit)) = key.0 {
-            let (identity, label) =
-                (format!("sim-{unit}"), if unit == 0 { "sim".to_owned() } else { format!("sim:{unit}") });
+            let (identity, label) = (
+                format!("sim-{unit}"),
+                if unit == 0 {
+                    "sim".to_owned()
+                } else {
+                    format!("sim:{unit}")
+                },
+            );
             let simulator = Simulator::new(Board::new(unit, &chip::folder_for(&state, &identity)));
             let station = station(&identity, &label, simulator.opener());
-            return Ok(Connection { key, hardware: Hardware::Simulated(simulator), station });
+            return Ok(Connection {
+                key,
+                hardware: Hardware::Simulated(simulator),
+                station,
+            });
         }
-        match key.0.as_ref().map_or_else(Adapter::only_candidate, Adapter::locate) {
+        match key
+            .0
+            .as_ref()
+            .map_or_else(Adapter::only_candidate, Adapter::locate)
+        {
             Ok(adapter) => {
                 if key.2.is_stated() && !adapter.has_extras() {
                     let label = &adapter.label;
-                    self.console.warn(&format!("--power and --pullups are a Bus Pirate's, and do nothing on {label}"));
+                    self.console.warn(&format!(
+                        "--power and --pullups are a Bus Pirate's, and do nothing on {label}"
+                    ));
                 }
                 let (to_open, extras) = (adapter.clone(), key.2.over(self.config()?.buspirate));
                 let folder = chip::folder_for(&state, &adapter.identity);
                 let open = Box::new(move |wiring| to_open.open(wiring, extras, &folder));
                 let station = station(&adapter.identity, &adapter.label, open);
-                Ok(Connection { key, hardware: Hardware::Real(Box::new(adapter)), station })
+                Ok(Connection {
+                    key,
+                    hardware: Hardware::Real(Box::new(adapter)),
+                    station,
+                })
             }
             Err(error) if dry_run && error.kind == Kind::Adapter => {
-                self.console.note("there is no adapter, so this dry run starts from an empty shadow");
-                let station = station("absent", "no adapter", Box::new(move |_| Err(error.clone())));
-                Ok(Connection { key, hardware: Hardware::Absent, station })
+                self.console
+                    .note("there is no adapter, so this dry run starts from an empty shadow");
+                let station = station(
+                    "absent",
+                    "no adapter",
+                    Box::new(move |_| Err(error.clone())),
+                );
+                Ok(Connection {
+                    key,
+                    hardware: Hardware::Absent,
+                    station,
+                })
             }
             Err(error) => Err(error),
         }
@@ -174,36 +224,67 @@ impl Session {
 
     /// Whether a reading would come from anything but a question to the operator.
     pub fn has_meter(&mut self) -> Result<bool> {
-        Ok(!matches!(self.meter_choice()?.0.spec, meter::Spec::Manual | meter::Spec::Status))
+        Ok(!matches!(
+            self.meter_choice()?.0.spec,
+            meter::Spec::Manual | meter::Spec::Status
+        ))
     }
 
     /// The meter for readings that have no route, and whether routes count.
     fn meter_choice(&mut self) -> Result<(Instrument, bool)> {
         let is_simulated = matches!(self.connection()?.hardware, Hardware::Simulated(_));
-        let fallback = if is_simulated { meter::Spec::Sim } else { meter::Spec::Manual };
+        let fallback = if is_simulated {
+            meter::Spec::Sim
+        } else {
+            meter::Spec::Manual
+        };
         Ok(match self.named_meter(&self.options)? {
             Some(named) => (named, false),
-            None => (self.config()?.meter.clone().unwrap_or_else(|| fallback.into()), true),
+            None => (
+                self.config()?
+                    .meter
+                    .clone()
+                    .unwrap_or_else(|| fallback.into()),
+                true,
+            ),
         })
     }
 
     pub fn bench<'a>(&'a mut self, socket: &'a Socket) -> Result<Bench<'a>> {
         let (instrument, follow_routes) = self.meter_choice()?;
-        let setup =
-            self.meters.is_none().then(|| self.config().map(|config| config.instruments.clone())).transpose()?;
-        let meters = self.meters.get_or_insert_with(|| Meters::new(setup.unwrap_or_default(), self.console.clone()));
-        let connection = self.connection.as_mut().ok_or_else(|| Kind::Adapter.error("no bus is open"))?;
+        let setup = self
+            .meters
+            .is_none()
+            .then(|| self.config().map(|config| config.instruments.clone()))
+            .transpose()?;
+        let meters = self
+            .meters
+            .get_or_insert_with(|| Meters::new(setup.unwrap_or_default(), self.console.clone()));
+        let connection = self
+            .connection
+            .as_mut()
+            .ok_or_else(|| Kind::Adapter.error("no bus is open"))?;
         meters.choose(instrument, follow_routes);
         meters.set_simulator(match &connection.hardware {
             Hardware::Simulated(simulator) => Some(Box::new(simulator.clone())),
             _ => None,
         });
-        Ok(Bench::new(connection.fitted_with(socket)?.chip(socket, self.options.policy())?, meters, &*self.console))
+        Ok(Bench::new(
+            connection
+                .fitted_with(socket)?
+                .chip(socket, self.options.policy())?,
+            meters,
+            &*self.console,
+        ))
     }
 
     /// Where a socket is, as far as that is known by now.
     pub fn place<'a>(&'a self, socket: &'a Socket) -> Place<'a> {
-        Place { chip: &socket.profile.name, address: socket.address, ..self.bus_place() }
+        Place {
+            chip: &socket.profile.name,
+            address: socket.address,
+            ..self.bus_place()
+        }
     }
 
     pub fn bus_place(&self) -> Place<'_> {
@@ -213,7 +294,8 @@ impl Session {
             address: None,
             bus: connection.map(|connection| connection.station.label.as_str()),
             adapter: connection.map(|connection| connection.station.identity()),
-            is_simulated: connection.is_some_and(|connection| matches!(connection.hardware, Hardware::Simulated(_))),
+            is_simulated: connection
+                .is_some_and(|connection| matches!(connection.hardware, Hardware::Simulated(_))),
         }
     }
 }
@@ -224,8 +306,9 @@ impl Connection {
         match &self.hardware {
             Hardware::Real(adapter) if !adapter.carries(profile.wiring) => {
                 let (name, wiring, label) = (&profile.name, profile.wiring, &adapter.label);
-                return Err(Kind::Usage
-                    .error(format!("{name} needs a {wiring} bus, and {label} is not one; choose another with --bus")));
+                return Err(Kind::Usage.error(format!(
+                    "{name} needs a {wiring} bus, and {label} is not one; choose another with --bus"
+                )));
             }
             Hardware::Simulated(simulator) => simulator.choose(profile, socket.address),
             _ => {}

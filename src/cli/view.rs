@@ -22,8 +22,7 @@ pub struct Place<'a> {
 impl Place<'_> {
     /// The keys that say where, followed by those of `rest`.
     pub fn json(&self, rest: Value) -> Value {
-        let mut all =
-            json!({ "chip": self.chip, "bus": self.bus, "address": self.address, "simulated": self.is_simulated });
+        let mut all = json!({ "chip": self.chip, "bus": self.bus, "address": self.address, "simulated": self.is_simulated });
         if let (Value::Object(all), Value::Object(rest)) = (&mut all, rest) {
             all.extend(rest);
         }
@@ -34,14 +33,23 @@ impl Place<'_> {
 impl std::fmt::Display for Place<'_> {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.write_str(self.chip)?;
-        self.address.map_or(Ok(()), |address| write!(f, " at {address:#04x}"))?;
+        self.address
+            .map_or(Ok(()), |address| write!(f, " at {address:#04x}"))?;
         self.bus.map_or(Ok(()), |bus| write!(f, " on {bus}"))?;
-        f.write_str(if self.is_simulated { " (simulated)" } else { "" })
+        f.write_str(if self.is_simulated {
+            " (simulated)"
+        } else {
+            ""
+        })
     }
 }
 
 pub fn hex_bytes(bytes: &[u8]) -> String {
-    bytes.iter().map(|byte| format!("{byte:#04x}")).collect::<Vec<_>>().join(" ")
+    bytes
+        .iter()
+        .map(|byte| format!("{byte:#04x}"))
+        .collect::<Vec<_>>()
+        .join(" ")
 }
 
 /// A horizontal bar, to an eighth of a character.
@@ -57,7 +65,11 @@ pub fn counted(count: u64, noun: &str) -> String {
 
 /// For people. Nothing acknowledges on three wires, so there a write is only ever sent.
 pub fn source_word(profile: &Profile, source: Source) -> &'static str {
-    if source == Source::Written && profile.wiring == Wiring::ThreeWire { "sent" } else { source.name() }
+    if source == Source::Written && profile.wiring == Wiring::ThreeWire {
+        "sent"
+    } else {
+        source.name()
+    }
 }
 
 /// `64`, or `on (1)` where the value has another form than its code.
@@ -80,7 +92,11 @@ pub fn shadow_json<'a>(
     let entry = |field: &Field| {
         let mut entry = field_json(field, shadow.code(profile, &field.bits));
         entry["source"] = shadow.source_of(&field.bits).name().into();
-        if field.bits.registers().any(|register| shadow.is_held(register)) {
+        if field
+            .bits
+            .registers()
+            .any(|register| shadow.is_held(register))
+        {
             entry["put_back"] = field_json(field, shadow.settled_code(profile, &field.bits));
             entry["put_back"]["source"] = shadow.settled_source_of(&field.bits).name().into();
         }
@@ -90,18 +106,32 @@ pub fn shadow_json<'a>(
 }
 
 /// The items that these status bytes reach.
-pub fn status_items<'a>(profile: &'a Profile, bytes: &[u8]) -> impl Iterator<Item = &'a StatusItem> {
+pub fn status_items<'a>(
+    profile: &'a Profile,
+    bytes: &[u8],
+) -> impl Iterator<Item = &'a StatusItem> {
     let length = bytes.len();
-    profile.status.iter().filter(move |item| item.is_within(length))
+    profile
+        .status
+        .iter()
+        .filter(move |item| item.is_within(length))
 }
 
 pub fn status_json(profile: &Profile, bytes: &[u8]) -> Map<String, Value> {
-    status_items(profile, bytes).map(|item| (json_key(&item.name), json!(item.meaning(bytes)))).collect()
+    status_items(profile, bytes)
+        .map(|item| (json_key(&item.name), json!(item.meaning(bytes))))
+        .collect()
 }
 
 pub fn status_rows(profile: &Profile, bytes: &[u8]) -> Vec<[String; 3]> {
     status_items(profile, bytes)
-        .map(|item| [item.name.clone(), item.meaning(bytes).to_string(), item.question()])
+        .map(|item| {
+            [
+                item.name.clone(),
+                item.meaning(bytes).to_string(),
+                item.question(),
+            ]
+        })
         .collect()
 }
 
@@ -112,7 +142,11 @@ pub fn confirm(session: &mut Session, socket: &Socket, patch: &Patch) -> Result<
     if !console.confirms() {
         return Ok(());
     }
-    let fields: Vec<&Field> = profile.fields.iter().filter(|field| patch.touches(&field.bits)).collect();
+    let fields: Vec<&Field> = profile
+        .fields
+        .iter()
+        .filter(|field| patch.touches(&field.bits))
+        .collect();
     let chip = session.chip(socket)?;
     if console.is_json() {
         let fields = shadow_json(profile, chip.shadow(), fields);
@@ -122,11 +156,21 @@ pub fn confirm(session: &mut Session, socket: &Socket, patch: &Patch) -> Result<
     let what = match fields.len() {
         1..=MOST_LISTED => fields
             .iter()
-            .map(|field| format!("{} = {}", field.name, value_and_code(field, chip.code(field))))
+            .map(|field| {
+                format!(
+                    "{} = {}",
+                    field.name,
+                    value_and_code(field, chip.code(field))
+                )
+            })
             .collect::<Vec<_>>()
             .join(", "),
         _ => counted(patch.edits().len() as u64, "register"),
     };
-    console.line(&format!("{what}: {} to {}", source_word(profile, Source::Written), session.place(socket)));
+    console.line(&format!(
+        "{what}: {} to {}",
+        source_word(profile, Source::Written),
+        session.place(socket)
+    ));
     Ok(())
 }

@@ -22,15 +22,24 @@ pub struct Exec {
 
 impl Exec {
     fn failed(&self, what: impl std::fmt::Display) -> Error {
-        Kind::Meter.error(format!("the meter command {} {what}", text::quoted(&self.command)))
+        Kind::Meter.error(format!(
+            "the meter command {} {what}",
+            text::quoted(&self.command)
+        ))
     }
 
     fn wait_for(&self, child: &mut Child) -> Result<(ExitStatus, Vec<u8>)> {
         let (started, mut output, mut pipe) = (Instant::now(), Vec::new(), child.stdout.take());
         loop {
             // Asked first, so that what it printed just before it ended is still read.
-            let ended = child.try_wait().map_err(|cause| self.failed(format_args!("was lost: {cause}")))?;
-            let patience = if ended.is_some() { Duration::ZERO } else { interrupt::TICK };
+            let ended = child
+                .try_wait()
+                .map_err(|cause| self.failed(format_args!("was lost: {cause}")))?;
+            let patience = if ended.is_some() {
+                Duration::ZERO
+            } else {
+                interrupt::TICK
+            };
             match (&mut pipe, ended) {
                 (Some(open), _) if interrupt::readable(&*open, patience)? => {
                     let mut buffer = [0; 4096];
@@ -44,7 +53,9 @@ impl Exec {
                 (Some(_), None) => {}
             }
             if output.len() > MOST_OUTPUT {
-                return Err(self.failed("does not stop printing; have it print one reading and end"));
+                return Err(
+                    self.failed("does not stop printing; have it print one reading and end")
+                );
             }
             if started.elapsed() > self.patience {
                 let patience = figure::show(self.patience.as_secs_f64(), "s");
@@ -92,8 +103,10 @@ fn only_reading(output: &str, quantity: Quantity) -> Result<f64, String> {
         .filter(|line| !line.trim().is_empty())
         .map(|line| (line, reading::parse(line, quantity)))
         .collect();
-    let candidates: Vec<_> =
-        lines.iter().filter(|(_, parsed)| matches!(parsed, Ok(_) | Err(NoReading::Overload))).collect();
+    let candidates: Vec<_> = lines
+        .iter()
+        .filter(|(_, parsed)| matches!(parsed, Ok(_) | Err(NoReading::Overload)))
+        .collect();
     let (line, parsed) = match candidates[..] {
         [] => lines.last().ok_or("it printed nothing")?,
         [only] => only,
@@ -104,7 +117,10 @@ fn only_reading(output: &str, quantity: Quantity) -> Result<f64, String> {
             ));
         }
     };
-    parsed.as_ref().copied().map_err(|why| why.explain(line, quantity))
+    parsed
+        .as_ref()
+        .copied()
+        .map_err(|why| why.explain(line, quantity))
 }
 
 #[cfg(test)]
@@ -113,9 +129,22 @@ mod tests {
 
     #[test]
     fn the_one_line_in_the_right_unit_is_the_reading() {
-        assert_eq!(only_reading("Meter tool 2.1\nP2: 50.0 Hz\nP1: 2.46 V DC\n", Quantity::DcVolts), Ok(2.46));
-        assert!(only_reading("A0: 1 V\nA1: 2 V\n", Quantity::DcVolts).unwrap_err().contains("printed 2"));
+        assert_eq!(
+            only_reading(
+                "Meter tool 2.1\nP2: 50.0 Hz\nP1: 2.46 V DC\n",
+                Quantity::DcVolts
+            ),
+            Ok(2.46)
+        );
+        assert!(
+            only_reading("A0: 1 V\nA1: 2 V\n", Quantity::DcVolts)
+                .unwrap_err()
+                .contains("printed 2")
+        );
         assert!(only_reading("A0: inf V\nA1: 2 V\n", Quantity::DcVolts).is_err());
-        assert_eq!(only_reading("\n", Quantity::DcVolts).unwrap_err(), "it printed nothing");
+        assert_eq!(
+            only_reading("\n", Quantity::DcVolts).unwrap_err(),
+            "it printed nothing"
+        );
     }
 }

@@ -20,11 +20,16 @@ impl Meter for Manual {
                     "the input ended before the reading of {probe}; type each reading, or choose a --meter"
                 ))
             };
-            let line = self.0.ask(&format!("{probe}, in {}: ", quantity.unit()))?.ok_or_else(ended)?;
+            let line = self
+                .0
+                .ask(&format!("{probe}, in {}: ", quantity.unit()))?
+                .ok_or_else(ended)?;
             match reading::parse(&line, quantity) {
                 Ok(value) => return Ok(value),
                 Err(_) if line.trim().is_empty() => {}
-                Err(why) if self.0.is_present() => self.0.instruct(&why.explain(&line, quantity), false)?,
+                Err(why) if self.0.is_present() => {
+                    self.0.instruct(&why.explain(&line, quantity), false)?
+                }
                 Err(why) => return Err(Kind::Meter.error(why.explain(&line, quantity))),
             }
         }

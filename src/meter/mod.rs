@@ -33,7 +33,12 @@ pub struct Probe {
 
 impl fmt::Display for Probe {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} at {}", self.point.quantity.name(), self.point.place())
+        write!(
+            f,
+            "{} at {}",
+            self.point.quantity.name(),
+            self.point.place()
+        )
     }
 }
 

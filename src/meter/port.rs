@@ -40,7 +40,11 @@ fn connect(host: &str, port: u16) -> io::Result<TcpStream> {
 
 fn open_usbtmc(path: &std::path::Path) -> io::Result<File> {
     let file = OpenOptions::new().read(true).write(true).open(path)?;
-    if file.metadata()?.is_file() { Err(io::Error::other("it is a plain file")) } else { Ok(file) }
+    if file.metadata()?.is_file() {
+        Err(io::Error::other("it is a plain file"))
+    } else {
+        Ok(file)
+    }
 }
 
 impl Port {
@@ -48,45 +52,69 @@ impl Port {
         let stream: io::Result<Box<dyn Stream>> = match address {
             Address::Tcp { host, port } => connect(host, *port).map(|stream| Box::new(stream) as _),
             Address::Usbtmc(path) => open_usbtmc(path).map(|file| Box::new(file) as _),
-            Address::Serial { path, baud, framing: (data, parity, stop) } => {
+            Address::Serial {
+                path,
+                baud,
+                framing: (data, parity, stop),
+            } => {
                 let settings = serialport::new(path, *baud)
                     .data_bits(*data)
                     .parity(*parity)
                     .stop_bits(*stop)
                     .timeout(WRITE_TIMEOUT);
-                settings.open_native().map_err(io::Error::from).map(|mut port| {
-                    // A 34401A is silent without DTR. A pseudo-terminal has none to raise.
-                    let _ = port.write_data_terminal_ready(true);
-                    Box::new(port) as _
-                })
+                settings
+                    .open_native()
+                    .map_err(io::Error::from)
+                    .map(|mut port| {
+                        // A 34401A is silent without DTR. A pseudo-terminal has none to raise.
+                        let _ = port.write_data_terminal_ready(true);
+                        Box::new(port) as _
+                    })
             }
         };
         let stream = stream.map_err(|cause| {
             let next = match (address, cause.kind()) {
-                (Address::Tcp { .. }, _) => "check the host and the port (5025 as a rule, 5555 on Rigol oscilloscopes)",
-                (_, io::ErrorKind::PermissionDenied) => "join the group that owns it (often dialout) and log in again",
+                (Address::Tcp { .. }, _) => {
+                    "check the host and the port (5025 as a rule, 5555 on Rigol oscilloscopes)"
+                }
+                (_, io::ErrorKind::PermissionDenied) => {
+                    "join the group that owns it (often dialout) and log in again"
+                }
                 _ => "check the path, and that no other program has it open",
             };
             Kind::Meter.error(format!("cannot open the meter {address}: {cause}; {next}"))
         })?;
-        Ok(Self { address: address.clone(), stream, unread: Vec::new(), is_lost: Cell::new(false) })
+        Ok(Self {
+            address: address.clone(),
+            stream,
+            unread: Vec::new(),
+            is_lost: Cell::new(false),
+        })
     }
 
     pub fn send(&mut self, command: &str) -> Result<()> {
-        self.stream.write_all(format!("{command}\n").as_bytes()).map_err(|cause| self.lost(&cause))
+        self.stream
+            .write_all(format!("{command}\n").as_bytes())
+            .map_err(|cause| self.lost(&cause))
     }
 
     /// The next line, or `None` once the deadline has passed.
     pub fn line(&mut self, deadline: Instant) -> Result<Option<String>> {
         loop {
-            if let Some(end) = self.unread.iter().position(|byte| matches!(byte, b'\n' | b'\r')) {
+            if let Some(end) = self
+                .unread
+                .iter()
+                .position(|byte| matches!(byte, b'\n' | b'\r'))
+            {
                 let line: Vec<u8> = self.unread.drain(..=end).collect();
                 return Ok(Some(text::decode(&line).trim().to_owned()));
             }
             if self.unread.len() > LONGEST_REPLY {
                 return Err(self.lost(&io::Error::other("its reply does not end")));
             }
-            if Instant::now() >= deadline || !self.receive(deadline.saturating_duration_since(Instant::now()))? {
+            if Instant::now() >= deadline
+                || !self.receive(deadline.saturating_duration_since(Instant::now()))?
+            {
                 return Ok(None);
             }
         }
@@ -131,7 +159,9 @@ impl Port {
 
     fn lost(&self, cause: &io::Error) -> Error {
         self.is_lost.set(true);
-        Kind::Meter
-            .error(format!("lost the meter {}: {cause}; check its power, its cable and its settings", self.address))
+        Kind::Meter.error(format!(
+            "lost the meter {}: {cause}; check its power, its cable and its settings",
+            self.address
+        ))
     }
 }

@@ -10,8 +10,9 @@ const FLAGS: [&str; 7] = ["dc", "ac", "ac+dc", "rms", "auto", "avg", "ok"];
 /// These say that it is not the value at the probe now.
 const STALE_FLAGS: [&str; 5] = ["hold", "min", "max", "rel", "relative"];
 /// A label with one of these in it introduces a complaint.
-const COMPLAINTS: [&str; 10] =
-    ["err", "warn", "fail", "fatal", "over", "under", "invalid", "timeout", "timed", "unstable"];
+const COMPLAINTS: [&str; 10] = [
+    "err", "warn", "fail", "fatal", "over", "under", "invalid", "timeout", "timed", "unstable",
+];
 
 #[derive(Debug, PartialEq)]
 pub enum NoReading {
@@ -26,10 +27,17 @@ pub enum NoReading {
 impl NoReading {
     pub fn explain(&self, line: &str, quantity: Quantity) -> String {
         match self {
-            Self::Overload => format!("{} is an overload or no result; check the probe and the range", quoted(line)),
+            Self::Overload => format!(
+                "{} is an overload or no result; check the probe and the range",
+                quoted(line)
+            ),
             Self::Unusable(why) => format!("{why}; the reading wanted is {}", quantity.name()),
             Self::NotANumber => {
-                format!("{} is not a reading; it should be one number in {}", quoted(line), quantity.unit())
+                format!(
+                    "{} is not a reading; it should be one number in {}",
+                    quoted(line),
+                    quantity.unit()
+                )
             }
         }
     }
@@ -46,14 +54,24 @@ fn without_block_header(text: &str) -> &str {
 
 /// Drops `A0: `, `C1:PAVA PKPK,` or `:MEASUREMENT:IMMED:VALUE `. A header has a colon; `Error 113` has none.
 fn without_label(text: &str) -> &str {
-    let is_complaint = |label: &str| COMPLAINTS.iter().any(|word| label.to_ascii_lowercase().contains(word));
+    let is_complaint = |label: &str| {
+        COMPLAINTS
+            .iter()
+            .any(|word| label.to_ascii_lowercase().contains(word))
+    };
     if !text.starts_with(|c: char| c.is_alphabetic() || c == ':') {
         return text;
     }
-    let labelled = text.split_once(": ").or_else(|| text.split_once(' ').filter(|(header, _)| header.contains(':')));
-    let Some((_, rest)) = labelled.filter(|(label, _)| !is_complaint(label)) else { return text };
+    let labelled = text.split_once(": ").or_else(|| {
+        text.split_once(' ')
+            .filter(|(header, _)| header.contains(':'))
+    });
+    let Some((_, rest)) = labelled.filter(|(label, _)| !is_complaint(label)) else {
+        return text;
+    };
     let is_parameter = |word: &str| {
-        word.starts_with(|c: char| c.is_ascii_alphabetic()) && word.bytes().all(|b| b.is_ascii_alphanumeric())
+        word.starts_with(|c: char| c.is_ascii_alphabetic())
+            && word.bytes().all(|b| b.is_ascii_alphanumeric())
     };
     rest.trim_start()
         .split_once(',')
@@ -64,31 +82,48 @@ fn without_label(text: &str) -> &str {
 
 pub fn parse(line: &str, quantity: Quantity) -> Result<f64, NoReading> {
     let mut text = without_label(without_block_header(line.trim().trim_matches(['"', '\0'])));
-    if let Some(flag) = text.split(' ').find(|word| STALE_FLAGS.iter().any(|flag| word.eq_ignore_ascii_case(flag))) {
+    if let Some(flag) = text.split(' ').find(|word| {
+        STALE_FLAGS
+            .iter()
+            .any(|flag| word.eq_ignore_ascii_case(flag))
+    }) {
         return Err(NoReading::Unusable(format!(
             "{} is not a live reading, so switch {flag} off on the meter",
             quoted(line.trim())
         )));
     }
     let mut is_ac = false;
-    while let Some((rest, flag)) =
-        text.rsplit_once([' ', ',']).filter(|(_, word)| FLAGS.iter().any(|flag| word.eq_ignore_ascii_case(flag)))
+    while let Some((rest, flag)) = text
+        .rsplit_once([' ', ','])
+        .filter(|(_, word)| FLAGS.iter().any(|flag| word.eq_ignore_ascii_case(flag)))
     {
         is_ac |= flag.eq_ignore_ascii_case("ac");
         text = rest.trim_end();
     }
 
     let Some((number, _)) = figure::split_number(text) else {
-        let word = text.trim_start_matches(['+', '-']).split(' ').next().unwrap_or("").to_ascii_lowercase();
+        let word = text
+            .trim_start_matches(['+', '-'])
+            .split(' ')
+            .next()
+            .unwrap_or("")
+            .to_ascii_lowercase();
         let has_no_value = word.starts_with("***")
             || ["inf", "infinity", "nan", "ol", "o.l", "ovld", "overload"].contains(&word.as_str());
-        return Err(if has_no_value { NoReading::Overload } else { NoReading::NotANumber });
+        return Err(if has_no_value {
+            NoReading::Overload
+        } else {
+            NoReading::NotANumber
+        });
     };
     if number.abs() >= OVERLOAD {
         return Err(NoReading::Overload);
     }
     if is_ac && matches!(quantity, Quantity::DcVolts | Quantity::Level) {
-        return Err(NoReading::Unusable(format!("{} is an AC reading", quoted(line.trim()))));
+        return Err(NoReading::Unusable(format!(
+            "{} is an AC reading",
+            quoted(line.trim())
+        )));
     }
     match figure::parse(text, quantity.unit()) {
         Ok(value) if value.abs() >= OVERLOAD => Err(NoReading::Overload),

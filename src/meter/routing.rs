@@ -26,7 +26,11 @@ pub struct Instrument {
 
 impl From<Spec> for Instrument {
     fn from(spec: Spec) -> Self {
-        Self { spec, dialect: None, channel: 1 }
+        Self {
+            spec,
+            dialect: None,
+            channel: 1,
+        }
     }
 }
 
@@ -54,14 +58,22 @@ impl Setup {
     pub fn add_route(&mut self, key: &str, instrument: &str) -> Result<(), String> {
         let key = names::canonical(key);
         let (pin, quantity) = match key.strip_prefix("pin-") {
-            Some(rest) => {
-                rest.split_once('/').map_or((Some(rest), None), |(pin, quantity)| (Some(pin), Some(quantity)))
-            }
+            Some(rest) => rest
+                .split_once('/')
+                .map_or((Some(rest), None), |(pin, quantity)| {
+                    (Some(pin), Some(quantity))
+                }),
             None => (None, Some(key.as_str())),
         };
-        let quantity =
-            quantity.map(Quantity::named).transpose().map_err(|why| format!("{why}; a pin is written pin-60"))?;
-        self.routes.push((pin.map(str::to_owned), quantity, self.instrument(instrument)?));
+        let quantity = quantity
+            .map(Quantity::named)
+            .transpose()
+            .map_err(|why| format!("{why}; a pin is written pin-60"))?;
+        self.routes.push((
+            pin.map(str::to_owned),
+            quantity,
+            self.instrument(instrument)?,
+        ));
         Ok(())
     }
 
@@ -88,7 +100,13 @@ pub struct Meters {
 
 impl Meters {
     pub fn new(setup: Setup, operator: Rc<dyn Operator>) -> Self {
-        Self { setup, operator, choice: (Spec::Manual.into(), true), open: Vec::new(), connections: Vec::new() }
+        Self {
+            setup,
+            operator,
+            choice: (Spec::Manual.into(), true),
+            open: Vec::new(),
+            connections: Vec::new(),
+        }
     }
 
     pub fn choose(&mut self, instrument: Instrument, follow_routes: bool) {
@@ -97,8 +115,10 @@ impl Meters {
 
     /// Gives the meter that [`Spec::Sim`] means, or says that there is none.
     pub fn set_simulator(&mut self, simulator: Option<Box<dyn Meter>>) {
-        self.open.retain(|(instrument, _)| instrument.spec != Spec::Sim);
-        self.open.extend(simulator.map(|meter| (Spec::Sim.into(), meter)));
+        self.open
+            .retain(|(instrument, _)| instrument.spec != Spec::Sim);
+        self.open
+            .extend(simulator.map(|meter| (Spec::Sim.into(), meter)));
     }
 
     /// The simulator, when it is the chosen meter and so also the one that switches signals.
@@ -115,12 +135,16 @@ impl Meters {
     }
 
     fn instrument_for(&self, point: &Point) -> &Instrument {
-        self.setup.route(point).filter(|_| self.choice.1).unwrap_or(&self.choice.0)
+        self.setup
+            .route(point)
+            .filter(|_| self.choice.1)
+            .unwrap_or(&self.choice.0)
     }
 
     pub fn meter_for(&mut self, point: &Point) -> Result<&mut dyn Meter> {
         self.open.retain(|(_, meter)| !meter.is_lost());
-        self.connections.retain(|(_, connection)| !connection.borrow().is_lost());
+        self.connections
+            .retain(|(_, connection)| !connection.borrow().is_lost());
         let instrument = self.instrument_for(point).clone();
         let index = match self.open.iter().position(|(open, _)| *open == instrument) {
             Some(index) => index,
@@ -136,9 +160,10 @@ impl Meters {
     fn start(&mut self, instrument: &Instrument, point: &Point) -> Result<Box<dyn Meter>> {
         Ok(match &instrument.spec {
             Spec::Manual => Box::new(Manual(self.operator.clone())),
-            Spec::Exec(command) => {
-                Box::new(Exec { command: command.clone(), patience: self.setup.patience.unwrap_or(EXEC_PATIENCE) })
-            }
+            Spec::Exec(command) => Box::new(Exec {
+                command: command.clone(),
+                patience: self.setup.patience.unwrap_or(EXEC_PATIENCE),
+            }),
             Spec::Scpi(address) => Box::new(Channel {
                 connection: self.connect(address, instrument.dialect.as_deref())?,
                 number: instrument.channel,
@@ -149,13 +174,18 @@ impl Meters {
             }
             Spec::Status => {
                 let wanted = format!("{} at {}", point.quantity.name(), point.place());
-                return Err(Kind::Usage
-                    .error(format!("the status bits cannot stand in for {wanted}; choose another --meter for this")));
+                return Err(Kind::Usage.error(format!(
+                    "the status bits cannot stand in for {wanted}; choose another --meter for this"
+                )));
             }
         })
     }
 
-    fn connect(&mut self, address: &Address, dialect: Option<&str>) -> Result<Rc<RefCell<Connection>>> {
+    fn connect(
+        &mut self,
+        address: &Address,
+        dialect: Option<&str>,
+    ) -> Result<Rc<RefCell<Connection>>> {
         if let Some((_, connection)) = self.connections.iter().find(|(open, _)| open == address) {
             return Ok(connection.clone());
         }

@@ -36,7 +36,9 @@ pub struct Connection {
 fn without_prompt(line: &str) -> &str {
     line.rsplit_once('>')
         .filter(|(prompt, rest)| {
-            !prompt.contains(',') && prompt.len() < 24 && !(prompt.is_empty() && rest.starts_with(|c: char| c != ' '))
+            !prompt.contains(',')
+                && prompt.len() < 24
+                && !(prompt.is_empty() && rest.starts_with(|c: char| c != ' '))
         })
         .map_or(line, |(_, rest)| rest)
         .trim()
@@ -44,11 +46,22 @@ fn without_prompt(line: &str) -> &str {
 
 impl Connection {
     /// Without `wanted`, the dialect is the first that claims the instrument, or else the last.
-    pub fn open(address: &Address, dialects: &[Dialect], wanted: Option<&str>, patience: Duration) -> Result<Self> {
+    pub fn open(
+        address: &Address,
+        dialects: &[Dialect],
+        wanted: Option<&str>,
+        patience: Duration,
+    ) -> Result<Self> {
         let known = || dialects.iter().map(|dialect| dialect.name.as_str());
-        let unknown = || Kind::Usage.error(names::unknown("dialect", wanted.unwrap_or(""), known(), ""));
+        let unknown =
+            || Kind::Usage.error(names::unknown("dialect", wanted.unwrap_or(""), known(), ""));
         let named = wanted
-            .map(|name| dialects.iter().find(|dialect| names::same(&dialect.name, name)).ok_or_else(unknown))
+            .map(|name| {
+                dialects
+                    .iter()
+                    .find(|dialect| names::same(&dialect.name, name))
+                    .ok_or_else(unknown)
+            })
             .transpose()?;
         let dialect = named.or(dialects.last()).ok_or_else(unknown)?.clone();
         let port = Port::open(address)?;
@@ -67,10 +80,16 @@ impl Connection {
             None => {
                 // Some say nothing at all until they are in remote mode.
                 connection.send_all(&connection.dialect.remote.clone(), 1)?;
-                connection.identify()?.ok_or_else(|| connection.silent("*IDN?"))?
+                connection
+                    .identify()?
+                    .ok_or_else(|| connection.silent("*IDN?"))?
             }
         };
-        if let Some(dialect) = named.or_else(|| dialects.iter().find(|dialect| dialect.claims(&connection.identity))) {
+        if let Some(dialect) = named.or_else(|| {
+            dialects
+                .iter()
+                .find(|dialect| dialect.claims(&connection.identity))
+        }) {
             connection.dialect = dialect.clone();
         }
         connection.send_all(&connection.dialect.remote.clone(), 1)?;
@@ -87,13 +106,20 @@ impl Connection {
         self.send_all(&["*IDN?".to_owned()], 1)?;
         let deadline = Instant::now() + self.patience.mul_f64(0.6);
         let is_reading = |line: &str| {
-            Quantity::ALL
-                .iter()
-                .any(|quantity| matches!(reading::parse(line, *quantity), Ok(_) | Err(NoReading::Overload)))
+            Quantity::ALL.iter().any(|quantity| {
+                matches!(
+                    reading::parse(line, *quantity),
+                    Ok(_) | Err(NoReading::Overload)
+                )
+            })
         };
         let mut greeting = None;
         // An identity has commas. A line without any is a greeting, unless nothing better follows it soon.
-        while let Some(line) = self.next_line(greeting.as_ref().map_or(deadline, |(_, soon)| deadline.min(*soon)))? {
+        while let Some(line) = self.next_line(
+            greeting
+                .as_ref()
+                .map_or(deadline, |(_, soon)| deadline.min(*soon)),
+        )? {
             match line {
                 _ if is_reading(&line) || line.ends_with('>') => {}
                 identity if identity.contains(',') => return Ok(Some(identity)),
@@ -117,8 +143,17 @@ impl Connection {
     /// The next line that is not blank, an echo or a good prompt.
     fn next_line(&mut self, deadline: Instant) -> Result<Option<String>> {
         while let Some(line) = self.port.line(deadline)? {
-            let text = if ["?>", "!>"].contains(&line.as_str()) { &line } else { without_prompt(&line) };
-            if !text.is_empty() && !self.sent.iter().any(|command| command.eq_ignore_ascii_case(text)) {
+            let text = if ["?>", "!>"].contains(&line.as_str()) {
+                &line
+            } else {
+                without_prompt(&line)
+            };
+            if !text.is_empty()
+                && !self
+                    .sent
+                    .iter()
+                    .any(|command| command.eq_ignore_ascii_case(text))
+            {
                 return Ok(Some(text.to_owned()));
             }
         }
@@ -126,7 +161,12 @@ impl Connection {
     }
 
     /// `None` is an overload.
-    fn sample(&mut self, query: &Query, quantity: Quantity, channel: u8) -> Result<(String, Option<f64>)> {
+    fn sample(
+        &mut self,
+        query: &Query,
+        quantity: Quantity,
+        channel: u8,
+    ) -> Result<(String, Option<f64>)> {
         if self.is_out_of_step {
             self.identify()?.ok_or_else(|| self.silent("*IDN?"))?;
         }
@@ -154,7 +194,10 @@ impl Connection {
                 "refused a command of the dialect {}; choose or write another",
                 self.dialect.name
             ))),
-            Err(why) => Err(self.failed(format_args!("gave no reading: {}", why.explain(&line, quantity)))),
+            Err(why) => Err(self.failed(format_args!(
+                "gave no reading: {}",
+                why.explain(&line, quantity)
+            ))),
         }
     }
 
@@ -165,9 +208,10 @@ impl Connection {
             let asked = Instant::now();
             match self.sample(query, quantity, channel)? {
                 (line, None) if overloads + 1 == MOST_OVERLOADS => {
-                    return Err(
-                        self.failed(format_args!("gave no reading: {}", NoReading::Overload.explain(&line, quantity)))
-                    );
+                    return Err(self.failed(format_args!(
+                        "gave no reading: {}",
+                        NoReading::Overload.explain(&line, quantity)
+                    )));
                 }
                 (_, None) => (run, overloads) = (Vec::new(), overloads + 1),
                 (_, Some(value)) => {
@@ -193,8 +237,11 @@ impl Connection {
                 )));
             }
             // An overload is given time for a change of range.
-            let interval =
-                if run.is_empty() { self.dialect.interval.max(self.patience / 20) } else { self.dialect.interval };
+            let interval = if run.is_empty() {
+                self.dialect.interval.max(self.patience / 20)
+            } else {
+                self.dialect.interval
+            };
             interrupt::sleep(interval.saturating_sub(asked.elapsed()))?;
         }
     }
@@ -246,7 +293,10 @@ impl Channel {
             Quantity::NegativeDuty => vec![Quantity::NegativeWidth, Quantity::PulseWidth],
             _ => return None,
         };
-        parts.into_iter().map(|part| Some((part, dialect.query(part)?.clone()))).collect()
+        parts
+            .into_iter()
+            .map(|part| Some((part, dialect.query(part)?.clone())))
+            .collect()
     }
 }
 
@@ -279,11 +329,20 @@ impl Meter for Channel {
         }
         let mut widths = Vec::new();
         for (quantity, query) in queries {
-            let mut part = Probe { noise: None, ..probe.clone() };
+            let mut part = Probe {
+                noise: None,
+                ..probe.clone()
+            };
             part.point.quantity = quantity;
             widths.push(connection.settled(&query, &part, self.number)?);
         }
-        let duty = Some(100.0 * widths[0] / widths.iter().sum::<f64>()).filter(|duty| (0.0..=100.0).contains(duty));
-        duty.ok_or_else(|| connection.failed(format_args!("sees no pulse; check the probe at {}", probe.point.place())))
+        let duty = Some(100.0 * widths[0] / widths.iter().sum::<f64>())
+            .filter(|duty| (0.0..=100.0).contains(duty));
+        duty.ok_or_else(|| {
+            connection.failed(format_args!(
+                "sees no pulse; check the probe at {}",
+                probe.point.place()
+            ))
+        })
     }
 }

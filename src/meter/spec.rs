@@ -21,8 +21,15 @@ pub enum Spec {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Address {
-    Serial { path: String, baud: u32, framing: (DataBits, Parity, StopBits) },
-    Tcp { host: String, port: u16 },
+    Serial {
+        path: String,
+        baud: u32,
+        framing: (DataBits, Parity, StopBits),
+    },
+    Tcp {
+        host: String,
+        port: u16,
+    },
     Usbtmc(PathBuf),
 }
 
@@ -30,7 +37,10 @@ impl Spec {
     pub const WORDS: [&str; 3] = ["sim", "manual", "status"];
 
     pub fn parse(text: &str) -> Result<Self, String> {
-        let (kind, detail) = text.trim_start().split_once(':').unwrap_or((text.trim(), ""));
+        let (kind, detail) = text
+            .trim_start()
+            .split_once(':')
+            .unwrap_or((text.trim(), ""));
         match (kind.to_ascii_lowercase().as_str(), detail.trim()) {
             ("sim", "") => Ok(Self::Sim),
             ("manual", "") => Ok(Self::Manual),
@@ -57,24 +67,40 @@ impl Address {
                 Some((host, port)) => (host, port.parse().ok().filter(|port| *port != 0)?),
                 None => (text, RAW_SCPI_PORT),
             };
-            return (!host.is_empty()).then(|| Self::Tcp { host: host.trim_matches(['[', ']']).to_owned(), port });
+            return (!host.is_empty()).then(|| Self::Tcp {
+                host: host.trim_matches(['[', ']']).to_owned(),
+                port,
+            });
         }
-        if text.rsplit('/').next().is_some_and(|name| name.starts_with("usbtmc")) {
+        if text
+            .rsplit('/')
+            .next()
+            .is_some_and(|name| name.starts_with("usbtmc"))
+        {
             return Some(Self::Usbtmc(text.into()));
         }
         let (path, line) = text.rsplit_once('@').unwrap_or((text, "9600"));
         // An instrument that wants one stop bit takes two as well, but not the other way round.
         let (baud, framing) = line.split_once(',').unwrap_or((line, "8N2"));
-        let [data, parity, stop] = <[u8; 3]>::try_from(framing.to_ascii_uppercase().as_bytes()).ok()?;
+        let [data, parity, stop] =
+            <[u8; 3]>::try_from(framing.to_ascii_uppercase().as_bytes()).ok()?;
         let framing = (
             DataBits::try_from(data.wrapping_sub(b'0')).ok()?,
-            [(b'N', Parity::None), (b'E', Parity::Even), (b'O', Parity::Odd)]
-                .into_iter()
-                .find(|(letter, _)| *letter == parity)?
-                .1,
+            [
+                (b'N', Parity::None),
+                (b'E', Parity::Even),
+                (b'O', Parity::Odd),
+            ]
+            .into_iter()
+            .find(|(letter, _)| *letter == parity)?
+            .1,
             StopBits::try_from(stop.wrapping_sub(b'0')).ok()?,
         );
-        Some(Self::Serial { path: path.to_owned(), baud: baud.parse().ok().filter(|baud| *baud != 0)?, framing })
+        Some(Self::Serial {
+            path: path.to_owned(),
+            baud: baud.parse().ok().filter(|baud| *baud != 0)?,
+            framing,
+        })
     }
 }
 
@@ -94,18 +120,38 @@ mod tests {
 
     #[test]
     fn each_kind_of_address_is_told_apart() {
-        let tcp = |host: &str, port| Address::Tcp { host: host.to_owned(), port };
-        let serial = |baud, framing| Address::Serial { path: "/dev/ttyS0".to_owned(), baud, framing };
+        let tcp = |host: &str, port| Address::Tcp {
+            host: host.to_owned(),
+            port,
+        };
+        let serial = |baud, framing| Address::Serial {
+            path: "/dev/ttyS0".to_owned(),
+            baud,
+            framing,
+        };
         for (text, address) in [
             ("scpi:localhost:5555", tcp("localhost", 5555)),
             ("scpi:[::1]", tcp("::1", 5025)),
             ("scpi:/dev/usbtmc0", Address::Usbtmc("/dev/usbtmc0".into())),
-            ("scpi:/dev/ttyS0", serial(9600, (DataBits::Eight, Parity::None, StopBits::Two))),
-            ("scpi:/dev/ttyS0@4800,7e1", serial(4800, (DataBits::Seven, Parity::Even, StopBits::One))),
+            (
+                "scpi:/dev/ttyS0",
+                serial(9600, (DataBits::Eight, Parity::None, StopBits::Two)),
+            ),
+            (
+                "scpi:/dev/ttyS0@4800,7e1",
+                serial(4800, (DataBits::Seven, Parity::Even, StopBits::One)),
+            ),
         ] {
             assert_eq!(Spec::parse(text), Ok(Spec::Scpi(address)));
         }
-        for text in ["scpi:", "scpi:localhost:x", "scpi:/dev/ttyS0@fast", "exec:", "sim:3", "dmm"] {
+        for text in [
+            "scpi:",
+            "scpi:localhost:x",
+            "scpi:/dev/ttyS0@fast",
+            "exec:",
+            "sim:3",
+            "dmm",
+        ] {
             assert!(Spec::parse(text).is_err(), "{text}");
         }
     }

@@ -14,21 +14,28 @@ pub struct Loose<'a> {
 
 impl<'a> Loose<'a> {
     pub fn all(profile: &'a Profile) -> impl Iterator<Item = Self> {
-        let unnamed = profile.registers.iter().filter(|register| register.unnamed != 0).map(|register| Self {
-            name: Field::unnamed_bits_name(register.number),
-            register: register.number,
-            mask: register.unnamed,
-            field: None,
-        });
+        let unnamed = profile
+            .registers
+            .iter()
+            .filter(|register| register.unnamed != 0)
+            .map(|register| Self {
+                name: Field::unnamed_bits_name(register.number),
+                register: register.number,
+                mask: register.unnamed,
+                field: None,
+            });
         let parts = profile.fields.iter().flat_map(|field| {
             let registers: std::collections::BTreeSet<u8> = field.bits.registers().collect();
             let is_split = registers.len() > 1;
-            registers.into_iter().filter(move |_| is_split).map(move |register| Self {
-                name: format!("{}-in-{register:02x}", field.name),
-                register,
-                mask: field.bits.mask_in(register),
-                field: Some(field),
-            })
+            registers
+                .into_iter()
+                .filter(move |_| is_split)
+                .map(move |register| Self {
+                    name: format!("{}-in-{register:02x}", field.name),
+                    register,
+                    mask: field.bits.mask_in(register),
+                    field: Some(field),
+                })
         });
         unnamed.chain(parts)
     }
@@ -38,13 +45,27 @@ impl<'a> Loose<'a> {
     }
 
     pub fn parse(&self, text: &str) -> Result<Patch, String> {
-        let (Self { name, register, mask, .. }, bits) = (self, number::byte(text)?);
+        let (
+            Self {
+                name,
+                register,
+                mask,
+                ..
+            },
+            bits,
+        ) = (self, number::byte(text)?);
         if bits & !mask != 0 {
             return Err(format!(
                 "{bits:#04x} has bits that are not its own; {name} is {mask:#04x} of register {register:#04x}"
             ));
         }
-        Ok([Edit { register: *register, mask: *mask, bits }].into_iter().collect())
+        Ok([Edit {
+            register: *register,
+            mask: *mask,
+            bits,
+        }]
+        .into_iter()
+        .collect())
     }
 
     /// Their value in a patch that names them.

@@ -48,8 +48,12 @@ pub fn parse(file: &str, text: &str, profile: &Profile) -> Result<Patch> {
     };
 
     // A file for another chip, or from a later release, would otherwise fail on every line.
-    let (labels, settings): (Vec<_>, Vec<_>) = entries.iter().partition(|entry| is_label(&entry.name));
-    if let Some((line, problem)) = labels.iter().find_map(|entry| Some((entry.line, label_problem(entry, profile)?))) {
+    let (labels, settings): (Vec<_>, Vec<_>) =
+        entries.iter().partition(|entry| is_label(&entry.name));
+    if let Some((line, problem)) = labels
+        .iter()
+        .find_map(|entry| Some((entry.line, label_problem(entry, profile)?)))
+    {
         return Err(Kind::File.error(format!("{file}:{line}: {problem}")));
     }
 
@@ -65,10 +69,16 @@ pub fn parse(file: &str, text: &str, profile: &Profile) -> Result<Patch> {
                 continue;
             }
         };
-        if let Some((first, _)) = accepted.iter().find(|(_, earlier)| earlier.contradicts(&patch)) {
+        if let Some((first, _)) = accepted
+            .iter()
+            .find(|(_, earlier)| earlier.contradicts(&patch))
+        {
             problems.push((
                 entry.line,
-                format!("{name} is {} here, and {} on line {}; keep one", entry.value, first.value, first.line),
+                format!(
+                    "{name} is {} here, and {} on line {}; keep one",
+                    entry.value, first.value, first.line
+                ),
             ));
         } else if accepted.iter().all(|(_, earlier)| *earlier != patch) {
             accepted.push((entry, patch));
@@ -77,12 +87,21 @@ pub fn parse(file: &str, text: &str, profile: &Profile) -> Result<Patch> {
     problems.sort_by_key(|(line, _)| *line);
     gathered(
         Kind::File,
-        &problems.iter().map(|(line, problem)| format!("{file}:{line}: {problem}")).collect::<Vec<_>>(),
+        &problems
+            .iter()
+            .map(|(line, problem)| format!("{file}:{line}: {problem}"))
+            .collect::<Vec<_>>(),
     )?;
     if accepted.is_empty() && labels.is_empty() {
-        return Err(Kind::File.error(format!("{file} has no settings; write one `field = value` a line")));
+        return Err(Kind::File.error(format!(
+            "{file} has no settings; write one `field = value` a line"
+        )));
     }
-    Ok(accepted.iter().flat_map(|(_, patch)| patch.edits()).copied().collect())
+    Ok(accepted
+        .iter()
+        .flat_map(|(_, patch)| patch.edits())
+        .copied()
+        .collect())
 }
 
 fn is_label(name: &str) -> bool {
@@ -93,28 +112,48 @@ fn label_problem(entry: &Entry, profile: &Profile) -> Option<String> {
     let Entry { name, value, .. } = entry;
     if names::same(name, "chip") {
         // A profile can do all that those it extends can.
-        let fits = profile.is_called(value) || profile.lineage.iter().any(|ancestor| names::same(ancestor, value));
-        return (!fits)
-            .then(|| format!("this preset is for {}, not for {}; use it with that chip", quoted(value), profile.name));
+        let fits = profile.is_called(value)
+            || profile
+                .lineage
+                .iter()
+                .any(|ancestor| names::same(ancestor, value));
+        return (!fits).then(|| {
+            format!(
+                "this preset is for {}, not for {}; use it with that chip",
+                quoted(value),
+                profile.name
+            )
+        });
     }
     match value.parse::<u64>() {
         Ok(1..=FORMAT) => None,
-        Ok(format @ 1..) => {
-            Some(format!("format {format} is from a newer tvchip, and this one reads {FORMAT}; upgrade tvchip"))
-        }
-        _ => Some(format!("{} is not a format number; write `format = {FORMAT}`", quoted(value))),
+        Ok(format @ 1..) => Some(format!(
+            "format {format} is from a newer tvchip, and this one reads {FORMAT}; upgrade tvchip"
+        )),
+        _ => Some(format!(
+            "{} is not a format number; write `format = {FORMAT}`",
+            quoted(value)
+        )),
     }
 }
 
 /// The name that an entry's bits go by, and what it makes them.
 fn setting(entry: &Entry, profile: &Profile) -> Result<(String, Patch), String> {
     let not_a_field = match profile.field(&entry.name) {
-        Ok(field) => return Ok((field.name.clone(), field.bits.patch(field.parse(&entry.value)?))),
+        Ok(field) => {
+            return Ok((
+                field.name.clone(),
+                field.bits.patch(field.parse(&entry.value)?),
+            ));
+        }
         Err(why) => why,
     };
     if let Some(loose) = Loose::called(profile, &entry.name) {
         return loose.parse(&entry.value).map(|patch| (loose.name, patch));
     }
     let register = Field::unnamed_bits_register(&entry.name).ok_or(not_a_field)?;
-    Err(format!("{} has no unnamed bits in register {register:#04x}; take the line out", profile.name))
+    Err(format!(
+        "{} has no unnamed bits in register {register:#04x}; take the line out",
+        profile.name
+    ))
 }

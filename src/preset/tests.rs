@@ -8,7 +8,11 @@ use crate::testing::{cases, chip};
 
 fn read(text: &str) -> Result<Vec<(u8, u8, u8)>, String> {
     let patch = parse("p", text, &chip("ta1270af")).map_err(|error| error.message)?;
-    Ok(patch.edits().iter().map(|edit| (edit.register, edit.mask, edit.bits)).collect())
+    Ok(patch
+        .edits()
+        .iter()
+        .map(|edit| (edit.register, edit.mask, edit.bits))
+        .collect())
 }
 
 #[test]
@@ -28,7 +32,11 @@ fn every_layout_gives_the_same_bits() {
         "tint = “43”\nchroma-trap = 'on'\ntint = 2Bh\n",
         r#"{"chip":"ta1270af","fields":{"tint":{"code":43,"source":"written"},"chroma_trap":{"code":1.0},"dac1":{"code":1,"source":"assumed"}}}"#,
     ] {
-        assert_eq!(read(text), Ok(vec![(0x00, 0xFE, 0x56), (0x02, 0x04, 0x04)]), "{text}");
+        assert_eq!(
+            read(text),
+            Ok(vec![(0x00, 0xFE, 0x56), (0x02, 0x04, 0x04)]),
+            "{text}"
+        );
     }
 }
 
@@ -38,14 +46,24 @@ fn every_bad_line_is_reported_by_number() {
         read("tnit,3\ndac1,high\nsub-color,99\ndac1,low\ny-black\nsub-contrast,1,2\ndac2,#N/A\nwhat is this\n")
             .unwrap_err();
     let lines: Vec<&str> = message.lines().map(|line| &line[..4]).collect();
-    assert_eq!(lines, ["p:1:", "p:3:", "p:4:", "p:5:", "p:6:", "p:7:", "p:8:"], "{message}");
-    assert!(message.contains("did you mean tint?") && message.contains("on line 2"), "{message}");
+    assert_eq!(
+        lines,
+        ["p:1:", "p:3:", "p:4:", "p:5:", "p:6:", "p:7:", "p:8:"],
+        "{message}"
+    );
+    assert!(
+        message.contains("did you mean tint?") && message.contains("on line 2"),
+        "{message}"
+    );
 }
 
 #[test]
 fn a_file_that_is_not_for_this_chip_gets_one_message() {
     for (text, cause) in [
-        ("chip = \"ta1270bfg\"\ntint = 1\nbogus = 2", "for `ta1270bfg`"),
+        (
+            "chip = \"ta1270bfg\"\ntint = 1\nbogus = 2",
+            "for `ta1270bfg`",
+        ),
         (r#"{"chip":"m61206","fields":{}}"#, "for `m61206`"),
         ("format = 2\n[new]\nx = 1", "newer tvchip"),
         ("", "no settings"),
@@ -60,7 +78,10 @@ fn a_file_that_is_not_for_this_chip_gets_one_message() {
         ("{\"fields\":", "not valid JSON"),
     ] {
         let message = read(text).unwrap_err();
-        assert!(message.contains(cause) && message.lines().count() == 1, "{message}");
+        assert!(
+            message.contains(cause) && message.lines().count() == 1,
+            "{message}"
+        );
     }
 }
 

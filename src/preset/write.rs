@@ -19,20 +19,35 @@ pub fn write(profile: &Profile, origin: &str, register: impl Fn(u8) -> Known) ->
 pub fn write_bits(profile: &Profile, origin: &str, bits: impl Fn(u8, u8) -> Known) -> String {
     let (mut chosen, mut assumed) = (String::new(), String::new());
     let mut add = |name: &str, value: String, shown: Option<String>, source| {
-        let remarks: Vec<String> =
-            shown.into_iter().chain((source == Source::Unsure).then(|| "unsure".to_owned())).collect();
-        let remarks = if remarks.is_empty() { String::new() } else { format!("  # {}", remarks.join(", ")) };
+        let remarks: Vec<String> = shown
+            .into_iter()
+            .chain((source == Source::Unsure).then(|| "unsure".to_owned()))
+            .collect();
+        let remarks = if remarks.is_empty() {
+            String::new()
+        } else {
+            format!("  # {}", remarks.join(", "))
+        };
         let _ = match source {
             Source::Assumed => writeln!(assumed, "# {name} = {value}{remarks}"),
             _ => writeln!(chosen, "{name} = {value}{remarks}"),
         };
     };
     let source_of = |field: &Field| {
-        field.bits.masks().map(|(register, mask)| bits(register, mask).1).max().unwrap_or(Source::Assumed)
+        field
+            .bits
+            .masks()
+            .map(|(register, mask)| bits(register, mask).1)
+            .max()
+            .unwrap_or(Source::Assumed)
     };
     for field in &profile.fields {
-        let (code, source) =
-            (field.bits.read(|register| bits(register, field.bits.mask_in(register)).0), source_of(field));
+        let (code, source) = (
+            field
+                .bits
+                .read(|register| bits(register, field.bits.mask_in(register)).0),
+            source_of(field),
+        );
         // A code is exact where a figure is rounded, so the figure is only a remark.
         match field.value_name(code) {
             Some(name) => add(&field.name, format!("\"{name}\""), None, source),
@@ -46,9 +61,19 @@ pub fn write_bits(profile: &Profile, origin: &str, bits: impl Fn(u8, u8) -> Know
     }
     for loose in Loose::all(profile) {
         let (byte, source) = bits(loose.register, loose.mask);
-        if loose.field.is_none_or(|field| source != Source::Assumed && source_of(field) == Source::Assumed) {
-            let remark = loose.field.map(|field| format!("the rest of {} is not known", field.name));
-            add(&loose.name, format!("{:#04x}", byte & loose.mask), remark, source);
+        if loose
+            .field
+            .is_none_or(|field| source != Source::Assumed && source_of(field) == Source::Assumed)
+        {
+            let remark = loose
+                .field
+                .map(|field| format!("the rest of {} is not known", field.name));
+            add(
+                &loose.name,
+                format!("{:#04x}", byte & loose.mask),
+                remark,
+                source,
+            );
         }
     }
     let heading = if assumed.is_empty() {
@@ -56,5 +81,9 @@ pub fn write_bits(profile: &Profile, origin: &str, bits: impl Fn(u8, u8) -> Know
     } else {
         "\n# Assumed from power-on, and never written. `load` leaves these alone.\n"
     };
-    format!("# {}\nformat = {FORMAT}\nchip = \"{}\"\n\n{chosen}{heading}{assumed}", printable(origin), profile.name)
+    format!(
+        "# {}\nformat = {FORMAT}\nchip = \"{}\"\n\n{chosen}{heading}{assumed}",
+        printable(origin),
+        profile.name
+    )
 }

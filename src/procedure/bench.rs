@@ -28,36 +28,62 @@ pub struct Bench<'a> {
 
 impl<'a> Bench<'a> {
     pub fn new(chip: Chip<'a>, meters: &'a mut Meters, operator: &'a dyn Operator) -> Self {
-        Self { chip, meters, operator, signal: None, told_signal: None, told_pin: None, pending: Duration::ZERO }
+        Self {
+            chip,
+            meters,
+            operator,
+            signal: None,
+            told_signal: None,
+            told_pin: None,
+            pending: Duration::ZERO,
+        }
     }
 
     /// Opens the meter for a reading, and says why it cannot take it, if it cannot.
-    pub(super) fn refusal(&mut self, point: &Point, signal: Option<&Signal>) -> Result<Option<String>> {
+    pub(super) fn refusal(
+        &mut self,
+        point: &Point,
+        signal: Option<&Signal>,
+    ) -> Result<Option<String>> {
         if self.chip.is_dry_run() {
             return Ok(None);
         }
-        let probe = Probe { point: point.clone(), signal: signal.map(|signal| signal.name.clone()), noise: None };
+        let probe = Probe {
+            point: point.clone(),
+            signal: signal.map(|signal| signal.name.clone()),
+            noise: None,
+        };
         Ok(self.meters.meter_for(point)?.refusal(&probe))
     }
 
     pub(super) fn require_meter(&mut self, point: &Point, signal: Option<&Signal>) -> Result<()> {
-        self.refusal(point, signal)?.map_or(Ok(()), |why| Err(Kind::Meter.error(why)))
+        self.refusal(point, signal)?
+            .map_or(Ok(()), |why| Err(Kind::Meter.error(why)))
     }
 
     pub(super) fn use_signal(&mut self, signal: Option<&Signal>) -> Result<()> {
         self.signal = signal.map(|signal| signal.name.clone());
-        let fixture = self.meters.fixture().map(|fixture| fixture.apply_signal(self.signal.as_deref()));
+        let fixture = self
+            .meters
+            .fixture()
+            .map(|fixture| fixture.apply_signal(self.signal.as_deref()));
         match signal {
             Some(signal) if self.told_signal != self.signal => {
                 self.told_signal = self.signal.clone();
-                self.operator.instruct(&signal.instruction, fixture.is_none() && !self.chip.is_dry_run())
+                self.operator.instruct(
+                    &signal.instruction,
+                    fixture.is_none() && !self.chip.is_dry_run(),
+                )
             }
             _ => Ok(()),
         }
     }
 
     pub(super) fn place_probe(&mut self, point: &Point) -> Result<()> {
-        if self.told_pin.as_ref() == Some(&point.pin) || point.pin.is_empty() || self.chip.is_dry_run() {
+        if self.told_pin.as_ref() == Some(&point.pin)
+            || point.pin.is_empty()
+            || self.chip.is_dry_run()
+        {
             return Ok(());
         }
         self.told_pin = Some(point.pin.clone());
@@ -65,7 +91,11 @@ impl<'a> Bench<'a> {
         self.operator.instruct(
             &format!(
                 "{} {}.",
-                if point.quantity == Quantity::Current { "Put the ammeter in series with" } else { "Put the probe on" },
+                if point.quantity == Quantity::Current {
+                    "Put the ammeter in series with"
+                } else {
+                    "Put the probe on"
+                },
                 point.place()
             ),
             !meter.is_fixture() && !meter.is_manual(),
@@ -78,7 +108,13 @@ impl<'a> Bench<'a> {
     }
 
     pub(super) fn expect_latency(&mut self, patch: &Patch) {
-        if self.chip.profile().fields.iter().any(|field| field.vlatch && patch.touches(&field.bits)) {
+        if self
+            .chip
+            .profile()
+            .fields
+            .iter()
+            .any(|field| field.vlatch && patch.touches(&field.bits))
+        {
             self.pending = VERTICAL_LATCH;
         }
     }
@@ -90,10 +126,15 @@ impl<'a> Bench<'a> {
         if !outcome.meters.contains(&meter.identity()) {
             outcome.meters.push(meter.identity());
         }
-        let value =
-            meter.read(&Probe { point: gauge.point.clone(), signal: self.signal.clone(), noise: gauge.noise })?;
+        let value = meter.read(&Probe {
+            point: gauge.point.clone(),
+            signal: self.signal.clone(),
+            noise: gauge.noise,
+        })?;
         outcome.readings.push(Reading::at(&gauge.point, value));
-        interrupt::check().and_then(|()| self.require_no_reset(true)).map(|()| value)
+        interrupt::check()
+            .and_then(|()| self.require_no_reset(true))
+            .map(|()| value)
     }
 
     /// After a reset the chip no longer holds the conditions, so nothing that is read says anything about the board.
@@ -108,9 +149,17 @@ impl<'a> Bench<'a> {
 
     /// One reading with no word to the operator, if there is a meter that can take it unaided.
     pub fn glance(&mut self, point: &Point) -> Result<Option<f64>> {
-        let (meter, probe) =
-            (self.meters.meter_for(point)?, Probe { point: point.clone(), signal: None, noise: Some(f64::INFINITY) });
-        (!meter.is_manual() && meter.refusal(&probe).is_none()).then(|| meter.read(&probe)).transpose()
+        let (meter, probe) = (
+            self.meters.meter_for(point)?,
+            Probe {
+                point: point.clone(),
+                signal: None,
+                noise: Some(f64::INFINITY),
+            },
+        );
+        (!meter.is_manual() && meter.refusal(&probe).is_none())
+            .then(|| meter.read(&probe))
+            .transpose()
     }
 
     /// The status bytes, once the last writes and `settle` have had their time.
@@ -124,7 +173,10 @@ impl<'a> Bench<'a> {
     pub(super) fn trial<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         // A reset from before the start is the guards' business.
         let worked = self.chip.take_reset(true).and_then(|_| work(self));
-        self.meters.fixture().into_iter().for_each(|fixture| fixture.apply_signal(None));
+        self.meters
+            .fixture()
+            .into_iter()
+            .for_each(|fixture| fixture.apply_signal(None));
         match (worked, self.chip.put_back()) {
             (worked, Ok(())) => worked,
             (Ok(_), Err(stuck)) => Err(stuck),
@@ -143,7 +195,13 @@ pub(super) fn judged(
     let worked = work(&mut outcome);
     outcome.seconds = started.elapsed().as_secs_f64();
     match worked {
-        Ok(failure) => (outcome.ended(Verdict::of(failure.is_none()), failure), Ok(())),
-        Err(error) => (outcome.ended(Verdict::Aborted, error.message.clone()), Err(error)),
+        Ok(failure) => (
+            outcome.ended(Verdict::of(failure.is_none()), failure),
+            Ok(()),
+        ),
+        Err(error) => (
+            outcome.ended(Verdict::Aborted, error.message.clone()),
+            Err(error),
+        ),
     }
 }

@@ -36,20 +36,37 @@ impl Selected {
             };
             let checks: Vec<&Check> = named.map_or_else(in_group, |check| vec![check]);
             if checks.is_empty() {
-                let left_out = routines
-                    .left_out
+                let left_out = routines.left_out.iter().find(|(symbols, _)| {
+                    symbols.split(", ").any(|symbol| names::same(symbol, word))
+                });
+                let known = routines
+                    .checks
                     .iter()
-                    .find(|(symbols, _)| symbols.split(", ").any(|symbol| names::same(symbol, word)));
-                let known = routines.checks.iter().map(|check| check.name.as_str()).chain(routines.check_groups());
+                    .map(|check| check.name.as_str())
+                    .chain(routines.check_groups());
                 return Err(Kind::Usage.error(match left_out {
-                    Some((_, reason)) => format!("{word} is in the datasheet, but is not a check. {reason}"),
-                    None => names::unknown("check or group", word, known, &format!("tvchip {} check", profile.name)),
+                    Some((_, reason)) => {
+                        format!("{word} is in the datasheet, but is not a check. {reason}")
+                    }
+                    None => names::unknown(
+                        "check or group",
+                        word,
+                        known,
+                        &format!("tvchip {} check", profile.name),
+                    ),
                 }));
             }
             for check in checks {
-                match selected.iter_mut().find(|earlier| earlier.check.name == check.name) {
+                match selected
+                    .iter_mut()
+                    .find(|earlier| earlier.check.name == check.name)
+                {
                     Some(earlier) => earlier.is_named |= named.is_some(),
-                    None => selected.push(Self { check: check.clone(), is_named: named.is_some(), excuse: None }),
+                    None => selected.push(Self {
+                        check: check.clone(),
+                        is_named: named.is_some(),
+                        excuse: None,
+                    }),
                 }
             }
         }
@@ -58,15 +75,29 @@ impl Selected {
 }
 
 fn point(check: &Check, pin: &str) -> Point {
-    Point { pin: pin.to_owned(), quantity: check.quantity }
+    Point {
+        pin: pin.to_owned(),
+        quantity: check.quantity,
+    }
 }
 
 /// Meets every refusal that can be foreseen, while nothing has been sent. `first` is written before they run.
 pub fn prepare_checks(bench: &mut Bench, selected: &mut [Selected], first: &Patch) -> Result<()> {
     let profile = bench.chip.profile();
-    bench.chip.rehearse(&profile.routines()?.check_conditions, first)?;
-    for Selected { check, is_named, excuse } in selected.iter_mut() {
-        let Some(reason) = profile.routines()?.why_forced(check, profile).filter(|_| !bench.chip.policy.force) else {
+    bench
+        .chip
+        .rehearse(&profile.routines()?.check_conditions, first)?;
+    for Selected {
+        check,
+        is_named,
+        excuse,
+    } in selected.iter_mut()
+    {
+        let Some(reason) = profile
+            .routines()?
+            .why_forced(check, profile)
+            .filter(|_| !bench.chip.policy.force)
+        else {
             continue;
         };
         if *is_named {
@@ -77,12 +108,15 @@ pub fn prepare_checks(bench: &mut Bench, selected: &mut [Selected], first: &Patc
         }
         *excuse = Some((Verdict::Skipped, format!("needs --force. {reason}")));
     }
-    for Selected { check, excuse, .. } in selected.iter_mut().filter(|selected| selected.excuse.is_none()) {
+    for Selected { check, excuse, .. } in selected
+        .iter_mut()
+        .filter(|selected| selected.excuse.is_none())
+    {
         for (pin, setup) in check.pins.iter().flat_map(|pin| check.readings(pin)) {
             bench.chip.rehearse(&setup.patch, first)?;
-            *excuse = excuse
-                .take()
-                .or(bench.refusal(&point(check, pin), setup.signal.as_ref())?.map(|why| (Verdict::NotMeasured, why)));
+            *excuse = excuse.take().or(bench
+                .refusal(&point(check, pin), setup.signal.as_ref())?
+                .map(|why| (Verdict::NotMeasured, why)));
         }
     }
     Ok(())
@@ -97,9 +131,12 @@ pub fn run_checks(
     let profile = bench.chip.profile();
     let conditions = &profile.routines()?.check_conditions;
     let shadow = bench.chip.shadow();
-    let mut resting = Patch::of_bytes(
-        profile.registers.iter().map(|register| (register.number, shadow.settled_byte(profile, register.number))),
-    );
+    let mut resting = Patch::of_bytes(profile.registers.iter().map(|register| {
+        (
+            register.number,
+            shadow.settled_byte(profile, register.number),
+        )
+    }));
     resting.extend(conditions);
 
     bench.trial(|bench| {
@@ -117,38 +154,67 @@ pub fn run_checks(
                 }
                 measure(bench, check, &resting, outcome)
             });
-            let reported =
-                report(if bench.chip.is_dry_run() { outcome.ended(Verdict::NotMeasured, None) } else { outcome });
+            let reported = report(if bench.chip.is_dry_run() {
+                outcome.ended(Verdict::NotMeasured, None)
+            } else {
+                outcome
+            });
             ended.and(reported)?;
         }
         Ok(())
     })
 }
 
-fn measure(bench: &mut Bench, check: &Check, resting: &Patch, outcome: &mut Outcome) -> Result<Option<String>> {
+fn measure(
+    bench: &mut Bench,
+    check: &Check,
+    resting: &Patch,
+    outcome: &mut Outcome,
+) -> Result<Option<String>> {
     let mut failures = Vec::new();
     for own_pin in &check.pins {
         let mut values = Vec::new();
         for (pin, setup) in check.readings(own_pin) {
-            let gauge = Gauge { point: point(check, pin), noise: None, settle: SETTLE };
+            let gauge = Gauge {
+                point: point(check, pin),
+                noise: None,
+                settle: SETTLE,
+            };
             // The operator is waited for before the conditions are set, and they last only for the reading.
             bench.use_signal(setup.signal.as_ref())?;
             bench.place_probe(&gauge.point)?;
             bench.chip.hold_differences(&setup.patch)?;
-            values.push(if bench.chip.is_dry_run() { f64::NAN } else { bench.read(&gauge, outcome)? });
-            bench
-                .chip
-                .hold_differences(&setup.patch.edits().iter().map(|edit| resting.edit(edit.register)).collect())?;
+            values.push(if bench.chip.is_dry_run() {
+                f64::NAN
+            } else {
+                bench.read(&gauge, outcome)?
+            });
+            bench.chip.hold_differences(
+                &setup
+                    .patch
+                    .edits()
+                    .iter()
+                    .map(|edit| resting.edit(edit.register))
+                    .collect(),
+            )?;
         }
         let value = check.result(&values);
         let place = point(check, own_pin).place();
         if !value.is_finite() {
-            failures.push(format!("at {place} the reading that it is compared with is zero; check the signal"));
+            failures.push(format!(
+                "at {place} the reading that it is compared with is zero; check the signal"
+            ));
             continue;
         }
-        let name = if check.pins.len() == 1 { check.name.clone() } else { format!("{} at {place}", check.name) };
-        let measurement =
-            Measurement { target: check.typical, ..Measurement::new(&name, own_pin, value, check.unit, check.window) };
+        let name = if check.pins.len() == 1 {
+            check.name.clone()
+        } else {
+            format!("{} at {place}", check.name)
+        };
+        let measurement = Measurement {
+            target: check.typical,
+            ..Measurement::new(&name, own_pin, value, check.unit, check.window)
+        };
         if measurement.result == Verdict::Fail {
             failures.push(format!(
                 "{place} gives {}, and should give {}",

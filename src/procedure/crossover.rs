@@ -6,8 +6,13 @@ use crate::error::Result;
 pub type Side = i32;
 
 /// `None` means that the status does not change sides, or does not do so twice in the same place.
-pub fn find(last: usize, read: &mut dyn FnMut(usize) -> Result<Option<Side>>) -> Result<Option<usize>> {
-    let (Some(first_side), Some(last_side)) = (read(0)?, read(last)?) else { return Ok(None) };
+pub fn find(
+    last: usize,
+    read: &mut dyn FnMut(usize) -> Result<Option<Side>>,
+) -> Result<Option<usize>> {
+    let (Some(first_side), Some(last_side)) = (read(0)?, read(last)?) else {
+        return Ok(None);
+    };
     if first_side.signum() == last_side.signum() {
         return Ok(None);
     }
@@ -21,12 +26,18 @@ pub fn find(last: usize, read: &mut dyn FnMut(usize) -> Result<Option<Side>>) ->
         }
     }
     // The near zone is as wide on both sides, so the side with more positions in it has the one nearer the target.
-    let mut near_zone = |positions: &mut dyn Iterator<Item = usize>, side: Side| -> Result<Option<usize>> {
+    let mut near_zone = |positions: &mut dyn Iterator<Item = usize>,
+                         side: Side|
+     -> Result<Option<usize>> {
         let mut count = 0;
         for position in positions {
             match read(position)? {
                 Some(found) if found == side.signum() => count += 1,
-                found if count == 0 && found.is_none_or(|found| found.signum() != side.signum()) => return Ok(None),
+                found
+                    if count == 0 && found.is_none_or(|found| found.signum() != side.signum()) =>
+                {
+                    return Ok(None);
+                }
                 _ => break,
             }
         }
@@ -34,7 +45,9 @@ pub fn find(last: usize, read: &mut dyn FnMut(usize) -> Result<Option<Side>>) ->
     };
     let below = near_zone(&mut (0..=low).rev(), first_side)?;
     let above = near_zone(&mut (high..=last), last_side)?;
-    Ok(below.zip(above).map(|(below, above)| if above > below { high } else { low }))
+    Ok(below
+        .zip(above)
+        .map(|(below, above)| if above > below { high } else { low }))
 }
 
 #[cfg(test)]

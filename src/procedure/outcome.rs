@@ -63,7 +63,10 @@ impl Measurement {
     }
 
     pub fn window(&self) -> Window {
-        Window { min: self.min, max: self.max }
+        Window {
+            min: self.min,
+            max: self.max,
+        }
     }
 }
 
@@ -135,14 +138,20 @@ impl Outcome {
 
     /// The measurement that stands for the whole: the one that failed, or else the last.
     pub fn headline(&self) -> Option<&Measurement> {
-        self.measurements.iter().find(|measurement| measurement.result == Verdict::Fail).or(self.measurements.last())
+        self.measurements
+            .iter()
+            .find(|measurement| measurement.result == Verdict::Fail)
+            .or(self.measurements.last())
     }
 
     /// The keys that `--json` and a record have in common.
     pub fn json(&self) -> serde_json::Value {
         let headline = self.headline();
-        let codes: IndexMap<String, Code> =
-            self.codes.iter().map(|(field, code)| (crate::names::json_key(field), *code)).collect();
+        let codes: IndexMap<String, Code> = self
+            .codes
+            .iter()
+            .map(|(field, code)| (crate::names::json_key(field), *code))
+            .collect();
         let mut json = serde_json::json!({
             "kind": self.kind,
             "procedure": self.name,

@@ -49,8 +49,19 @@ pub struct Search<'a> {
 
 impl<'a> Search<'a> {
     /// Readings within `noise` of each other count as the same.
-    pub fn new(last: usize, target: f64, noise: f64, read: &'a mut dyn FnMut(usize) -> Result<f64>) -> Self {
-        Self { read, last, target, noise, samples: Vec::new() }
+    pub fn new(
+        last: usize,
+        target: f64,
+        noise: f64,
+        read: &'a mut dyn FnMut(usize) -> Result<f64>,
+    ) -> Self {
+        Self {
+            read,
+            last,
+            target,
+            noise,
+            samples: Vec::new(),
+        }
     }
 
     fn has(&self, position: usize) -> bool {
@@ -59,12 +70,17 @@ impl<'a> Search<'a> {
 
     fn take(&mut self, position: usize) -> Result<()> {
         let error = (self.read)(position)? - self.target;
-        self.samples.insert(self.samples.partition_point(|sample| sample.0 < position), (position, error));
+        self.samples.insert(
+            self.samples.partition_point(|sample| sample.0 < position),
+            (position, error),
+        );
         Ok(())
     }
 
     fn has_moved(&self) -> bool {
-        self.samples.iter().any(|a| self.samples.iter().any(|b| a.1 - b.1 > self.noise))
+        self.samples
+            .iter()
+            .any(|a| self.samples.iter().any(|b| a.1 - b.1 > self.noise))
     }
 
     /// The index of the sample for which `badness` is least.
@@ -76,9 +92,13 @@ impl<'a> Search<'a> {
 
     /// The sizes of the slopes from a sample to those on either side of it.
     fn slopes_at(&self, index: usize) -> Vec<f64> {
-        let beside =
-            [index.checked_sub(1), Some(index + 1)].into_iter().flatten().filter_map(|other| self.samples.get(other));
-        beside.map(|other| slope(self.samples[index], *other).abs()).collect()
+        let beside = [index.checked_sub(1), Some(index + 1)]
+            .into_iter()
+            .flatten()
+            .filter_map(|other| self.samples.get(other));
+        beside
+            .map(|other| slope(self.samples[index], *other).abs())
+            .collect()
     }
 
     fn found(&self, index: usize, reach: Reach) -> Found {
@@ -96,14 +116,28 @@ impl<'a> Search<'a> {
         let best = self.best_by(f64::abs);
         let found = self.found(best, Reach::Reached);
         let is_reached = self.bracket().is_some() || self.samples[best].1.abs() <= found.step / 2.0;
-        Found { reach: if is_reached { Reach::Reached } else { Reach::Short }, ..found }
+        Found {
+            reach: if is_reached {
+                Reach::Reached
+            } else {
+                Reach::Short
+            },
+            ..found
+        }
     }
 
     /// Neighbouring samples on either side of the target.
     fn bracket(&self) -> Option<(Sample, Sample)> {
-        let pairs =
-            self.samples.windows(2).map(|pair| (pair[0], pair[1])).filter(|(a, b)| a.1 * b.1 <= 0.0 && a.1 != b.1);
-        pairs.min_by(|(a, b), (c, d)| a.1.abs().min(b.1.abs()).total_cmp(&c.1.abs().min(d.1.abs())))
+        let pairs = self
+            .samples
+            .windows(2)
+            .map(|pair| (pair[0], pair[1]))
+            .filter(|(a, b)| a.1 * b.1 <= 0.0 && a.1 != b.1);
+        pairs.min_by(|(a, b), (c, d)| {
+            a.1.abs()
+                .min(b.1.abs())
+                .total_cmp(&c.1.abs().min(d.1.abs()))
+        })
     }
 
     /// The position whose reading is nearest the target, on a curve of either slope that may be flat at its ends.
@@ -111,15 +145,21 @@ impl<'a> Search<'a> {
         self.take(start)?;
         while !self.has_moved() {
             let unvisited = |positions: [usize; 2]| {
-                positions.into_iter().filter(|p| !self.has(*p)).max_by_key(|p| p.abs_diff(start))
+                positions
+                    .into_iter()
+                    .filter(|p| !self.has(*p))
+                    .max_by_key(|p| p.abs_diff(start))
             };
-            match unvisited([self.last / 4, self.last - self.last / 4]).or_else(|| unvisited([0, self.last])) {
+            match unvisited([self.last / 4, self.last - self.last / 4])
+                .or_else(|| unvisited([0, self.last]))
+            {
                 Some(position) => self.take(position)?,
                 None => return Ok(self.found(self.best_by(f64::abs), Reach::Still)),
             }
         }
-        while let Some(position) =
-            self.bracket().map_or_else(|| self.beyond_the_samples(), |bracket| self.within(bracket))
+        while let Some(position) = self
+            .bracket()
+            .map_or_else(|| self.beyond_the_samples(), |bracket| self.within(bracket))
         {
             self.take(position)?;
         }
@@ -129,15 +169,15 @@ impl<'a> Search<'a> {
     fn within(&self, (low, high): (Sample, Sample)) -> Option<usize> {
         let best = self.best_by(f64::abs);
         // Whichever way the curve bends, the lesser of the two slopes is no more than the step there.
-        let is_surely_nearest =
-            matches!(self.slopes_at(best)[..], [a, b] if self.samples[best].1.abs() <= SURELY_NEAREST * a.min(b));
+        let is_surely_nearest = matches!(self.slopes_at(best)[..], [a, b] if self.samples[best].1.abs() <= SURELY_NEAREST * a.min(b));
         if high.0 - low.0 == 1 || is_surely_nearest {
             return None;
         }
         // The two samples nearest the target are the least likely to be on a flat end.
         let mut nearest = self.samples.clone();
         nearest.sort_by(|a, b| a.1.abs().total_cmp(&b.1.abs()));
-        let secant = Some(crossing(nearest[0], nearest[1])).filter(|at| (low.0 as f64..=high.0 as f64).contains(at));
+        let secant = Some(crossing(nearest[0], nearest[1]))
+            .filter(|at| (low.0 as f64..=high.0 as f64).contains(at));
         let estimate = match self.samples.len() {
             count if count >= TRUSTED_READINGS && count % 2 == 1 => (low.0 + high.0) as f64 / 2.0,
             _ => secant.unwrap_or_else(|| crossing(low, high)),
@@ -148,13 +188,22 @@ impl<'a> Search<'a> {
     /// Every sample is on one side of the target, so it lies past the first or the last of them.
     fn beyond_the_samples(&self) -> Option<usize> {
         let [first, second] = [self.samples[0], self.samples[1]];
-        let [next_to_last, last] = [self.samples[self.samples.len() - 2], self.samples[self.samples.len() - 1]];
-        let (outer, inner, end) =
-            if last.1.abs() < first.1.abs() { (last, next_to_last, self.last) } else { (first, second, 0) };
+        let [next_to_last, last] = [
+            self.samples[self.samples.len() - 2],
+            self.samples[self.samples.len() - 1],
+        ];
+        let (outer, inner, end) = if last.1.abs() < first.1.abs() {
+            (last, next_to_last, self.last)
+        } else {
+            (first, second, 0)
+        };
         let room = outer.0.abs_diff(end);
         let is_closing_in = inner.1.abs() > outer.1.abs() && self.samples.len() < TRUSTED_READINGS;
-        let distance =
-            if is_closing_in { (crossing(outer, inner) - outer.0 as f64).abs().round() as usize } else { room };
+        let distance = if is_closing_in {
+            (crossing(outer, inner) - outer.0 as f64).abs().round() as usize
+        } else {
+            room
+        };
         (room > 0).then(|| towards(outer.0, end, distance.max(1)))
     }
 
@@ -178,10 +227,16 @@ impl<'a> Search<'a> {
             let end = if offset > 0.0 { self.last } else { 0 };
             let room = best.0.abs_diff(end);
             let worth_a_look = if room == 1 { 0.5 } else { SURELY_NEAREST };
-            let stride = (offset.abs().round() as usize).min(LONGEST_STRIDE).min(room.saturating_sub(1)).max(1);
-            let next =
-                (1..=stride).rev().map(|distance| towards(best.0, end, distance)).find(|position| !self.has(*position));
-            match next.filter(|_| offset.abs() > worth_a_look && offset.abs() <= room as f64 + 1.0) {
+            let stride = (offset.abs().round() as usize)
+                .min(LONGEST_STRIDE)
+                .min(room.saturating_sub(1))
+                .max(1);
+            let next = (1..=stride)
+                .rev()
+                .map(|distance| towards(best.0, end, distance))
+                .find(|position| !self.has(*position));
+            match next.filter(|_| offset.abs() > worth_a_look && offset.abs() <= room as f64 + 1.0)
+            {
                 Some(position) => self.take(position)?,
                 None => return Ok(self.settle_for_best()),
             }
@@ -196,17 +251,30 @@ impl<'a> Search<'a> {
             }
         }
         // Where the procedure does not say what noise is, it is a fiftieth of the largest reading.
-        self.noise = self.noise.max(self.samples.iter().map(|sample| sample.1.abs() / 50.0).fold(0.0, f64::max));
+        self.noise = self.noise.max(
+            self.samples
+                .iter()
+                .map(|sample| sample.1.abs() / 50.0)
+                .fold(0.0, f64::max),
+        );
         loop {
             let best = self.best_by(|reading| reading);
             let position = self.samples[best].0;
-            let beside =
-                [best.checked_sub(1), Some(best + 1)].into_iter().flatten().filter_map(|index| self.samples.get(index));
-            let farther = beside.map(|sample| sample.0).max_by_key(|other| other.abs_diff(position));
+            let beside = [best.checked_sub(1), Some(best + 1)]
+                .into_iter()
+                .flatten()
+                .filter_map(|index| self.samples.get(index));
+            let farther = beside
+                .map(|sample| sample.0)
+                .max_by_key(|other| other.abs_diff(position));
             match farther {
                 _ if !self.has_moved() => return Ok(self.found(best, Reach::Still)),
-                Some(other) if other.abs_diff(position) > 1 => self.take(other.midpoint(position))?,
-                _ if position == 0 || position == self.last => return Ok(self.found(best, Reach::Short)),
+                Some(other) if other.abs_diff(position) > 1 => {
+                    self.take(other.midpoint(position))?
+                }
+                _ if position == 0 || position == self.last => {
+                    return Ok(self.found(best, Reach::Short));
+                }
                 _ => return Ok(self.found(best, Reach::Reached)),
             }
         }
@@ -215,7 +283,11 @@ impl<'a> Search<'a> {
 
 /// `distance` from `from` in the direction of `end`, and never past it.
 fn towards(from: usize, end: usize, distance: usize) -> usize {
-    if end > from { from.saturating_add(distance).min(end) } else { from.saturating_sub(distance).max(end) }
+    if end > from {
+        from.saturating_add(distance).min(end)
+    } else {
+        from.saturating_sub(distance).max(end)
+    }
 }
 
 #[cfg(test)]
@@ -236,11 +308,16 @@ mod tests {
             visited.push(position);
             Ok(curve(position as f64))
         };
-        (how(Search::new(last, 0.0, noise, &mut read)).unwrap(), visited)
+        (
+            how(Search::new(last, 0.0, noise, &mut read)).unwrap(),
+            visited,
+        )
     }
 
     fn is_best(curve: impl Fn(f64) -> f64, last: usize, found: Found) -> bool {
-        (0..=last).all(|position| curve(position as f64).abs() >= curve(found.position as f64).abs() - 1e-9)
+        (0..=last).all(|position| {
+            curve(position as f64).abs() >= curve(found.position as f64).abs() - 1e-9
+        })
     }
 
     proptest! {
@@ -291,9 +368,15 @@ mod tests {
     #[test]
     fn a_reading_that_sits_on_the_target_but_never_moves_is_no_success() {
         let hum = |x: f64| 0.004 * (x * 7.3).sin();
-        assert_eq!(on(hum, 63, 0.05, |search| search.nearest(32)).0.reach, Reach::Still);
+        assert_eq!(
+            on(hum, 63, 0.05, |search| search.nearest(32)).0.reach,
+            Reach::Still
+        );
         assert_eq!(on(hum, 7, 0.05, |search| search.walk(4)).1, [4, 3, 2]);
-        assert_eq!(on(hum, 3, 0.05, |search| search.least()).0.reach, Reach::Still);
+        assert_eq!(
+            on(hum, 3, 0.05, |search| search.least()).0.reach,
+            Reach::Still
+        );
     }
 
     #[test]

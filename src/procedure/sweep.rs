@@ -18,19 +18,33 @@ pub struct Sweep {
 impl Sweep {
     /// Meets every refusal that can be foreseen, while nothing has been sent. `first` is written before it runs.
     pub fn prepare(&self, bench: &mut Bench, first: &Patch) -> Result<()> {
-        if let Some(reason) = self.field.critical.as_ref().filter(|_| !bench.chip.policy.force) {
-            let next = "Nothing was sent. Keep to a safe stretch with --from and --to, and add --force.";
-            return Err(Kind::Guard.error(format!("{} is critical. {reason}\n{next}", self.field.name)));
+        if let Some(reason) = self
+            .field
+            .critical
+            .as_ref()
+            .filter(|_| !bench.chip.policy.force)
+        {
+            let next =
+                "Nothing was sent. Keep to a safe stretch with --from and --to, and add --force.";
+            return Err(
+                Kind::Guard.error(format!("{} is critical. {reason}\n{next}", self.field.name))
+            );
         }
-        self.codes.iter().try_for_each(|code| bench.chip.rehearse(&self.field.bits.patch(*code), first))?;
-        bench
-            .require_meter(&self.point, None)
-            .map_err(|error| error.note("--pin and --quantity say what to read, and --meter with what."))
+        self.codes
+            .iter()
+            .try_for_each(|code| bench.chip.rehearse(&self.field.bits.patch(*code), first))?;
+        bench.require_meter(&self.point, None).map_err(|error| {
+            error.note("--pin and --quantity say what to read, and --meter with what.")
+        })
     }
 
     /// The readings that were taken are returned even if it did not get to the end.
     pub fn run(&self, bench: &mut Bench) -> (Vec<(Code, f64)>, Result<()>) {
-        let gauge = Gauge { point: self.point.clone(), noise: None, settle: self.settle };
+        let gauge = Gauge {
+            point: self.point.clone(),
+            noise: None,
+            settle: self.settle,
+        };
         let (mut points, mut outcome) = (Vec::new(), Outcome::new("sweep", &self.field.name));
         let ended = bench.trial(|bench| {
             bench.place_probe(&self.point)?;

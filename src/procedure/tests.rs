@@ -6,9 +6,22 @@ use crate::profile::{Catalog, Patch};
 use crate::testing::{Workbench, scaled};
 
 fn run(bench: &mut Workbench, name: &str, target: Option<&str>) -> Outcome {
-    let procedure = bench.chip().profile().routines().unwrap().procedure(name).unwrap().clone();
-    let alignment =
-        Alignment::new(&procedure, &Overrides { target: target.map(str::to_owned), ..Overrides::default() }).unwrap();
+    let procedure = bench
+        .chip()
+        .profile()
+        .routines()
+        .unwrap()
+        .procedure(name)
+        .unwrap()
+        .clone();
+    let alignment = Alignment::new(
+        &procedure,
+        &Overrides {
+            target: target.map(str::to_owned),
+            ..Overrides::default()
+        },
+    )
+    .unwrap();
     let mut bench = bench.bench();
     alignment.prepare(&mut bench, &Patch::default()).unwrap();
     let (outcome, ended) = alignment.run(&mut bench);
@@ -21,7 +34,13 @@ fn sent_to(bench: &Workbench, register: u8) -> Vec<u8> {
         Transfer::Write { bytes, .. } if bytes[0] == register => Some(bytes[1]),
         _ => None,
     };
-    bench.nobody.transfers.take().into_iter().filter_map(byte).collect()
+    bench
+        .nobody
+        .transfers
+        .take()
+        .into_iter()
+        .filter_map(byte)
+        .collect()
 }
 
 #[test]
@@ -31,13 +50,20 @@ fn vif_vco_finds_the_best_code_in_few_readings() {
     for unit in 1..=units {
         let mut bench = Workbench::initialised("m61206", unit);
         let outcome = run(&mut bench, "vif-vco", None);
-        let (best, registers) = (bench.witness.best_code("vif-vco"), bench.witness.chip_registers());
+        let (best, registers) = (
+            bench.witness.best_code("vif-vco"),
+            bench.witness.chip_registers(),
+        );
         assert_eq!(
             (outcome.verdict, u16::from(registers[0x01]), registers[0x07]),
             (Verdict::Pass, best, 0x40),
             "unit {unit}"
         );
-        assert!(outcome.readings.len() <= 8, "unit {unit}: {:?}", outcome.readings);
+        assert!(
+            outcome.readings.len() <= 8,
+            "unit {unit}: {:?}",
+            outcome.readings
+        );
         assert_eq!(outcome.readings.last().unwrap().code, Some(best));
         total += outcome.readings.len();
     }
@@ -55,10 +81,14 @@ fn h_vco_finds_the_best_code_one_step_at_a_time_and_away_from_the_ends() {
             "unit {unit}"
         );
         assert!(outcome.readings.len() <= 6, "unit {unit}");
-        let codes: Vec<u8> =
-            [4].into_iter().chain(sent_to(&bench, 0x10).into_iter().map(|byte| byte >> 3 & 7)).collect();
+        let codes: Vec<u8> = [4]
+            .into_iter()
+            .chain(sent_to(&bench, 0x10).into_iter().map(|byte| byte >> 3 & 7))
+            .collect();
         assert!(
-            codes.windows(2).all(|pair| pair[0].abs_diff(pair[1]) <= 1 && (1..7).contains(&pair[1])),
+            codes
+                .windows(2)
+                .all(|pair| pair[0].abs_diff(pair[1]) <= 1 && (1..7).contains(&pair[1])),
             "unit {unit}: {codes:?}"
         );
         assert_eq!(bench.witness.chip_registers()[0x13], 0x10);
@@ -80,8 +110,14 @@ fn the_status_bits_find_the_vif_vco_code_to_within_one() {
         let mut bench = Workbench::initialised("m61206", unit);
         bench.choose_meter(Spec::Status);
         let outcome = run(&mut bench, "vif-vco", None);
-        assert!(outcome.codes["vif-vco"].abs_diff(bench.witness.best_code("vif-vco")) <= 1, "unit {unit}");
-        assert_eq!((outcome.verdict, outcome.headline().is_none()), (Verdict::Pass, true));
+        assert!(
+            outcome.codes["vif-vco"].abs_diff(bench.witness.best_code("vif-vco")) <= 1,
+            "unit {unit}"
+        );
+        assert_eq!(
+            (outcome.verdict, outcome.headline().is_none()),
+            (Verdict::Pass, true)
+        );
     }
 }
 
@@ -90,8 +126,17 @@ fn every_procedure_passes_on_a_good_board() {
     for profile in Catalog::builtin().usable() {
         for unit in 0..scaled(8) {
             for procedure in &profile.routines().unwrap().procedures {
-                let outcome = run(&mut Workbench::initialised(&profile.name, unit), &procedure.name, None);
-                assert_eq!(outcome.verdict, Verdict::Pass, "{} unit {unit}: {outcome:?}", profile.name);
+                let outcome = run(
+                    &mut Workbench::initialised(&profile.name, unit),
+                    &procedure.name,
+                    None,
+                );
+                assert_eq!(
+                    outcome.verdict,
+                    Verdict::Pass,
+                    "{} unit {unit}: {outcome:?}",
+                    profile.name
+                );
             }
         }
     }
@@ -99,15 +144,26 @@ fn every_procedure_passes_on_a_good_board() {
 
 #[test]
 fn a_target_moves_the_aim_and_its_window() {
-    let outcome = run(&mut Workbench::initialised("m61206", 1), "vif-vco", Some("3,5 V"));
+    let outcome = run(
+        &mut Workbench::initialised("m61206", 1),
+        "vif-vco",
+        Some("3,5 V"),
+    );
     let measurement = outcome.headline().unwrap();
     assert!(
         (measurement.measured - 3.5).abs() < 0.15 && (measurement.min.unwrap() - 3.3).abs() < 1e-9,
         "{measurement:?}"
     );
-    let timing = run(&mut Workbench::initialised("m61206", 1), "afc", Some("8us")).measurements[0].measured;
+    let timing =
+        run(&mut Workbench::initialised("m61206", 1), "afc", Some("8us")).measurements[0].measured;
     assert!((timing - 8e-6).abs() < 0.2e-6, "{timing}");
-    let common = run(&mut Workbench::initialised("cxa3503r", 1), "com-dc", Some("5.5")).measurements[0].measured;
+    let common = run(
+        &mut Workbench::initialised("cxa3503r", 1),
+        "com-dc",
+        Some("5.5"),
+    )
+    .measurements[0]
+        .measured;
     assert!((common - 5.5).abs() < 0.02, "{common}");
 }
 
@@ -118,7 +174,12 @@ fn a_procedure_that_fails_leaves_even_its_earlier_steps_as_it_found_them() {
     bench.chip().change(&start, Basis::Stated).unwrap();
     let before = (bench.witness.chip_registers(), bench.witness.shadow());
 
-    assert!(run(&mut bench, "vif-vco", Some("9V")).message.unwrap().contains("out of reach"));
+    assert!(
+        run(&mut bench, "vif-vco", Some("9V"))
+            .message
+            .unwrap()
+            .contains("out of reach")
+    );
     bench.board().set_signal(false).unwrap();
     let outcome = run(&mut bench, "white-balance", None);
     assert_eq!(
@@ -127,7 +188,10 @@ fn a_procedure_that_fails_leaves_even_its_earlier_steps_as_it_found_them() {
         "the cut-offs come right, and the drives cannot"
     );
     assert!(outcome.message.unwrap().contains("probe"));
-    assert_eq!((bench.witness.chip_registers(), bench.witness.shadow()), before);
+    assert_eq!(
+        (bench.witness.chip_registers(), bench.witness.shadow()),
+        before
+    );
 }
 
 #[test]

@@ -27,15 +27,26 @@ impl Slice {
         let (register, range) = text.trim().strip_suffix(']')?.split_once('[')?;
         let (high, low) = range.split_once(':').unwrap_or((range, range));
         let (high, low) = (high.parse().ok()?, low.parse().ok()?);
-        (low <= high && high <= 7).then_some(Self { register: register_number(register).ok()?, high, low })
+        (low <= high && high <= 7).then_some(Self {
+            register: register_number(register).ok()?,
+            high,
+            low,
+        })
     }
 }
 
 /// A profile writes register numbers in hex, as datasheets do.
 pub fn register_number(text: &str) -> Result<u8, String> {
-    let digits = text.strip_prefix("0x").or_else(|| text.strip_suffix(['h', 'H'])).unwrap_or(text);
-    u8::from_str_radix(digits, 16)
-        .map_err(|_| format!("{} is not a register number; write it in hex, 00 to FF", quoted(text)))
+    let digits = text
+        .strip_prefix("0x")
+        .or_else(|| text.strip_suffix(['h', 'H']))
+        .unwrap_or(text);
+    u8::from_str_radix(digits, 16).map_err(|_| {
+        format!(
+            "{} is not a register number; write it in hex, 00 to FF",
+            quoted(text)
+        )
+    })
 }
 
 /// One or more runs of bits, the most significant first.
@@ -53,12 +64,15 @@ impl Bits {
             )
         })?);
         let overlaps = |(index, a): (usize, &Slice)| {
-            bits.0[..index].iter().any(|b| a.register == b.register && a.mask() & b.mask() != 0)
+            bits.0[..index]
+                .iter()
+                .any(|b| a.register == b.register && a.mask() & b.mask() != 0)
         };
         match bits.width() {
-            width if width > Code::BITS => {
-                Err(format!("{width} bits are more than the {} that a field may have", Code::BITS))
-            }
+            width if width > Code::BITS => Err(format!(
+                "{width} bits are more than the {} that a field may have",
+                Code::BITS
+            )),
             _ if bits.0.iter().enumerate().any(overlaps) => Err("the parts overlap".to_owned()),
             _ => Ok(bits),
         }
@@ -82,12 +96,18 @@ impl Bits {
     }
 
     pub fn mask_in(&self, register: u8) -> u8 {
-        self.0.iter().filter(|slice| slice.register == register).fold(0, |mask, slice| mask | slice.mask())
+        self.0
+            .iter()
+            .filter(|slice| slice.register == register)
+            .fold(0, |mask, slice| mask | slice.mask())
     }
 
     pub fn read(&self, byte_in: impl Fn(u8) -> u8) -> Code {
-        let part = |slice: &Slice| Code::from((byte_in(slice.register) & slice.mask()) >> slice.low);
-        self.0.iter().fold(0, |code, slice| (code << slice.width()) | part(slice))
+        let part =
+            |slice: &Slice| Code::from((byte_in(slice.register) & slice.mask()) >> slice.low);
+        self.0
+            .iter()
+            .fold(0, |code, slice| (code << slice.width()) | part(slice))
     }
 
     pub fn patch(&self, mut code: Code) -> Patch {
@@ -102,9 +122,21 @@ impl Bits {
 
 impl fmt::Display for Bits {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        for (index, Slice { register, high, low }) in self.0.iter().enumerate() {
+        for (
+            index,
+            Slice {
+                register,
+                high,
+                low,
+            },
+        ) in self.0.iter().enumerate()
+        {
             let joint = if index == 0 { "" } else { "+" };
-            let range = if high == low { high.to_string() } else { format!("{high}:{low}") };
+            let range = if high == low {
+                high.to_string()
+            } else {
+                format!("{high}:{low}")
+            };
             write!(f, "{joint}{register:02X}[{range}]")?;
         }
         Ok(())
@@ -131,7 +163,14 @@ pub struct Patch(Vec<Edit>);
 
 impl Patch {
     pub fn of_bytes(bytes: impl IntoIterator<Item = (u8, u8)>) -> Self {
-        bytes.into_iter().map(|(register, bits)| Edit { register, mask: 0xFF, bits }).collect()
+        bytes
+            .into_iter()
+            .map(|(register, bits)| Edit {
+                register,
+                mask: 0xFF,
+                bits,
+            })
+            .collect()
     }
 
     pub fn edits(&self) -> &[Edit] {
@@ -144,28 +183,48 @@ impl Patch {
 
     /// The edit of one register, which is empty if the patch leaves that register alone.
     pub fn edit(&self, register: u8) -> Edit {
-        self.position(register).map_or(Edit { register, mask: 0, bits: 0 }, |index| self.0[index])
+        self.position(register).map_or(
+            Edit {
+                register,
+                mask: 0,
+                bits: 0,
+            },
+            |index| self.0[index],
+        )
     }
 
     /// Later bits win. An empty mask still has the register written.
     pub fn put(&mut self, register: u8, mask: u8, bits: u8) {
-        let edit = Edit { register, mask, bits: bits & mask };
+        let edit = Edit {
+            register,
+            mask,
+            bits: bits & mask,
+        };
         match self.position(register) {
             Ok(index) => {
                 let earlier = self.0[index];
-                self.0[index] = Edit { register, mask: earlier.mask | mask, bits: edit.applied_to(earlier.bits) };
+                self.0[index] = Edit {
+                    register,
+                    mask: earlier.mask | mask,
+                    bits: edit.applied_to(earlier.bits),
+                };
             }
             Err(index) => self.0.insert(index, edit),
         }
     }
 
     pub fn extend(&mut self, later: &Self) {
-        later.0.iter().for_each(|edit| self.put(edit.register, edit.mask, edit.bits));
+        later
+            .0
+            .iter()
+            .for_each(|edit| self.put(edit.register, edit.mask, edit.bits));
     }
 
     /// Stops naming some bits.
     pub fn remove(&mut self, register: u8, mask: u8) {
-        let Ok(index) = self.position(register) else { return };
+        let Ok(index) = self.position(register) else {
+            return;
+        };
         let edit = &mut self.0[index];
         (edit.mask, edit.bits) = (edit.mask & !mask, edit.bits & !mask);
         if edit.mask == 0 {
@@ -183,14 +242,18 @@ impl Patch {
 
     /// Whether any of these bits is named.
     pub fn touches(&self, bits: &Bits) -> bool {
-        bits.0
-            .iter()
-            .any(|slice| self.0.iter().any(|edit| edit.register == slice.register && edit.mask & slice.mask() != 0))
+        bits.0.iter().any(|slice| {
+            self.0
+                .iter()
+                .any(|edit| edit.register == slice.register && edit.mask & slice.mask() != 0)
+        })
     }
 
     /// The code that these bits get, if all of them are named.
     pub fn code(&self, bits: &Bits) -> Option<Code> {
-        let whole = bits.masks().all(|(register, mask)| self.edit(register).mask & mask == mask);
+        let whole = bits
+            .masks()
+            .all(|(register, mask)| self.edit(register).mask & mask == mask);
         whole.then(|| bits.read(|register| self.edit(register).bits))
     }
 
@@ -202,7 +265,9 @@ impl Patch {
 impl FromIterator<Edit> for Patch {
     fn from_iter<I: IntoIterator<Item = Edit>>(edits: I) -> Self {
         let mut patch = Self::default();
-        edits.into_iter().for_each(|edit| patch.put(edit.register, edit.mask, edit.bits));
+        edits
+            .into_iter()
+            .for_each(|edit| patch.put(edit.register, edit.mask, edit.bits));
         patch
     }
 }
@@ -214,16 +279,37 @@ mod tests {
     #[test]
     fn a_split_field_has_its_high_part_first() {
         let bits = Bits::parse("15[7]+09[7:4]").unwrap();
-        let expected =
-            [Edit { register: 0x09, mask: 0xF0, bits: 0x30 }, Edit { register: 0x15, mask: 0x80, bits: 0x80 }];
+        let expected = [
+            Edit {
+                register: 0x09,
+                mask: 0xF0,
+                bits: 0x30,
+            },
+            Edit {
+                register: 0x15,
+                mask: 0x80,
+                bits: 0x80,
+            },
+        ];
         assert_eq!(bits.patch(0b10011).edits(), expected);
-        assert_eq!(bits.read(|register| if register == 0x15 { 0x81 } else { 0x39 }), 0b10011);
+        assert_eq!(
+            bits.read(|register| if register == 0x15 { 0x81 } else { 0x39 }),
+            0b10011
+        );
         assert_eq!(bits.to_string(), "15[7]+09[7:4]");
     }
 
     #[test]
     fn impossible_bits_are_refused() {
-        for text in ["05[8]", "05[0:6]", "100[1]", "05", "05[3:0]+05[3]", "00[7:0]+01[7:0]+02[0]", ""] {
+        for text in [
+            "05[8]",
+            "05[0:6]",
+            "100[1]",
+            "05",
+            "05[3:0]+05[3]",
+            "00[7:0]+01[7:0]+02[0]",
+            "",
+        ] {
             assert!(Bits::parse(text).is_err(), "{text}");
         }
     }

@@ -30,18 +30,25 @@ static BUILTINS: &[Builtin] = include!(concat!(env!("OUT_DIR"), "/builtins.rs"))
 
 impl Builtin {
     fn called(name: &str) -> Option<&'static Self> {
-        BUILTINS
-            .iter()
-            .find(|builtin| [builtin.name].iter().chain(builtin.aliases).any(|known| names::same(known, name)))
+        BUILTINS.iter().find(|builtin| {
+            [builtin.name]
+                .iter()
+                .chain(builtin.aliases)
+                .any(|known| names::same(known, name))
+        })
     }
 
     fn broken(&self, cause: impl std::fmt::Debug) -> Error {
-        Kind::File.error(format!("the built-in profile {} is broken: {cause:#?}", self.name))
+        Kind::File.error(format!(
+            "the built-in profile {} is broken: {cause:#?}",
+            self.name
+        ))
     }
 
     fn profile(&self) -> Result<Profile> {
         let written = serde_json::from_str(self.map).map_err(|cause| self.broken(cause))?;
-        Profile::new(self.name, written, Some(self.routines)).map_err(|problems| self.broken(problems))
+        Profile::new(self.name, written, Some(self.routines))
+            .map_err(|problems| self.broken(problems))
     }
 
     fn value(&self) -> Result<Value> {
@@ -69,8 +76,17 @@ pub struct Catalog {
 
 impl Catalog {
     /// A chip may not be named like a command, nor a sequence like a verb.
-    pub fn new(folders: Vec<PathBuf>, is_command: fn(&str) -> bool, is_verb: fn(&str) -> bool) -> Self {
-        Self { folders, is_command, is_verb, loaded: RefCell::default() }
+    pub fn new(
+        folders: Vec<PathBuf>,
+        is_command: fn(&str) -> bool,
+        is_verb: fn(&str) -> bool,
+    ) -> Self {
+        Self {
+            folders,
+            is_command,
+            is_verb,
+            loaded: RefCell::default(),
+        }
     }
 
     /// A catalog of the built-in chips alone.
@@ -80,16 +96,29 @@ impl Catalog {
 
     /// `None` means that nothing has this name.
     pub fn find(&self, name: &str) -> Result<Option<Rc<Profile>>> {
-        if let Some(profile) = self.loaded.borrow().iter().find(|profile| names::same(&profile.name, name)) {
+        if let Some(profile) = self
+            .loaded
+            .borrow()
+            .iter()
+            .find(|profile| names::same(&profile.name, name))
+        {
             return Ok(Some(profile.clone()));
         }
         let profile = match Builtin::called(name) {
             Some(builtin) if builtin.shared => return Err(self.variants_of(builtin.name)),
             Some(builtin) if !names::same(builtin.name, name) => return self.find(builtin.name),
             Some(builtin) => builtin.profile()?,
-            None => match user_files(&self.folders).into_iter().find(|(stem, _)| names::same(stem, name)) {
+            None => match user_files(&self.folders)
+                .into_iter()
+                .find(|(stem, _)| names::same(stem, name))
+            {
                 Some((stem, path)) => self.read(&path)?.ok_or_else(|| self.variants_of(&stem))?,
-                None => return Ok(self.usable().into_iter().find(|profile| profile.is_called(name))),
+                None => {
+                    return Ok(self
+                        .usable()
+                        .into_iter()
+                        .find(|profile| profile.is_called(name)));
+                }
             },
         };
         let profile = Rc::new(profile);
@@ -131,7 +160,10 @@ impl Catalog {
     }
 
     pub fn usable(&self) -> Vec<Rc<Profile>> {
-        self.list().into_iter().filter_map(|listed| listed.profile.ok()).collect()
+        self.list()
+            .into_iter()
+            .filter_map(|listed| listed.profile.ok())
+            .collect()
     }
 
     /// Reads a profile file and checks all of it. `None` is a base for others, which is checked only as part of them.
@@ -144,8 +176,10 @@ impl Catalog {
         let name = stem(path).unwrap_or_else(|| "profile".to_owned());
         let routines = Value::Object(merge::take_routines(&mut value));
         let build = || {
-            let profile = Profile::new(&name, typed(&value).map_err(|problem| vec![problem])?, None)?;
-            let routines = Routines::new(typed(&routines).map_err(|problem| vec![problem])?, &profile)?;
+            let profile =
+                Profile::new(&name, typed(&value).map_err(|problem| vec![problem])?, None)?;
+            let routines =
+                Routines::new(typed(&routines).map_err(|problem| vec![problem])?, &profile)?;
             profile.routines.get_or_init(|| routines);
             match self.name_clashes(&profile) {
                 clashes if clashes.is_empty() => Ok(profile),
@@ -153,20 +187,29 @@ impl Catalog {
             }
         };
         build().map(Some).or_else(|problems: Vec<Problem>| {
-            gathered(Kind::File, &problems.iter().map(|problem| file.describe(problem)).collect::<Vec<_>>())
-                .map(|()| None)
+            gathered(
+                Kind::File,
+                &problems
+                    .iter()
+                    .map(|problem| file.describe(problem))
+                    .collect::<Vec<_>>(),
+            )
+            .map(|()| None)
         })
     }
 
     fn name_clashes(&self, profile: &Profile) -> Vec<Problem> {
         let mut clashes = Vec::new();
         if !names::is_plain(&profile.name) || (self.is_command)(&profile.name) {
-            let rule =
-                "a chip's name is letters, digits and `-`, starts with a letter, and is not one of tvchip's commands";
-            clashes.push(Problem::new(&[], format!("the file's name is the chip's name, and {rule}; rename the file")));
+            let rule = "a chip's name is letters, digits and `-`, starts with a letter, and is not one of tvchip's commands";
+            clashes.push(Problem::new(
+                &[],
+                format!("the file's name is the chip's name, and {rule}; rename the file"),
+            ));
         }
         let is_taken = |alias: &&String| {
-            (self.is_command)(alias) || Builtin::called(alias).is_some_and(|other| other.name != profile.name)
+            (self.is_command)(alias)
+                || Builtin::called(alias).is_some_and(|other| other.name != profile.name)
         };
         clashes.extend(
             profile
@@ -175,7 +218,11 @@ impl Catalog {
                 .filter(is_taken)
                 .map(|alias| Problem::new(&["aliases"], format!("{alias} is taken"))),
         );
-        for sequence in profile.sequences.iter().filter(|sequence| (self.is_verb)(&sequence.name)) {
+        for sequence in profile
+            .sequences
+            .iter()
+            .filter(|sequence| (self.is_verb)(&sequence.name))
+        {
             clashes.push(Problem::new(
                 &["sequences", &sequence.name],
                 "every chip has a verb of this name; choose another",
@@ -185,18 +232,30 @@ impl Catalog {
     }
 
     fn with_ancestors(&self, file: &TomlFile, path: &Path, depth: usize) -> Result<Value> {
-        let refuse = |key, message: String| Kind::File.error(file.describe(&Problem::new(&[key], message)));
+        let refuse =
+            |key, message: String| Kind::File.error(file.describe(&Problem::new(&[key], message)));
         file.require_format(FORMAT)?;
         if file.value.get("format").is_none() {
-            return Err(refuse("format", format!("it is missing; start the file with `format = {FORMAT}`")));
+            return Err(refuse(
+                "format",
+                format!("it is missing; start the file with `format = {FORMAT}`"),
+            ));
         }
         if file.value.get("lineage").is_some() {
             return Err(refuse("lineage", "unknown key; use `extends`".to_owned()));
         }
-        let Some(extends) = file.value.get("extends") else { return Ok(file.value.clone()) };
-        let name = extends.as_str().ok_or_else(|| refuse("extends", "give a chip's name in quotes".to_owned()))?;
+        let Some(extends) = file.value.get("extends") else {
+            return Ok(file.value.clone());
+        };
+        let name = extends
+            .as_str()
+            .ok_or_else(|| refuse("extends", "give a chip's name in quotes".to_owned()))?;
         if let Some(builtin) = Builtin::called(name) {
-            return Ok(merge::extend(builtin.value()?, builtin.name, file.value.clone()));
+            return Ok(merge::extend(
+                builtin.value()?,
+                builtin.name,
+                file.value.clone(),
+            ));
         }
         if depth == DEEPEST {
             return Err(refuse(
@@ -207,30 +266,55 @@ impl Catalog {
         let beside = path.parent().map(|folder| Path::new(".").join(folder));
         let files = user_files(&[beside.into_iter().collect(), self.folders.clone()].concat());
         let Some((parent, path)) = files.iter().find(|(stem, _)| names::same(stem, name)) else {
-            let known = BUILTINS.iter().map(|builtin| builtin.name).chain(files.iter().map(|(stem, _)| stem.as_str()));
-            return Err(refuse("extends", names::unknown("profile", name, known, "tvchip chips")));
+            let known = BUILTINS
+                .iter()
+                .map(|builtin| builtin.name)
+                .chain(files.iter().map(|(stem, _)| stem.as_str()));
+            return Err(refuse(
+                "extends",
+                names::unknown("profile", name, known, "tvchip chips"),
+            ));
         };
-        Ok(merge::extend(self.with_ancestors(&TomlFile::read(path)?, path, depth + 1)?, parent, file.value.clone()))
+        Ok(merge::extend(
+            self.with_ancestors(&TomlFile::read(path)?, path, depth + 1)?,
+            parent,
+            file.value.clone(),
+        ))
     }
 
     fn variants_of(&self, base: &str) -> Error {
-        let variants =
-            self.usable().into_iter().filter(|profile| profile.lineage.last().is_some_and(|parent| parent == base));
+        let variants = self
+            .usable()
+            .into_iter()
+            .filter(|profile| profile.lineage.last().is_some_and(|parent| parent == base));
         let variants = names::list(variants.map(|profile| profile.name.clone()), "or");
-        Kind::Usage.error(format!("{} stands for chips that differ; say which one is fitted: {variants}", quoted(base)))
+        Kind::Usage.error(format!(
+            "{} stands for chips that differ; say which one is fitted: {variants}",
+            quoted(base)
+        ))
     }
 }
 
 fn stem(path: &Path) -> Option<String> {
-    path.extension().filter(|extension| extension.eq_ignore_ascii_case("toml"))?;
+    path.extension()
+        .filter(|extension| extension.eq_ignore_ascii_case("toml"))?;
     Some(names::canonical(&path.file_stem()?.to_string_lossy()))
 }
 
 /// The profile files by chip name. Where two have one name, the earlier folder wins.
 fn user_files(folders: &[PathBuf]) -> Vec<(String, PathBuf)> {
-    let in_folder = |folder| fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path());
-    let named =
-        folders.iter().flat_map(in_folder).filter(|path| path.is_file()).filter_map(|path| Some((stem(&path)?, path)));
+    let in_folder = |folder| {
+        fs::read_dir(folder)
+            .into_iter()
+            .flatten()
+            .flatten()
+            .map(|entry| entry.path())
+    };
+    let named = folders
+        .iter()
+        .flat_map(in_folder)
+        .filter(|path| path.is_file())
+        .filter_map(|path| Some((stem(&path)?, path)));
     let mut files: Vec<_> = named.filter(|(stem, _)| !stem.starts_with('.')).collect();
     files.sort_by(|a, b| a.0.cmp(&b.0));
     files.dedup_by(|a, b| a.0 == b.0);

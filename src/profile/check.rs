@@ -107,13 +107,30 @@ pub struct Check {
     pub note: Option<String>,
 }
 
-fn patch(registers: &IndexMap<String, u8>, fields: &Settings, context: &Context) -> Result<Patch, Problem> {
-    let mut patch = context.profile.bytes(registers).map_err(|problem| problem.under(&["registers"]))?;
-    patch.extend(&context.profile.settings(fields).map_err(|problem| problem.under(&["fields"]))?);
+fn patch(
+    registers: &IndexMap<String, u8>,
+    fields: &Settings,
+    context: &Context,
+) -> Result<Patch, Problem> {
+    let mut patch = context
+        .profile
+        .bytes(registers)
+        .map_err(|problem| problem.under(&["registers"]))?;
+    patch.extend(
+        &context
+            .profile
+            .settings(fields)
+            .map_err(|problem| problem.under(&["fields"]))?,
+    );
     Ok(patch)
 }
 
-fn reference(written: &WrittenReference, own: &Setup, unit: &str, context: &Context) -> Result<Reference, Problem> {
+fn reference(
+    written: &WrittenReference,
+    own: &Setup,
+    unit: &str,
+    context: &Context,
+) -> Result<Reference, Problem> {
     let changes = patch(&written.registers, &written.fields, context)?;
     let differs = !changes.is_empty() || written.pin.is_some() || written.signal.is_some();
     match optional_figure("value", written.value.as_ref(), unit)? {
@@ -121,8 +138,16 @@ fn reference(written: &WrittenReference, own: &Setup, unit: &str, context: &Cont
         None if differs => {
             let mut setup = own.clone();
             setup.patch.extend(&changes);
-            setup.signal = written.signal.as_deref().map(|name| context.signal(name)).transpose()?.or(setup.signal);
-            Ok(Reference::Reading { pin: written.pin.clone().map(|pin| pin.0), setup })
+            setup.signal = written
+                .signal
+                .as_deref()
+                .map(|name| context.signal(name))
+                .transpose()?
+                .or(setup.signal);
+            Ok(Reference::Reading {
+                pin: written.pin.clone().map(|pin| pin.0),
+                setup,
+            })
         }
         _ => Err(Problem::new(
             &[],
@@ -135,23 +160,38 @@ impl Check {
     pub(super) fn new(name: String, written: Written, context: &Context) -> Result<Self, Problem> {
         let group = written.group.unwrap_or_else(|| "other".to_owned());
         if !names::is_plain(&group) {
-            return Err(Problem::new(&["group"], "a group is lower-case letters, digits and `-`"));
+            return Err(Problem::new(
+                &["group"],
+                "a group is lower-case letters, digits and `-`",
+            ));
         }
         if name.starts_with('-')
             || name.is_empty()
-            || !name.chars().all(|c| c.is_ascii_alphanumeric() || "()+-_./".contains(c))
+            || !name
+                .chars()
+                .all(|c| c.is_ascii_alphanumeric() || "()+-_./".contains(c))
         {
             return Err(Problem::new(
                 &[],
                 "a check's name is letters, digits and ( ) + - _ . /; put other spellings in `aliases`",
             ));
         }
-        let signal = written.signal.as_deref().map(|name| context.signal(name)).transpose()?;
-        let setup = Setup { signal, patch: patch(&written.registers, &written.fields, context)? };
+        let signal = written
+            .signal
+            .as_deref()
+            .map(|name| context.signal(name))
+            .transpose()?;
+        let setup = Setup {
+            signal,
+            patch: patch(&written.registers, &written.fields, context)?,
+        };
         let against = match (written.combine, &written.against) {
             (Some(combine), Some(against)) => {
                 let reference = reference(against, &setup, written.quantity.unit(), context);
-                Some((combine, reference.map_err(|problem| problem.under(&["against"]))?))
+                Some((
+                    combine,
+                    reference.map_err(|problem| problem.under(&["against"]))?,
+                ))
             }
             (None, None) => None,
             _ => return Err(Problem::new(&[], "`against` and `combine` go together")),
@@ -163,7 +203,10 @@ impl Check {
         };
         let window = Window::new(written.min.as_ref(), written.max.as_ref(), unit)?;
         if window.is_open() {
-            return Err(Problem::new(&[], "a check needs `min`, `max` or both, or it could never fail"));
+            return Err(Problem::new(
+                &[],
+                "a check needs `min`, `max` or both, or it could never fail",
+            ));
         }
         Ok(Self {
             name,
@@ -184,7 +227,10 @@ impl Check {
     }
 
     pub fn is_called(&self, name: &str) -> bool {
-        [&self.name].into_iter().chain(&self.aliases).any(|known| names::same(known, name))
+        [&self.name]
+            .into_iter()
+            .chain(&self.aliases)
+            .any(|known| names::same(known, name))
     }
 
     /// The figure that is judged, from the values of [`Self::readings`].
@@ -197,7 +243,11 @@ impl Check {
         };
         if self.unit == Quantity::Phase.unit() {
             // One meter's -120° is another's 240°, so the turn nearest the limits is taken.
-            let near = if self.absolute { 0.0 } else { self.window.min.or(self.window.max).unwrap_or(0.0) };
+            let near = if self.absolute {
+                0.0
+            } else {
+                self.window.min.or(self.window.max).unwrap_or(0.0)
+            };
             result -= 360.0 * ((result - near) / 360.0).round();
         }
         if self.absolute { result.abs() } else { result }

@@ -42,14 +42,22 @@ pub(super) fn clashes<'a>(
         for spelling in [name].into_iter().chain(aliases) {
             let owner = *owners.entry(names::canonical(spelling)).or_insert(name);
             if owner != name {
-                problems
-                    .push(Problem::new(&[table, name], format!("duplicate name: `{spelling}` already means {owner}")));
+                problems.push(Problem::new(
+                    &[table, name],
+                    format!("duplicate name: `{spelling}` already means {owner}"),
+                ));
             }
         }
         let Some(bits) = bits else { continue };
-        let overlaps = |other: &Bits| bits.masks().any(|(register, mask)| other.mask_in(register) & mask != 0);
+        let overlaps = |other: &Bits| {
+            bits.masks()
+                .any(|(register, mask)| other.mask_in(register) & mask != 0)
+        };
         match placed.iter().find(|(_, other)| overlaps(other)) {
-            Some((owner, _)) => problems.push(Problem::new(&[table, name, "bits"], format!("{bits} overlaps {owner}"))),
+            Some((owner, _)) => problems.push(Problem::new(
+                &[table, name, "bits"],
+                format!("{bits} overlaps {owner}"),
+            )),
             None => placed.push((name, bits)),
         }
     }
@@ -76,9 +84,15 @@ fn registers(
     });
     registers.sort_by_key(|register| register.number);
     for key in last {
-        match registers.iter().position(|register| Ok(register.number) == register_number(key)) {
+        match registers
+            .iter()
+            .position(|register| Ok(register.number) == register_number(key))
+        {
             Some(index) => registers[index..].rotate_left(1),
-            None => problems.push(Problem::new(&["write-last"], format!("`{key}` is not in [registers]"))),
+            None => problems.push(Problem::new(
+                &["write-last"],
+                format!("`{key}` is not in [registers]"),
+            )),
         }
     }
     registers
@@ -88,10 +102,13 @@ fn wiring_problem(written: &schema::Chip) -> Option<Problem> {
     let (key, message) = match (written.wiring, written.address) {
         (Wiring::I2c, None) => ("address", "an I²C chip needs its 7-bit address".to_owned()),
         (Wiring::ThreeWire, Some(_)) => ("address", "a three-wire chip has no address".to_owned()),
-        (Wiring::ThreeWire, None) if written.status_bytes > 0 => {
-            ("status-bytes", "a three-wire chip cannot be read".to_owned())
+        (Wiring::ThreeWire, None) if written.status_bytes > 0 => (
+            "status-bytes",
+            "a three-wire chip cannot be read".to_owned(),
+        ),
+        _ if written.status_bytes > LONGEST_STATUS => {
+            ("status-bytes", format!("the most is {LONGEST_STATUS}"))
         }
-        _ if written.status_bytes > LONGEST_STATUS => ("status-bytes", format!("the most is {LONGEST_STATUS}")),
         _ => {
             let bad = written
                 .address
@@ -100,7 +117,9 @@ fn wiring_problem(written: &schema::Chip) -> Option<Problem> {
                 .find(|address| !(0x08..=0x77).contains(*address))?;
             (
                 "address",
-                format!("{bad:#04x} is not a 7-bit address (0x08 to 0x77); halve an 8-bit one from a datasheet"),
+                format!(
+                    "{bad:#04x} is not a 7-bit address (0x08 to 0x77); halve an 8-bit one from a datasheet"
+                ),
             )
         }
     };
@@ -116,18 +135,31 @@ impl Profile {
     ) -> Result<Self, Vec<Problem>> {
         let mut problems: Vec<Problem> = wiring_problem(&written).into_iter().collect();
         if written.fields.is_empty() {
-            problems.push(Problem::new(&["fields"], "a profile needs at least one field"));
+            problems.push(Problem::new(
+                &["fields"],
+                "a profile needs at least one field",
+            ));
         }
         if !written.aliases.iter().all(|alias| names::is_plain(alias)) {
-            problems.push(Problem::new(&["aliases"], "a chip's alias is lower-case letters, digits and `-`"));
+            problems.push(Problem::new(
+                &["aliases"],
+                "a chip's alias is lower-case letters, digits and `-`",
+            ));
         }
         let mut registers = registers(written.registers, &written.write_last, &mut problems);
 
         let fields = each("fields", written.fields, &mut problems, |name, written| {
             let field = Field::new(name, *written)?;
             for (number, mask) in field.bits.masks() {
-                let register = registers.iter_mut().find(|register| register.number == number);
-                let missing = || Problem::new(&["bits"], format!("register {number:02X} is not in [registers]"));
+                let register = registers
+                    .iter_mut()
+                    .find(|register| register.number == number);
+                let missing = || {
+                    Problem::new(
+                        &["bits"],
+                        format!("register {number:02X} is not in [registers]"),
+                    )
+                };
                 register.ok_or_else(missing)?.unnamed &= !mask;
             }
             Ok(field)
@@ -146,7 +178,9 @@ impl Profile {
             aliases: written.aliases,
             wiring: written.wiring,
             bit_order: written.bit_order,
-            addresses: written.address.map_or(Vec::new(), |usual| [vec![usual], written.other_addresses].concat()),
+            addresses: written.address.map_or(Vec::new(), |usual| {
+                [vec![usual], written.other_addresses].concat()
+            }),
             auto_increment: written.auto_increment,
             registers,
             fields,
@@ -157,28 +191,51 @@ impl Profile {
             unparsed_routines: unparsed_routines.unwrap_or_default(),
         };
         if problems.is_empty() {
-            profile.sequences = each("sequences", written.sequences, &mut problems, |name, written| {
-                Sequence::new(name, written, &profile)
-            });
+            profile.sequences = each(
+                "sequences",
+                written.sequences,
+                &mut problems,
+                |name, written| Sequence::new(name, written, &profile),
+            );
         }
         if unparsed_routines.is_none() {
             problems.extend(profile.conflicts());
         }
-        if problems.is_empty() { Ok(profile) } else { Err(problems) }
+        if problems.is_empty() {
+            Ok(profile)
+        } else {
+            Err(problems)
+        }
     }
 
     /// What is wrong between entries that are each sound. Tests ask this of the built-in profiles, so no command has to.
     pub(super) fn conflicts(&self) -> Vec<Problem> {
-        let fields =
-            clashes("fields", self.fields.iter().map(|field| (&field.name, &field.aliases, Some(&field.bits))));
-        let status = clashes("status", self.status.iter().map(|item| (&item.name, &item.aliases, Some(&item.bits))));
-        fields.into_iter().chain(status).chain(self.initial_values_outside_limits()).collect()
+        let fields = clashes(
+            "fields",
+            self.fields
+                .iter()
+                .map(|field| (&field.name, &field.aliases, Some(&field.bits))),
+        );
+        let status = clashes(
+            "status",
+            self.status
+                .iter()
+                .map(|item| (&item.name, &item.aliases, Some(&item.bits))),
+        );
+        fields
+            .into_iter()
+            .chain(status)
+            .chain(self.initial_values_outside_limits())
+            .collect()
     }
 
     fn initial_values_outside_limits(&self) -> impl Iterator<Item = Problem> {
         let standard = self.standard();
         self.fields.iter().filter_map(move |field| {
-            let code = field.default.or(standard.code(&field.bits)).filter(|code| !field.allows(*code))?;
+            let code = field
+                .default
+                .or(standard.code(&field.bits))
+                .filter(|code| !field.allows(*code))?;
             Some(Problem::new(
                 &["fields", &field.name],
                 format!("`init` would write {code}, which the limits rule out; give a `default`"),
@@ -199,7 +256,9 @@ impl Profile {
     pub(super) fn bytes(&self, written: &IndexMap<String, u8>) -> Result<Patch, Problem> {
         let mut patch = Patch::default();
         for (key, byte) in written {
-            let register = register_number(key).and_then(|number| self.register(number)).map_err(at(key))?;
+            let register = register_number(key)
+                .and_then(|number| self.register(number))
+                .map_err(at(key))?;
             patch.put(register.number, 0xFF, *byte);
         }
         Ok(patch)

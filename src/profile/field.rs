@@ -37,19 +37,40 @@ pub(super) fn require_plain(name: &str) -> Result<(), Problem> {
     if names::is_plain(name) {
         return Ok(());
     }
-    Err(Problem::new(&[], "a name is lower-case letters, digits and `-`, and starts with a letter"))
+    Err(Problem::new(
+        &[],
+        "a name is lower-case letters, digits and `-`, and starts with a letter",
+    ))
 }
 
 /// Checks a list of value names against the bits that have to hold them.
-pub(super) fn named_values(written: schema::ValueNames, bits: &Bits) -> Result<Vec<(Code, String)>, String> {
+pub(super) fn named_values(
+    written: schema::ValueNames,
+    bits: &Bits,
+) -> Result<Vec<(Code, String)>, String> {
     let mut values: Vec<(Code, String)> = Vec::new();
     for (key, name) in written.0 {
-        let code = number::whole(&key).unwrap_or_else(|| Err(format!("{} is not a code", quoted(&key))))?;
-        let code = Code::try_from(code).ok().filter(|code| *code <= bits.largest());
-        let code =
-            code.ok_or_else(|| format!("{} does not fit: the codes end at {}", quoted(&name), bits.largest()))?;
-        if name.is_empty() || !name.chars().all(|c| c.is_alphanumeric() || "+-_.:%/".contains(c)) {
-            return Err(format!("{} cannot be typed as a value; use letters, digits and + - _ . : % /", quoted(&name)));
+        let code = number::whole(&key)
+            .unwrap_or_else(|| Err(format!("{} is not a code", quoted(&key))))?;
+        let code = Code::try_from(code)
+            .ok()
+            .filter(|code| *code <= bits.largest());
+        let code = code.ok_or_else(|| {
+            format!(
+                "{} does not fit: the codes end at {}",
+                quoted(&name),
+                bits.largest()
+            )
+        })?;
+        if name.is_empty()
+            || !name
+                .chars()
+                .all(|c| c.is_alphanumeric() || "+-_.:%/".contains(c))
+        {
+            return Err(format!(
+                "{} cannot be typed as a value; use letters, digits and + - _ . : % /",
+                quoted(&name)
+            ));
         }
         if name.bytes().all(|b| b.is_ascii_digit()) {
             return Err(format!(
@@ -57,7 +78,10 @@ pub(super) fn named_values(written: schema::ValueNames, bits: &Bits) -> Result<V
                 quoted(&name)
             ));
         }
-        if values.iter().any(|(other_code, other)| *other_code == code || names::same(other, &name)) {
+        if values
+            .iter()
+            .any(|(other_code, other)| *other_code == code || names::same(other, &name))
+        {
             return Err(format!("{} or its code is there twice", quoted(&name)));
         }
         values.push((code, name));
@@ -69,16 +93,27 @@ pub(super) fn named_values(written: schema::ValueNames, bits: &Bits) -> Result<V
 impl Field {
     pub(super) fn new(name: String, written: schema::Field) -> Result<Self, Problem> {
         require_plain(&name)?;
-        if ["chip", "format"].contains(&name.as_str()) || Self::unnamed_bits_register(&name).is_some() {
-            return Err(Problem::new(&[], "presets use this name for something else; choose another"));
+        if ["chip", "format"].contains(&name.as_str())
+            || Self::unnamed_bits_register(&name).is_some()
+        {
+            return Err(Problem::new(
+                &[],
+                "presets use this name for something else; choose another",
+            ));
         }
         let bits = Bits::parse(&written.bits).map_err(at("bits"))?;
         let largest = bits.largest();
         if written.forbidden.iter().any(|code| *code > largest) {
-            return Err(Problem::new(&["forbidden"], format!("a code does not fit: they end at {largest}")));
+            return Err(Problem::new(
+                &["forbidden"],
+                format!("a code does not fit: they end at {largest}"),
+            ));
         }
         let point = match (written.pin, written.quantity) {
-            (Some(pin), Some(quantity)) => Some(Point { pin: pin.0, quantity }),
+            (Some(pin), Some(quantity)) => Some(Point {
+                pin: pin.0,
+                quantity,
+            }),
             (None, None) => None,
             _ => return Err(Problem::new(&[], "`pin` and `quantity` go together")),
         };
@@ -88,7 +123,11 @@ impl Field {
             group: written.group.unwrap_or_else(|| "other".to_owned()),
             aliases: written.aliases,
             values: named_values(written.values, &bits).map_err(at("values"))?,
-            scale: written.scale.map(|scale| Scale::new(scale, largest)).transpose().map_err(at("scale"))?,
+            scale: written
+                .scale
+                .map(|scale| Scale::new(scale, largest))
+                .transpose()
+                .map_err(at("scale"))?,
             bits,
             forbidden: written.forbidden,
             min: 0,
@@ -101,14 +140,24 @@ impl Field {
             gradual: written.gradual,
             point,
         };
-        let limit =
-            |key, value: Option<schema::Scalar>| value.map(|text| field.code_of(&text.0)).transpose().map_err(at(key));
-        (field.min, field.max) =
-            (limit("min", written.min)?.unwrap_or(0), limit("max", written.max)?.unwrap_or(largest));
+        let limit = |key, value: Option<schema::Scalar>| {
+            value
+                .map(|text| field.code_of(&text.0))
+                .transpose()
+                .map_err(at(key))
+        };
+        (field.min, field.max) = (
+            limit("min", written.min)?.unwrap_or(0),
+            limit("max", written.max)?.unwrap_or(largest),
+        );
         if field.allowed_codes().next().is_none() {
             return Err(Problem::new(&["min"], "the limits leave no code to use"));
         }
-        field.default = written.default.map(|text| field.parse(&text.0)).transpose().map_err(at("default"))?;
+        field.default = written
+            .default
+            .map(|text| field.parse(&text.0))
+            .transpose()
+            .map_err(at("default"))?;
         Ok(field)
     }
 
@@ -137,8 +186,17 @@ impl Field {
     pub fn stepped(&self, from: Code, steps: i64) -> Code {
         let count = steps.unsigned_abs() as usize;
         let reached = match steps {
-            0.. => self.allowed_codes().filter(|code| *code > from).take(count).last(),
-            _ => self.allowed_codes().rev().filter(|code| *code < from).take(count).last(),
+            0.. => self
+                .allowed_codes()
+                .filter(|code| *code > from)
+                .take(count)
+                .last(),
+            _ => self
+                .allowed_codes()
+                .rev()
+                .filter(|code| *code < from)
+                .take(count)
+                .last(),
         };
         reached.unwrap_or(from)
     }
@@ -149,39 +207,76 @@ impl Field {
             ("critical", self.critical.as_deref()),
             ("locked", self.locked.as_deref()),
             ("inferred", self.inferred.as_deref()),
-            ("vlatch", self.vlatch.then_some("It takes effect at the next vertical sync.")),
-            ("gradual", self.gradual.then_some("Procedures move it one code at a time.")),
+            (
+                "vlatch",
+                self.vlatch
+                    .then_some("It takes effect at the next vertical sync."),
+            ),
+            (
+                "gradual",
+                self.gradual
+                    .then_some("Procedures move it one code at a time."),
+            ),
         ];
-        marks.into_iter().filter_map(|(mark, reason)| Some((mark, reason?))).collect()
+        marks
+            .into_iter()
+            .filter_map(|(mark, reason)| Some((mark, reason?)))
+            .collect()
     }
 
     pub fn value_name(&self, code: Code) -> Option<&str> {
-        self.values.iter().find(|(named, _)| *named == code).map(|(_, name)| name.as_str())
+        self.values
+            .iter()
+            .find(|(named, _)| *named == code)
+            .map(|(_, name)| name.as_str())
     }
 
     /// The code's name, or its figure, or the code itself. [`Self::code_of`] takes each of them back.
     pub fn show(&self, code: Code) -> String {
-        let figure = || self.scale.as_ref()?.show(code).filter(|text| self.code_of(text) == Ok(code));
-        self.value_name(code).map(str::to_owned).or_else(figure).unwrap_or_else(|| code.to_string())
+        let figure = || {
+            self.scale
+                .as_ref()?
+                .show(code)
+                .filter(|text| self.code_of(text) == Ok(code))
+        };
+        self.value_name(code)
+            .map(str::to_owned)
+            .or_else(figure)
+            .unwrap_or_else(|| code.to_string())
     }
 
     /// What may be typed, in a few words.
     pub fn choices(&self) -> String {
-        let usable_names = || self.values.iter().filter(|(code, _)| self.allows(*code)).map(|(_, name)| name.clone());
+        let usable_names = || {
+            self.values
+                .iter()
+                .filter(|(code, _)| self.allows(*code))
+                .map(|(_, name)| name.clone())
+        };
         if self.is_a_choice() {
             return usable_names().collect::<Vec<_>>().join(", ");
         }
         let figures = self.scale.as_ref().and_then(|scale| {
             let (first, last) = scale.span();
-            Some(format!("{} to {}", scale.show(first.max(self.min))?, scale.show(last.min(self.max))?))
+            Some(format!(
+                "{} to {}",
+                scale.show(first.max(self.min))?,
+                scale.show(last.min(self.max))?
+            ))
         });
         let codes = format!("{} to {}", self.min, self.max);
-        [codes].into_iter().chain(figures).chain(usable_names()).collect::<Vec<_>>().join(", ")
+        [codes]
+            .into_iter()
+            .chain(figures)
+            .chain(usable_names())
+            .collect::<Vec<_>>()
+            .join(", ")
     }
 
     /// Whether every usable code has a name, which makes it a switch and not a knob.
     pub fn is_a_choice(&self) -> bool {
-        self.allowed_codes().all(|code| self.value_name(code).is_some())
+        self.allowed_codes()
+            .all(|code| self.value_name(code).is_some())
     }
 
     /// A typed value, as a code that this field may be given.
@@ -204,51 +299,78 @@ impl Field {
         }
         if let Some(number) = number::whole(text) {
             let number = number.map_err(|advice| format!("{}: {advice}", self.name))?;
-            return Code::try_from(number).ok().filter(|code| *code <= self.bits.largest()).ok_or_else(out_of_range);
+            return Code::try_from(number)
+                .ok()
+                .filter(|code| *code <= self.bits.largest())
+                .ok_or_else(out_of_range);
         }
         let figure_text = text.strip_prefix('~').unwrap_or(text);
-        let Some((number, unit)) = figure::split_number(figure_text) else { return Err(self.not_a_value(text)) };
+        let Some((number, unit)) = figure::split_number(figure_text) else {
+            return Err(self.not_a_value(text));
+        };
         if unit.is_empty() {
             return Err(match (&self.scale, number < 0.0) {
-                (Some(scale), _) => {
-                    self.refusal(format!("a bare number is a code; for a figure write {text}{}", scale.unit))
-                }
+                (Some(scale), _) => self.refusal(format!(
+                    "a bare number is a code; for a figure write {text}{}",
+                    scale.unit
+                )),
                 (None, true) => out_of_range(),
                 (None, false) => self.not_a_value(text),
             });
         }
         // `2MHz` finds the name `2.0MHz`, and `1,5 IRE` finds `1.5ire`.
         let is_same_figure = |name: &str| {
-            figure::split_number(name)
-                .is_some_and(|(value, unit)| !unit.is_empty() && figure::parse(text, unit) == Ok(value))
+            figure::split_number(name).is_some_and(|(value, unit)| {
+                !unit.is_empty() && figure::parse(text, unit) == Ok(value)
+            })
         };
         if let Some((code, _)) = self.values.iter().find(|(_, name)| is_same_figure(name)) {
             return Ok(*code);
         }
-        if let Some(scale) =
-            self.scale.as_ref().filter(|scale| figure::parse(&format!("1 {unit}"), &scale.unit).is_ok())
+        if let Some(scale) = self
+            .scale
+            .as_ref()
+            .filter(|scale| figure::parse(&format!("1 {unit}"), &scale.unit).is_ok())
         {
-            let value = figure::parse(figure_text, &scale.unit).map_err(|why| format!("{}: {why}", self.name))?;
+            let value = figure::parse(figure_text, &scale.unit)
+                .map_err(|why| format!("{}: {why}", self.name))?;
             return scale.code(value).ok_or_else(out_of_range);
         }
         if unit == "%" && !self.is_a_choice() {
-            let share = Some(number / 100.0).filter(|share| (0.0..=1.0).contains(share)).ok_or_else(out_of_range)?;
+            let share = Some(number / 100.0)
+                .filter(|share| (0.0..=1.0).contains(share))
+                .ok_or_else(out_of_range)?;
             return Ok(self.min + (share * f64::from(self.max - self.min)).round() as Code);
         }
         Err(self.not_a_value(text))
     }
 
     fn code_named(&self, text: &str) -> Option<Code> {
-        let find = |wanted: &str| self.values.iter().find(|(_, name)| names::same(name, wanted)).map(|(code, _)| *code);
-        let switch = [("true", "on"), ("false", "off")].into_iter().find(|(word, _)| text.eq_ignore_ascii_case(word));
+        let find = |wanted: &str| {
+            self.values
+                .iter()
+                .find(|(_, name)| names::same(name, wanted))
+                .map(|(code, _)| *code)
+        };
+        let switch = [("true", "on"), ("false", "off")]
+            .into_iter()
+            .find(|(word, _)| text.eq_ignore_ascii_case(word));
         let with_decimal_point = || find(&text.contains(',').then(|| text.replace(',', "."))?);
-        find(text).or_else(|| find(switch?.1)).or_else(with_decimal_point)
+        find(text)
+            .or_else(|| find(switch?.1))
+            .or_else(with_decimal_point)
     }
 
     fn not_a_value(&self, text: &str) -> String {
         match names::nearest(text, self.values.iter().map(|(_, name)| name.as_str()))[..] {
-            [near] => self.refusal(format!("{} is not a value (did you mean {near}?)", quoted(text))),
-            _ => self.refusal(number::unmarked_hex(text).unwrap_or_else(|| format!("{} is not a value", quoted(text)))),
+            [near] => self.refusal(format!(
+                "{} is not a value (did you mean {near}?)",
+                quoted(text)
+            )),
+            _ => self.refusal(
+                number::unmarked_hex(text)
+                    .unwrap_or_else(|| format!("{} is not a value", quoted(text))),
+            ),
         }
     }
 

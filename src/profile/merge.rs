@@ -14,7 +14,9 @@ fn merge(base: &mut Value, over: Value, depth: usize, are_settings: bool) {
             for (key, value) in over {
                 match base.get_mut(&key) {
                     Some(_) if value == false && !are_settings => drop(base.shift_remove(&key)),
-                    Some(inherited) => merge(inherited, value, depth + 1, depth > 1 && key == "fields"),
+                    Some(inherited) => {
+                        merge(inherited, value, depth + 1, depth > 1 && key == "fields")
+                    }
                     None => drop(base.insert(key, value)),
                 }
             }
@@ -39,5 +41,14 @@ pub fn extend(mut parent: Value, parent_name: &str, child: Value) -> Value {
 /// Takes out what only the measuring commands need.
 pub fn take_routines(profile: &mut Value) -> Map<String, Value> {
     let mut take = |key: &str| profile.as_object_mut()?.shift_remove_entry(key);
-    ["signals", "procedures", "checks", "checks-keep", "checks-left-out"].into_iter().filter_map(&mut take).collect()
+    [
+        "signals",
+        "procedures",
+        "checks",
+        "checks-keep",
+        "checks-left-out",
+    ]
+    .into_iter()
+    .filter_map(&mut take)
+    .collect()
 }

@@ -77,55 +77,92 @@ impl Profile {
     }
 
     pub fn is_called(&self, name: &str) -> bool {
-        [&self.name].into_iter().chain(&self.aliases).any(|known| names::same(known, name))
+        [&self.name]
+            .into_iter()
+            .chain(&self.aliases)
+            .any(|known| names::same(known, name))
     }
 
     pub fn field(&self, name: &str) -> Result<&Field, String> {
-        self.fields.iter().find(|field| field.is_called(name.trim())).ok_or_else(|| {
-            let known = self.fields.iter().map(|field| field.name.as_str());
-            names::unknown(&format!("{} field", self.name), name, known, &format!("tvchip {} fields", self.name))
-        })
+        self.fields
+            .iter()
+            .find(|field| field.is_called(name.trim()))
+            .ok_or_else(|| {
+                let known = self.fields.iter().map(|field| field.name.as_str());
+                names::unknown(
+                    &format!("{} field", self.name),
+                    name,
+                    known,
+                    &format!("tvchip {} fields", self.name),
+                )
+            })
     }
 
     /// The fields under their groups, in the order in which the groups first appear.
     pub fn groups(&self) -> Vec<(&str, Vec<&Field>)> {
         let mut groups = indexmap::IndexMap::<&str, Vec<&Field>>::new();
-        self.fields.iter().for_each(|field| groups.entry(&field.group).or_default().push(field));
+        self.fields
+            .iter()
+            .for_each(|field| groups.entry(&field.group).or_default().push(field));
         groups.into_iter().collect()
     }
 
     pub fn register(&self, number: u8) -> Result<&Register, String> {
-        self.registers.iter().find(|register| register.number == number).ok_or_else(|| {
-            let mut numbers: Vec<u8> = self.registers.iter().map(|register| register.number).collect();
-            numbers.sort_unstable();
-            let runs = numbers.chunk_by(|a, b| b - a == 1).map(|run| match run {
-                [first, .., last] => format!("{first:#04x} to {last:#04x}"),
-                _ => format!("{:#04x}", run[0]),
-            });
-            format!("{} has no register {number:#04x}; it has {}", self.name, names::list(runs, "and"))
-        })
+        self.registers
+            .iter()
+            .find(|register| register.number == number)
+            .ok_or_else(|| {
+                let mut numbers: Vec<u8> = self
+                    .registers
+                    .iter()
+                    .map(|register| register.number)
+                    .collect();
+                numbers.sort_unstable();
+                let runs = numbers.chunk_by(|a, b| b - a == 1).map(|run| match run {
+                    [first, .., last] => format!("{first:#04x} to {last:#04x}"),
+                    _ => format!("{:#04x}", run[0]),
+                });
+                format!(
+                    "{} has no register {number:#04x}; it has {}",
+                    self.name,
+                    names::list(runs, "and")
+                )
+            })
     }
 
     pub fn power_on(&self, number: u8) -> u8 {
-        self.registers.iter().find(|register| register.number == number).map_or(0, |register| register.power_on)
+        self.registers
+            .iter()
+            .find(|register| register.number == number)
+            .map_or(0, |register| register.power_on)
     }
 
     pub fn standard(&self) -> Patch {
-        Patch::of_bytes(self.registers.iter().map(|register| (register.number, register.standard)))
+        Patch::of_bytes(
+            self.registers
+                .iter()
+                .map(|register| (register.number, register.standard)),
+        )
     }
 
     /// What `init` writes: the standard conditions, then the profile's own defaults.
     pub fn initial(&self) -> Patch {
         let mut patch = self.standard();
         for field in &self.fields {
-            field.default.inspect(|code| patch.extend(&field.bits.patch(*code)));
+            field
+                .default
+                .inspect(|code| patch.extend(&field.bits.patch(*code)));
         }
         patch
     }
 
     pub fn status_item(&self, name: &str) -> Result<&StatusItem, String> {
-        let is_called =
-            |item: &&StatusItem| [&item.name].into_iter().chain(&item.aliases).any(|known| names::same(known, name));
+        let is_called = |item: &&StatusItem| {
+            [&item.name]
+                .into_iter()
+                .chain(&item.aliases)
+                .any(|known| names::same(known, name))
+        };
         self.status.iter().find(is_called).ok_or_else(|| {
             names::unknown(
                 &format!("{} status", self.name),
@@ -142,28 +179,54 @@ impl Profile {
 
     pub fn sequence(&self, name: &str) -> Result<&Sequence, String> {
         let known = self.sequences.iter().map(|sequence| sequence.name.as_str());
-        let found = self.sequences.iter().find(|sequence| names::same(&sequence.name, name));
+        let found = self
+            .sequences
+            .iter()
+            .find(|sequence| names::same(&sequence.name, name));
         found.ok_or_else(|| names::unknown("sequence", name, known, ""))
     }
 
     /// The 7-bit address that `--addr` means, and a remark on how it was taken.
     pub fn address(&self, text: &str) -> Result<(u8, String), String> {
         if self.addresses.is_empty() {
-            return Err(format!("{} is a {} chip and has no address; leave --addr out", self.name, self.wiring));
+            return Err(format!(
+                "{} is a {} chip and has no address; leave --addr out",
+                self.name, self.wiring
+            ));
         }
         let typed = number::byte(text)?;
-        let own = || names::list(self.addresses.iter().map(|address| format!("{address:#04x}")), "or");
+        let own = || {
+            names::list(
+                self.addresses
+                    .iter()
+                    .map(|address| format!("{address:#04x}")),
+                "or",
+            )
+        };
         match typed {
-            _ if self.addresses.contains(&typed) => Ok((typed, format!("took {typed:#04x} as a 7-bit address"))),
+            _ if self.addresses.contains(&typed) => {
+                Ok((typed, format!("took {typed:#04x} as a 7-bit address")))
+            }
             _ if self.addresses.contains(&(typed >> 1)) => Ok((
                 typed >> 1,
-                format!("took {typed:#04x} as the sheet's 8-bit address, which is {:#04x} in 7 bits", typed >> 1),
+                format!(
+                    "took {typed:#04x} as the sheet's 8-bit address, which is {:#04x} in 7 bits",
+                    typed >> 1
+                ),
             )),
             0x08..=0x77 => Ok((
                 typed,
-                format!("took {typed:#04x} as a 7-bit address, although {} answers at {}", self.name, own()),
+                format!(
+                    "took {typed:#04x} as a 7-bit address, although {} answers at {}",
+                    self.name,
+                    own()
+                ),
             )),
-            _ => Err(format!("{} is neither a 7-bit address nor this chip's 8-bit one; use {}", quoted(text), own())),
+            _ => Err(format!(
+                "{} is neither a 7-bit address nor this chip's 8-bit one; use {}",
+                quoted(text),
+                own()
+            )),
         }
     }
 
@@ -172,9 +235,16 @@ impl Profile {
         if let Some(routines) = self.routines.get() {
             return Ok(routines);
         }
-        let broken = |cause: String| Kind::File.error(format!("the built-in profile {} is broken: {cause}", self.name));
-        let written = serde_json::from_str(self.unparsed_routines).map_err(|cause| broken(cause.to_string()))?;
-        let routines = Routines::new(written, self).map_err(|problems| broken(format!("{problems:#?}")))?;
+        let broken = |cause: String| {
+            Kind::File.error(format!(
+                "the built-in profile {} is broken: {cause}",
+                self.name
+            ))
+        };
+        let written = serde_json::from_str(self.unparsed_routines)
+            .map_err(|cause| broken(cause.to_string()))?;
+        let routines =
+            Routines::new(written, self).map_err(|problems| broken(format!("{problems:#?}")))?;
         Ok(self.routines.get_or_init(|| routines))
     }
 }

@@ -4,16 +4,27 @@ use crate::text::quoted;
 
 /// `64`, `0x40`, `40h`, `$40` or `0b1000000`. `None` means that the text is not meant as a whole number.
 pub fn whole(text: &str) -> Option<Result<u64, String>> {
-    let all_in = |digits: &str, radix| !digits.is_empty() && digits.chars().all(|c| c.is_digit(radix));
+    let all_in =
+        |digits: &str, radix| !digits.is_empty() && digits.chars().all(|c| c.is_digit(radix));
     let after = |prefix: &str| {
-        text.get(..prefix.len()).filter(|start| start.eq_ignore_ascii_case(prefix)).map(|_| &text[prefix.len()..])
+        text.get(..prefix.len())
+            .filter(|start| start.eq_ignore_ascii_case(prefix))
+            .map(|_| &text[prefix.len()..])
     };
-    let forms =
-        [(after("0x"), 16), (after("$"), 16), (text.strip_suffix(['h', 'H']), 16), (after("0b"), 2), (Some(text), 10)];
-    let (digits, radix) =
-        forms.into_iter().find_map(|(digits, radix)| Some((digits.filter(|d| all_in(d, radix))?, radix)))?;
+    let forms = [
+        (after("0x"), 16),
+        (after("$"), 16),
+        (text.strip_suffix(['h', 'H']), 16),
+        (after("0b"), 2),
+        (Some(text), 10),
+    ];
+    let (digits, radix) = forms
+        .into_iter()
+        .find_map(|(digits, radix)| Some((digits.filter(|d| all_in(d, radix))?, radix)))?;
     if radix == 10 && digits.len() > 1 && digits.starts_with('0') {
-        let decimal = Some(digits.trim_start_matches('0')).filter(|rest| !rest.is_empty()).unwrap_or("0");
+        let decimal = Some(digits.trim_start_matches('0'))
+            .filter(|rest| !rest.is_empty())
+            .unwrap_or("0");
         return Some(Err(format!(
             "{} has a leading zero, which i2cset reads as octal; write {decimal} for decimal or 0x{digits} for hex",
             quoted(text)
@@ -26,12 +37,24 @@ pub fn whole(text: &str) -> Option<Result<u64, String>> {
 /// The advice for hex digits that lack their marker.
 pub fn unmarked_hex(text: &str) -> Option<String> {
     let is_decibels = text.len() > 2 && text.to_ascii_lowercase().ends_with("db");
-    let looks_like_hex = (1..=4).contains(&text.len()) && text.bytes().all(|b| b.is_ascii_hexdigit()) && !is_decibels;
+    let looks_like_hex = (1..=4).contains(&text.len())
+        && text.bytes().all(|b| b.is_ascii_hexdigit())
+        && !is_decibels;
     looks_like_hex.then(|| format!("{} is not a number; for hex write 0x{text}", quoted(text)))
 }
 
 pub fn byte(text: &str) -> Result<u8, String> {
-    let not_a_number = || format!("{} is not a number; write a byte like 64, 0x40, 40h or 0b1000000", quoted(text));
+    let not_a_number = || {
+        format!(
+            "{} is not a number; write a byte like 64, 0x40, 40h or 0b1000000",
+            quoted(text)
+        )
+    };
     let number = whole(text).ok_or_else(|| unmarked_hex(text).unwrap_or_else(not_a_number))??;
-    u8::try_from(number).map_err(|_| format!("{} is more than a byte holds; use 0 to 255 (0xFF)", quoted(text)))
+    u8::try_from(number).map_err(|_| {
+        format!(
+            "{} is more than a byte holds; use 0 to 255 (0xFF)",
+            quoted(text)
+        )
+    })
 }

@@ -101,7 +101,11 @@ impl Tolerance {
     pub fn parse(text: &str, unit: &str) -> Result<Self, String> {
         let text = text.trim_start_matches('±');
         let tolerance = figure::parse(text, unit).map(Self::Absolute);
-        match tolerance.or_else(|cause| figure::parse(text, "dB").map(Self::Decibels).map_err(|_| cause))? {
+        match tolerance.or_else(|cause| {
+            figure::parse(text, "dB")
+                .map(Self::Decibels)
+                .map_err(|_| cause)
+        })? {
             Self::Absolute(size) | Self::Decibels(size) if size <= 0.0 => {
                 Err("a tolerance must be more than zero".to_owned())
             }
@@ -112,9 +116,15 @@ impl Tolerance {
     pub fn around(self, target: f64) -> Window {
         let (one, other) = match self {
             Self::Absolute(size) => (target - size, target + size),
-            Self::Decibels(size) => (target / figure::from_decibels(size), target * figure::from_decibels(size)),
+            Self::Decibels(size) => (
+                target / figure::from_decibels(size),
+                target * figure::from_decibels(size),
+            ),
         };
-        Window { min: Some(one.min(other)), max: Some(one.max(other)) }
+        Window {
+            min: Some(one.min(other)),
+            max: Some(one.max(other)),
+        }
     }
 }
 
@@ -167,10 +177,20 @@ impl Procedure {
         require_plain(&name)?;
         let mut steps = Vec::new();
         for (index, step) in written.steps.into_iter().enumerate() {
-            steps.push(step.build(context, &steps).map_err(|problem| problem.under(&["steps", &index.to_string()]))?);
+            steps.push(
+                step.build(context, &steps)
+                    .map_err(|problem| problem.under(&["steps", &index.to_string()]))?,
+            );
         }
-        let procedure = Self { name, about: written.about, steps };
-        if [true, false].into_iter().any(|has_target| !procedure.actions(has_target).any(Action::can_fail)) {
+        let procedure = Self {
+            name,
+            about: written.about,
+            steps,
+        };
+        if [true, false]
+            .into_iter()
+            .any(|has_target| !procedure.actions(has_target).any(Action::can_fail))
+        {
             return Err(Problem::new(
                 &["steps"],
                 "no step judges anything, so it could never fail; for plain writes use a sequence",

@@ -42,8 +42,15 @@ pub struct Window {
 }
 
 impl Window {
-    pub(super) fn new(min: Option<&Scalar>, max: Option<&Scalar>, unit: &str) -> Result<Self, Problem> {
-        let window = Self { min: optional_figure("min", min, unit)?, max: optional_figure("max", max, unit)? };
+    pub(super) fn new(
+        min: Option<&Scalar>,
+        max: Option<&Scalar>,
+        unit: &str,
+    ) -> Result<Self, Problem> {
+        let window = Self {
+            min: optional_figure("min", min, unit)?,
+            max: optional_figure("max", max, unit)?,
+        };
         match window.width() {
             Some(..0.0) => Err(Problem::new(&["min"], "it is above `max`")),
             _ => Ok(window),
@@ -67,7 +74,10 @@ impl Window {
     }
 
     pub fn show(self, unit: &str) -> String {
-        match (self.min.map(|min| figure::show(min, unit)), self.max.map(|max| figure::show(max, unit))) {
+        match (
+            self.min.map(|min| figure::show(min, unit)),
+            self.max.map(|max| figure::show(max, unit)),
+        ) {
             (Some(min), Some(max)) => format!("{min} to {max}"),
             (Some(min), None) => format!("{min} or more"),
             (None, Some(max)) => format!("{max} or less"),
@@ -76,8 +86,14 @@ impl Window {
     }
 }
 
-pub(super) fn optional_figure(key: &str, text: Option<&Scalar>, unit: &str) -> Result<Option<f64>, Problem> {
-    text.map(|text| figure::parse(&text.0, unit)).transpose().map_err(at(key))
+pub(super) fn optional_figure(
+    key: &str,
+    text: Option<&Scalar>,
+    unit: &str,
+) -> Result<Option<f64>, Problem> {
+    text.map(|text| figure::parse(&text.0, unit))
+        .transpose()
+        .map_err(at(key))
 }
 
 #[derive(Deserialize)]
@@ -103,9 +119,23 @@ pub(super) struct Context<'a> {
 
 impl Context<'_> {
     pub fn signal(&self, name: &str) -> Result<Signal, Problem> {
-        let unknown = || names::unknown("entry of [signals]", name, self.signals.keys().map(String::as_str), "");
-        let instruction = self.signals.get(name).ok_or_else(unknown).map_err(at("signal"))?;
-        Ok(Signal { name: name.to_owned(), instruction: instruction.clone() })
+        let unknown = || {
+            names::unknown(
+                "entry of [signals]",
+                name,
+                self.signals.keys().map(String::as_str),
+                "",
+            )
+        };
+        let instruction = self
+            .signals
+            .get(name)
+            .ok_or_else(unknown)
+            .map_err(at("signal"))?;
+        Ok(Signal {
+            name: name.to_owned(),
+            instruction: instruction.clone(),
+        })
     }
 }
 
@@ -121,29 +151,56 @@ pub struct Routines {
 
 impl Routines {
     pub(super) fn new(written: Written, profile: &Profile) -> Result<Self, Vec<Problem>> {
-        let context = Context { profile, signals: &written.signals };
+        let context = Context {
+            profile,
+            signals: &written.signals,
+        };
         let mut problems = Vec::new();
-        let procedures = each("procedures", written.procedures, &mut problems, |name, written| {
-            Procedure::new(name, written, &context)
+        let procedures = each(
+            "procedures",
+            written.procedures,
+            &mut problems,
+            |name, written| Procedure::new(name, written, &context),
+        );
+        let checks = each("checks", written.checks, &mut problems, |name, written| {
+            Check::new(name, written, &context)
         });
-        let checks = each("checks", written.checks, &mut problems, |name, written| Check::new(name, written, &context));
-        problems.extend(clashes("checks", checks.iter().map(|check| (&check.name, &check.aliases, None))));
+        problems.extend(clashes(
+            "checks",
+            checks
+                .iter()
+                .map(|check| (&check.name, &check.aliases, None)),
+        ));
         let mut check_conditions = profile.standard();
         for name in &written.checks_keep {
             match profile.field(name) {
-                Ok(field) => field.bits.masks().for_each(|(register, mask)| check_conditions.remove(register, mask)),
+                Ok(field) => field
+                    .bits
+                    .masks()
+                    .for_each(|(register, mask)| check_conditions.remove(register, mask)),
                 Err(message) => problems.push(Problem::new(&["checks-keep"], message)),
             }
         }
         if !problems.is_empty() {
             return Err(problems);
         }
-        Ok(Self { procedures, checks, check_conditions, left_out: written.checks_left_out.into_iter().collect() })
+        Ok(Self {
+            procedures,
+            checks,
+            check_conditions,
+            left_out: written.checks_left_out.into_iter().collect(),
+        })
     }
 
     pub fn procedure(&self, name: &str) -> Result<&Procedure, String> {
-        let known = self.procedures.iter().map(|procedure| procedure.name.as_str());
-        let found = self.procedures.iter().find(|procedure| names::same(&procedure.name, name));
+        let known = self
+            .procedures
+            .iter()
+            .map(|procedure| procedure.name.as_str());
+        let found = self
+            .procedures
+            .iter()
+            .find(|procedure| names::same(&procedure.name, name));
         found.ok_or_else(|| names::unknown("procedure", name, known, ""))
     }
 
@@ -156,15 +213,28 @@ impl Routines {
                 .iter()
                 .filter_map(|(_, setup)| setup.patch.code(&field.bits))
                 .find(|code| Some(*code) != usual)?;
-            let beyond_limits = (!field.allows(code)).then_some("That is outside this profile's limits.");
-            let reason = field.critical.as_deref().or(field.locked.as_deref()).or(beyond_limits)?;
-            Some(format!("It sets {} to {}. {reason}", field.name, field.show(code)))
+            let beyond_limits =
+                (!field.allows(code)).then_some("That is outside this profile's limits.");
+            let reason = field
+                .critical
+                .as_deref()
+                .or(field.locked.as_deref())
+                .or(beyond_limits)?;
+            Some(format!(
+                "It sets {} to {}. {reason}",
+                field.name,
+                field.show(code)
+            ))
         });
         check.force.clone().or(guarded)
     }
 
     pub fn check_groups(&self) -> Vec<&str> {
-        let groups: indexmap::IndexSet<&str> = self.checks.iter().map(|check| check.group.as_str()).collect();
+        let groups: indexmap::IndexSet<&str> = self
+            .checks
+            .iter()
+            .map(|check| check.group.as_str())
+            .collect();
         groups.into_iter().collect()
     }
 }

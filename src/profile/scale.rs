@@ -14,24 +14,43 @@ pub struct Scale {
 
 impl Scale {
     pub fn new(written: schema::Scale, largest: Code) -> Result<Self, String> {
-        let schema::Scale { unit, points, approximate, linear_in_amplitude } = written;
+        let schema::Scale {
+            unit,
+            points,
+            approximate,
+            linear_in_amplitude,
+        } = written;
         let rising = points.windows(2).all(|pair| pair[0].1 < pair[1].1);
         let falling = points.windows(2).all(|pair| pair[0].1 > pair[1].1);
-        if points.len() < 2 || points.windows(2).any(|pair| pair[0].0 >= pair[1].0) || !(rising || falling) {
+        if points.len() < 2
+            || points.windows(2).any(|pair| pair[0].0 >= pair[1].0)
+            || !(rising || falling)
+        {
             return Err("needs two or more [code, figure] points, with codes rising and figures going one way".into());
         }
-        if points
-            .iter()
-            .any(|(code, figure)| *code > largest || figure.abs() > if linear_in_amplitude { 200.0 } else { 1e12 })
-        {
-            return Err(format!("a point does not fit the field, whose codes end at {largest}"));
+        if points.iter().any(|(code, figure)| {
+            *code > largest || figure.abs() > if linear_in_amplitude { 200.0 } else { 1e12 }
+        }) {
+            return Err(format!(
+                "a point does not fit the field, whose codes end at {largest}"
+            ));
         }
         // `3h` would be hex, and `3e2` an exponent.
         let usable = |c: char| c.is_alphabetic() || c == '%' || c == '°' || c == '/';
-        if unit.is_empty() || !unit.chars().all(usable) || super::number::whole(&format!("1{unit}")).is_some() {
-            return Err("the unit must be letters that cannot be taken for the end of a hex number".into());
+        if unit.is_empty()
+            || !unit.chars().all(usable)
+            || super::number::whole(&format!("1{unit}")).is_some()
+        {
+            return Err(
+                "the unit must be letters that cannot be taken for the end of a hex number".into(),
+            );
         }
-        Ok(Self { unit, points, approximate, linear_in_amplitude })
+        Ok(Self {
+            unit,
+            points,
+            approximate,
+            linear_in_amplitude,
+        })
     }
 
     /// The first and last codes that have a figure.
@@ -40,14 +59,26 @@ impl Scale {
     }
 
     fn straightened(&self, figure: f64) -> f64 {
-        if self.linear_in_amplitude { figure::from_decibels(figure) } else { figure }
+        if self.linear_in_amplitude {
+            figure::from_decibels(figure)
+        } else {
+            figure
+        }
     }
 
     fn figure(&self, code: Code) -> Option<f64> {
-        let pair = self.points.windows(2).find(|pair| (pair[0].0..=pair[1].0).contains(&code))?;
+        let pair = self
+            .points
+            .windows(2)
+            .find(|pair| (pair[0].0..=pair[1].0).contains(&code))?;
         let (from, to) = (self.straightened(pair[0].1), self.straightened(pair[1].1));
-        let straight = from + (to - from) * f64::from(code - pair[0].0) / f64::from(pair[1].0 - pair[0].0);
-        Some(if self.linear_in_amplitude { figure::to_decibels(straight) } else { straight })
+        let straight =
+            from + (to - from) * f64::from(code - pair[0].0) / f64::from(pair[1].0 - pair[0].0);
+        Some(if self.linear_in_amplitude {
+            figure::to_decibels(straight)
+        } else {
+            straight
+        })
     }
 
     /// The nearest code, unless the figure is more than half a step beyond an end.
@@ -57,26 +88,47 @@ impl Scale {
             let (from, to) = (self.straightened(pair[0].1), self.straightened(pair[1].1));
             let (first, last) = (f64::from(pair[0].0), f64::from(pair[1].0));
             let position = first + (last - first) * (wanted - from) / (to - from);
-            let margin = |end: Code| if end == self.span().0 || end == self.span().1 { 0.499 } else { 1e-6 };
-            (first - margin(pair[0].0)..=last + margin(pair[1].0)).contains(&position).then(|| position.round() as Code)
+            let margin = |end: Code| {
+                if end == self.span().0 || end == self.span().1 {
+                    0.499
+                } else {
+                    1e-6
+                }
+            };
+            (first - margin(pair[0].0)..=last + margin(pair[1].0))
+                .contains(&position)
+                .then(|| position.round() as Code)
         })
     }
 
     /// With as few decimals as tell the code from its neighbours. `~` marks a figure that the sheet does not give.
     pub fn show(&self, code: Code) -> Option<String> {
         let exact = self.figure(code)?;
-        let neighbour =
-            self.figure(code.saturating_add(1)).filter(|_| code < Code::MAX).or_else(|| self.figure(code - 1))?;
+        let neighbour = self
+            .figure(code.saturating_add(1))
+            .filter(|_| code < Code::MAX)
+            .or_else(|| self.figure(code - 1))?;
         let close_enough = |text: &String| {
             text.parse().is_ok_and(|shown: f64| {
-                (shown - exact).abs() < (neighbour - exact).abs() / 8.0 && self.code(shown) == Some(code)
+                (shown - exact).abs() < (neighbour - exact).abs() / 8.0
+                    && self.code(shown) == Some(code)
             })
         };
-        let number = (0..12).map(|decimals| figure::trimmed(exact, decimals)).find(close_enough)?;
+        let number = (0..12)
+            .map(|decimals| figure::trimmed(exact, decimals))
+            .find(close_enough)?;
         let is_listed = self.points.iter().any(|(listed, _)| *listed == code);
-        let about = if self.approximate || (self.linear_in_amplitude && !is_listed) { "~" } else { "" };
+        let about = if self.approximate || (self.linear_in_amplitude && !is_listed) {
+            "~"
+        } else {
+            ""
+        };
         let has_both_signs = self.points.iter().any(|(_, figure)| *figure < 0.0);
-        let plus = if has_both_signs && exact > 0.0 && number != "0" { "+" } else { "" };
+        let plus = if has_both_signs && exact > 0.0 && number != "0" {
+            "+"
+        } else {
+            ""
+        };
         Some(format!("{about}{plus}{number}{}", self.unit))
     }
 }

@@ -176,7 +176,9 @@ impl<'de> Visitor<'de> for Scalars {
     }
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<Self::Value, A::Error> {
-        std::iter::from_fn(|| items.next_element::<Scalar>().transpose()).map(|item| Ok(item?.0)).collect()
+        std::iter::from_fn(|| items.next_element::<Scalar>().transpose())
+            .map(|item| Ok(item?.0))
+            .collect()
     }
 }
 
@@ -210,7 +212,10 @@ impl<'de> Deserialize<'de> for ValueNames {
 
             fn visit_seq<A: SeqAccess<'de>>(self, mut names: A) -> Result<Self::Value, A::Error> {
                 let names = std::iter::from_fn(|| names.next_element::<String>().transpose());
-                names.enumerate().map(|(code, name)| Ok((code.to_string(), name?))).collect()
+                names
+                    .enumerate()
+                    .map(|(code, name)| Ok((code.to_string(), name?)))
+                    .collect()
             }
 
             fn visit_map<A: MapAccess<'de>>(self, mut entries: A) -> Result<Self::Value, A::Error> {

@@ -19,27 +19,54 @@ pub struct Sequence {
 }
 
 impl Sequence {
-    pub(super) fn new(name: String, written: schema::Sequence, profile: &Profile) -> Result<Self, Problem> {
+    pub(super) fn new(
+        name: String,
+        written: schema::Sequence,
+        profile: &Profile,
+    ) -> Result<Self, Problem> {
         require_plain(&name)?;
         let mut patch = Patch::default();
         if written.rewrite {
-            profile.registers.iter().for_each(|register| patch.put(register.number, 0, 0));
+            profile
+                .registers
+                .iter()
+                .for_each(|register| patch.put(register.number, 0, 0));
         }
-        patch.extend(&profile.bytes(&written.registers).map_err(|problem| problem.under(&["registers"]))?);
-        patch.extend(&profile.settings(&written.fields).map_err(|problem| problem.under(&["fields"]))?);
+        patch.extend(
+            &profile
+                .bytes(&written.registers)
+                .map_err(|problem| problem.under(&["registers"]))?,
+        );
+        patch.extend(
+            &profile
+                .settings(&written.fields)
+                .map_err(|problem| problem.under(&["fields"]))?,
+        );
         let case = |case: &schema::SequenceCase| {
             let field = profile.field(&case.field).map_err(at("field"))?;
-            let codes = case.is.0.iter().map(|text| field.code_of(text)).collect::<Result<_, _>>().map_err(at("is"))?;
+            let codes = case
+                .is
+                .0
+                .iter()
+                .map(|text| field.code_of(text))
+                .collect::<Result<_, _>>()
+                .map_err(at("is"))?;
             Ok((
                 field.bits.clone(),
                 codes,
-                profile.settings(&case.fields).map_err(|problem| problem.under(&["fields"]))?,
+                profile
+                    .settings(&case.fields)
+                    .map_err(|problem| problem.under(&["fields"]))?,
             ))
         };
         let cases = written.when.iter().enumerate().map(|(index, written)| {
             case(written).map_err(|problem: Problem| problem.under(&["when", &index.to_string()]))
         });
-        let wait = written.wait.map(|text| figure::duration(&text.0)).transpose().map_err(at("wait"))?;
+        let wait = written
+            .wait
+            .map(|text| figure::duration(&text.0))
+            .transpose()
+            .map_err(at("wait"))?;
         Ok(Self {
             name,
             about: written.about,

@@ -46,15 +46,25 @@ pub struct Expectation {
 }
 
 impl Expectation {
-    pub fn new<S: AsRef<str>>(item: &StatusItem, words: impl IntoIterator<Item = S>) -> Result<Self, String> {
-        let any_of = words.into_iter().map(|word| item.parse(word.as_ref())).collect::<Result<_, _>>()?;
-        Ok(Self { item: item.clone(), any_of })
+    pub fn new<S: AsRef<str>>(
+        item: &StatusItem,
+        words: impl IntoIterator<Item = S>,
+    ) -> Result<Self, String> {
+        let any_of = words
+            .into_iter()
+            .map(|word| item.parse(word.as_ref()))
+            .collect::<Result<_, _>>()?;
+        Ok(Self {
+            item: item.clone(),
+            any_of,
+        })
     }
 
     /// How the status bytes fall short, if they do.
     pub fn unmet(&self, bytes: &[u8]) -> Option<String> {
         let found = self.item.meaning(bytes);
-        (!self.any_of.contains(&found)).then(|| format!("{} is {found}, not {}", self.item.name, self.wanted()))
+        (!self.any_of.contains(&found))
+            .then(|| format!("{} is {found}, not {}", self.item.name, self.wanted()))
     }
 
     pub fn wanted(&self) -> String {
@@ -63,7 +73,11 @@ impl Expectation {
 }
 
 impl StatusItem {
-    pub(super) fn new(name: String, written: schema::StatusBits, length: usize) -> Result<Self, Problem> {
+    pub(super) fn new(
+        name: String,
+        written: schema::StatusBits,
+        length: usize,
+    ) -> Result<Self, Problem> {
         require_plain(&name)?;
         let bits = Bits::parse(&written.bits).map_err(at("bits"))?;
         if bits.registers().any(|byte| usize::from(byte) >= length) {
@@ -78,13 +92,34 @@ impl StatusItem {
                 return Err(Problem::new(&["true-when"], "it does not fit the bits"));
             }
             Some(_) if !values.is_empty() => {
-                return Err(Problem::new(&["true-when"], "a flag has no `values`; keep one of the two"));
+                return Err(Problem::new(
+                    &["true-when"],
+                    "a flag has no `values`; keep one of the two",
+                ));
             }
-            None if written.reports_reset => return Err(Problem::new(&["reports-reset"], "it needs `true-when`")),
+            None if written.reports_reset => {
+                return Err(Problem::new(&["reports-reset"], "it needs `true-when`"));
+            }
             _ => {}
         }
-        let schema::StatusBits { about, aliases, true_when, reports_reset, inferred, .. } = written;
-        Ok(Self { name, about, aliases, bits, true_when, values, reports_reset, inferred })
+        let schema::StatusBits {
+            about,
+            aliases,
+            true_when,
+            reports_reset,
+            inferred,
+            ..
+        } = written;
+        Ok(Self {
+            name,
+            about,
+            aliases,
+            bits,
+            true_when,
+            values,
+            reports_reset,
+            inferred,
+        })
     }
 
     /// Whether a read of this length reaches all the item's bits.
@@ -93,8 +128,13 @@ impl StatusItem {
     }
 
     pub fn meaning(&self, bytes: &[u8]) -> Meaning {
-        let code = self.bits.read(|byte| bytes.get(usize::from(byte)).copied().unwrap_or(0));
-        match (self.true_when, self.values.iter().find(|(named, _)| *named == code)) {
+        let code = self
+            .bits
+            .read(|byte| bytes.get(usize::from(byte)).copied().unwrap_or(0));
+        match (
+            self.true_when,
+            self.values.iter().find(|(named, _)| *named == code),
+        ) {
             (Some(active), _) => Meaning::Flag(code == active),
             (None, Some((_, name))) => Meaning::Name(name.clone()),
             (None, None) => Meaning::Number(code),
@@ -105,8 +145,10 @@ impl StatusItem {
     pub fn question(&self) -> String {
         let mut letters = self.about.chars();
         let first = letters.next().filter(|_| self.true_when.is_some());
-        first
-            .map_or_else(|| self.about.clone(), |first| format!("Whether {}{}", first.to_lowercase(), letters.as_str()))
+        first.map_or_else(
+            || self.about.clone(),
+            |first| format!("Whether {}{}", first.to_lowercase(), letters.as_str()),
+        )
     }
 
     pub fn choices(&self) -> Vec<&str> {
@@ -119,8 +161,9 @@ impl StatusItem {
     /// A flag refuses `0` and `1`, which on an active-low bit could mean either.
     pub fn parse(&self, text: &str) -> Result<Meaning, String> {
         let is_one_of = |words: [&str; 3]| words.iter().any(|word| names::same(word, text));
-        let has_no_name =
-            |code: &Code| *code <= self.bits.largest() && self.values.iter().all(|(named, _)| named != code);
+        let has_no_name = |code: &Code| {
+            *code <= self.bits.largest() && self.values.iter().all(|(named, _)| named != code)
+        };
         let meaning = match self.true_when {
             Some(_) if is_one_of(["true", "yes", "on"]) => Some(Meaning::Flag(true)),
             Some(_) => is_one_of(["false", "no", "off"]).then_some(Meaning::Flag(false)),
@@ -129,6 +172,8 @@ impl StatusItem {
                 None => text.parse().ok().filter(has_no_name).map(Meaning::Number),
             },
         };
-        meaning.ok_or_else(|| names::unknown(&format!("value of {}", self.name), text, self.choices(), ""))
+        meaning.ok_or_else(|| {
+            names::unknown(&format!("value of {}", self.name), text, self.choices(), "")
+        })
     }
 }

@@ -60,18 +60,34 @@ impl WrittenStep {
     pub(super) fn build(mut self, context: &Context, earlier: &[Step]) -> Result<Step, Problem> {
         let action = self.action(context, earlier)?;
         match self.leftover() {
-            Some(key) => Err(Problem::new(&[key], "it does not go with the rest of this step; a step does one thing")),
-            None => Ok(Step { with_target: self.when.map(|when| when == When::Target), action }),
+            Some(key) => Err(Problem::new(
+                &[key],
+                "it does not go with the rest of this step; a step does one thing",
+            )),
+            None => Ok(Step {
+                with_target: self.when.map(|when| when == When::Target),
+                action,
+            }),
         }
     }
 
     fn action(&mut self, context: &Context, earlier: &[Step]) -> Result<Action, Problem> {
         let profile = context.profile;
-        let settings = |key, written: Settings| profile.settings(&written).map_err(|problem| problem.under(&[key]));
+        let settings = |key, written: Settings| {
+            profile
+                .settings(&written)
+                .map_err(|problem| problem.under(&[key]))
+        };
         let expectations = |key, written: IndexMap<String, OneOrMore>| {
-            let each = written.iter().map(|(name, words)| Expectation::new(profile.status_item(name)?, &words.0));
+            let each = written
+                .iter()
+                .map(|(name, words)| Expectation::new(profile.status_item(name)?, &words.0));
             let all: Vec<_> = each.collect::<Result<_, _>>().map_err(at(key))?;
-            if all.is_empty() { Err(Problem::new(&[key], "it names no status")) } else { Ok(all) }
+            if all.is_empty() {
+                Err(Problem::new(&[key], "it names no status"))
+            } else {
+                Ok(all)
+            }
         };
         Ok(if let Some(name) = self.signal.take() {
             Action::Signal(context.signal(&name)?)
@@ -89,23 +105,48 @@ impl WrittenStep {
             Action::Watch(expectations("watch", written)?)
         } else if let Some(name) = self.measure.take() {
             let gauge = self.gauge(None)?;
-            Action::Measure { name, window: self.window(gauge.point.quantity.unit())?, gauge }
+            Action::Measure {
+                name,
+                window: self.window(gauge.point.quantity.unit())?,
+                gauge,
+            }
         } else if let Some(name) = self.adjust.take() {
             let field = self.narrowed(profile.field(&name).map_err(at("adjust"))?)?;
             let gauge = self.gauge(field.point.as_ref())?;
-            Action::Adjust { aim: self.aim(&gauge, earlier)?, by_status: self.crossover(context)?, field, gauge }
+            Action::Adjust {
+                aim: self.aim(&gauge, earlier)?,
+                by_status: self.crossover(context)?,
+                field,
+                gauge,
+            }
         } else if let Some(name) = self.minimise.take() {
             let field = self.narrowed(profile.field(&name).map_err(at("minimise"))?)?;
             let gauge = self.gauge(field.point.as_ref())?;
-            let against =
-                self.against.take().map(|name| measured(name, &gauge, earlier)).transpose().map_err(at("against"))?;
-            let window = self.window(if against.is_some() { "dB" } else { gauge.point.quantity.unit() })?;
-            Action::Minimise { field, gauge, against, window }
+            let against = self
+                .against
+                .take()
+                .map(|name| measured(name, &gauge, earlier))
+                .transpose()
+                .map_err(at("against"))?;
+            let window = self.window(if against.is_some() {
+                "dB"
+            } else {
+                gauge.point.quantity.unit()
+            })?;
+            Action::Minimise {
+                field,
+                gauge,
+                against,
+                window,
+            }
         } else if let Some(name) = self.trim.take() {
             let gauge = self.gauge(None)?;
             let aim = self.aim(&gauge, earlier)?;
             if aim.window.is_open() && aim.tolerance.is_none() {
-                return Err(Problem::new(&["trim"], "it needs a `tolerance`, or `min` and `max`"));
+                return Err(Problem::new(
+                    &["trim"],
+                    "it needs a `tolerance`, or `min` and `max`",
+                ));
             }
             Action::Trim { name, gauge, aim }
         } else {
@@ -117,21 +158,43 @@ impl WrittenStep {
     /// The field, with only the codes that the search may try.
     fn narrowed(&mut self, field: &Field) -> Result<Field, Problem> {
         let (least, most) = self.within.take().unwrap_or((field.min, field.max));
-        let narrowed = Field { min: field.min.max(least), max: field.max.min(most), ..field.clone() };
+        let narrowed = Field {
+            min: field.min.max(least),
+            max: field.max.min(most),
+            ..field.clone()
+        };
         if narrowed.allowed_codes().next().is_none() {
-            return Err(Problem::new(&["within"], format!("it leaves no code of {}", field.name)));
+            return Err(Problem::new(
+                &["within"],
+                format!("it leaves no code of {}", field.name),
+            ));
         }
         Ok(narrowed)
     }
 
     fn gauge(&mut self, usual: Option<&Point>) -> Result<Gauge, Problem> {
-        let pin = self.pin.take().map(|pin| pin.0).or(usual.map(|point| point.pin.clone()));
+        let pin = self
+            .pin
+            .take()
+            .map(|pin| pin.0)
+            .or(usual.map(|point| point.pin.clone()));
         let quantity = self.quantity.take().or(usual.map(|point| point.quantity));
-        let (pin, quantity) =
-            pin.zip(quantity).ok_or_else(|| Problem::new(&[], "the step needs a `pin` and a `quantity`"))?;
-        let settle = self.settle.take().map(|text| figure::duration(&text.0)).transpose().map_err(at("settle"))?;
-        let noise = optional_figure("noise", self.noise.take().as_ref(), quantity.unit())?.map(f64::abs);
-        Ok(Gauge { point: Point { pin, quantity }, noise, settle: settle.unwrap_or_default() })
+        let (pin, quantity) = pin
+            .zip(quantity)
+            .ok_or_else(|| Problem::new(&[], "the step needs a `pin` and a `quantity`"))?;
+        let settle = self
+            .settle
+            .take()
+            .map(|text| figure::duration(&text.0))
+            .transpose()
+            .map_err(at("settle"))?;
+        let noise =
+            optional_figure("noise", self.noise.take().as_ref(), quantity.unit())?.map(f64::abs);
+        Ok(Gauge {
+            point: Point { pin, quantity },
+            noise,
+            settle: settle.unwrap_or_default(),
+        })
     }
 
     fn window(&mut self, unit: &str) -> Result<Window, Problem> {
@@ -140,20 +203,37 @@ impl WrittenStep {
 
     fn aim(&mut self, gauge: &Gauge, earlier: &[Step]) -> Result<Aim, Problem> {
         let unit = gauge.point.quantity.unit();
-        let target = match (optional_figure("target", self.target.take().as_ref(), unit)?, self.matching.take()) {
+        let target = match (
+            optional_figure("target", self.target.take().as_ref(), unit)?,
+            self.matching.take(),
+        ) {
             (Some(figure), None) => Target::Default(figure),
-            (None, Some(name)) => Target::Match(measured(name, gauge, earlier).map_err(at("match"))?),
+            (None, Some(name)) => {
+                Target::Match(measured(name, gauge, earlier).map_err(at("match"))?)
+            }
             (None, None) => Target::Given,
             _ => return Err(Problem::new(&["match"], "keep either `target` or `match`")),
         };
-        let tolerance =
-            self.tolerance.take().map(|text| Tolerance::parse(&text.0, unit)).transpose().map_err(at("tolerance"))?;
-        let window = if tolerance.is_some() { Window::default() } else { self.window(unit)? };
+        let tolerance = self
+            .tolerance
+            .take()
+            .map(|text| Tolerance::parse(&text.0, unit))
+            .transpose()
+            .map_err(at("tolerance"))?;
+        let window = if tolerance.is_some() {
+            Window::default()
+        } else {
+            self.window(unit)?
+        };
         match target {
             Target::Default(figure) if !window.contains(figure) => {
                 Err(Problem::new(&["target"], "it is outside `min` and `max`"))
             }
-            _ => Ok(Aim { target, window, tolerance }),
+            _ => Ok(Aim {
+                target,
+                window,
+                tolerance,
+            }),
         }
     }
 
@@ -161,9 +241,17 @@ impl WrittenStep {
         let build = |written: WrittenCrossover| {
             let item = context.profile.status_item(&written.name)?;
             let side = |words: OneOrMore| Expectation::new(item, words.0).map(|side| side.any_of);
-            Ok(Box::new(Crossover { item: item.clone(), below: side(written.below)?, above: side(written.above)? }))
+            Ok(Box::new(Crossover {
+                item: item.clone(),
+                below: side(written.below)?,
+                above: side(written.above)?,
+            }))
         };
-        self.by_status.take().map(build).transpose().map_err(at("by-status"))
+        self.by_status
+            .take()
+            .map(build)
+            .transpose()
+            .map_err(at("by-status"))
     }
 
     fn leftover(&self) -> Option<&'static str> {
@@ -191,7 +279,9 @@ impl WrittenStep {
             ("within", self.within.is_some()),
             ("by-status", self.by_status.is_some()),
         ];
-        keys.into_iter().find(|(_, is_left)| *is_left).map(|(key, _)| key)
+        keys.into_iter()
+            .find(|(_, is_left)| *is_left)
+            .map(|(key, _)| key)
     }
 }
 
@@ -199,8 +289,13 @@ impl WrittenStep {
 fn measured(name: String, gauge: &Gauge, earlier: &[Step]) -> Result<String, String> {
     let unit = gauge.point.quantity.unit();
     let gives_it = |step: &Step| matches!(&step.action, Action::Measure { name: given, gauge, .. } if *given == name && gauge.point.quantity.unit() == unit);
-    if earlier.iter().any(|step| step.with_target.is_none() && gives_it(step)) {
+    if earlier
+        .iter()
+        .any(|step| step.with_target.is_none() && gives_it(step))
+    {
         return Ok(name);
     }
-    Err(format!("no earlier step has `measure = \"{name}\"` in {unit}"))
+    Err(format!(
+        "no earlier step has `measure = \"{name}\"` in {unit}"
+    ))
 }

@@ -5,7 +5,11 @@ use super::{Catalog, Field};
 use crate::testing::{cases, chip};
 
 fn all_fields() -> Vec<Field> {
-    Catalog::builtin().usable().iter().flat_map(|profile| profile.fields.clone()).collect()
+    Catalog::builtin()
+        .usable()
+        .iter()
+        .flat_map(|profile| profile.fields.clone())
+        .collect()
 }
 
 fn parse(name: &str, field: &str, text: &str) -> Result<u16, String> {
@@ -16,14 +20,20 @@ fn parse(name: &str, field: &str, text: &str) -> Result<u16, String> {
 fn every_builtin_profile_is_sound_and_described() {
     let listed = Catalog::builtin().list();
     assert_eq!(
-        listed.iter().map(|chip| chip.name.as_str()).collect::<Vec<_>>(),
+        listed
+            .iter()
+            .map(|chip| chip.name.as_str())
+            .collect::<Vec<_>>(),
         ["cxa3503r", "m61206", "ta1211n", "ta1270af", "ta1270bfg"]
     );
     for profile in listed.into_iter().map(|chip| chip.profile.unwrap()) {
         profile.routines().unwrap();
         assert!(profile.conflicts().is_empty(), "{:#?}", profile.conflicts());
         assert!(
-            profile.fields.iter().all(|field| !field.about.is_empty() && field.group != "other"),
+            profile
+                .fields
+                .iter()
+                .all(|field| !field.about.is_empty() && field.group != "other"),
             "{}",
             profile.name
         );
@@ -32,7 +42,17 @@ fn every_builtin_profile_is_sound_and_described() {
 
 #[test]
 fn every_form_of_a_value_gives_its_code() {
-    for text in ["64", "0x40", "0X40", "40h", "40H", "0b1000000", "$40", "50%", " 64 "] {
+    for text in [
+        "64",
+        "0x40",
+        "0X40",
+        "40h",
+        "40H",
+        "0b1000000",
+        "$40",
+        "50%",
+        " 64 ",
+    ] {
         assert_eq!(parse("m61206", "contrast", text), Ok(64), "{text}");
     }
     for (name, field, text, code) in [
@@ -90,7 +110,11 @@ fn every_printed_value_is_taken_back_as_its_code() {
         for code in 0..=field.bits.largest() {
             let shown = field.show(code);
             assert_eq!(field.code_of(&shown), Ok(code), "{} {shown}", field.name);
-            assert!(field.scale.is_none() || shown != code.to_string(), "{} has no figure for {code}", field.name);
+            assert!(
+                field.scale.is_none() || shown != code.to_string(),
+                "{} has no figure for {code}",
+                field.name
+            );
         }
     }
 }
@@ -100,7 +124,12 @@ fn a_figure_that_the_sheet_does_not_give_is_shown_as_approximate() {
     let ta1211 = chip("ta1211n");
     let shown = |field, code| ta1211.field(field).unwrap().show(code);
     assert_eq!(
-        [shown("color", 64), shown("color", 32), shown("tint", 129), shown("brightness", 0)],
+        [
+            shown("color", 64),
+            shown("color", 32),
+            shown("tint", 129),
+            shown("brightness", 0)
+        ],
         ["0dB", "~-4.44dB", "+0.4deg", "-1.28V"]
     );
 }
@@ -109,8 +138,14 @@ fn a_figure_that_the_sheet_does_not_give_is_shown_as_approximate() {
 fn a_phase_is_judged_in_the_turn_of_its_limits() {
     let ta1211 = chip("ta1211n");
     let checks = &ta1211.routines().unwrap().checks;
-    let check = checks.iter().find(|check| check.unit == "deg" && check.window.contains(240.0)).unwrap();
-    assert_eq!([check.result(&[10.0, -110.0]), check.result(&[10.0, 250.0])], [240.0; 2]);
+    let check = checks
+        .iter()
+        .find(|check| check.unit == "deg" && check.window.contains(240.0))
+        .unwrap();
+    assert_eq!(
+        [check.result(&[10.0, -110.0]), check.result(&[10.0, 250.0])],
+        [240.0; 2]
+    );
 }
 
 const SOUND: &str = r#"format = 1
@@ -142,7 +177,10 @@ fn read(text: &str) -> Result<(), String> {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("own.toml");
     std::fs::write(&path, text).unwrap();
-    Catalog::builtin().read(&path).map(drop).map_err(|error| error.message)
+    Catalog::builtin()
+        .read(&path)
+        .map(drop)
+        .map_err(|error| error.message)
 }
 
 #[test]
@@ -151,11 +189,21 @@ fn each_mistake_in_a_profile_is_reported_at_its_line() {
     for (right, wrong, line, cause) in [
         ("00[1:0]", "00[4:3]", 10, "overlaps gain"),
         ("00[1:0]", "01[1:0]", 10, "not in [registers]"),
-        (r#"["a", "b"]"#, r#"["a", "b", "c", "d", "e"]"#, 11, "does not fit"),
+        (
+            r#"["a", "b"]"#,
+            r#"["a", "b", "c", "d", "e"]"#,
+            11,
+            "does not fit",
+        ),
         (r#"["a", "b"]"#, r#"["a", "A"]"#, 11, "twice"),
         (r#"["a", "b"]"#, r#"["1", "2"]"#, 11, "always a code"),
         (r#"["a", "b"]"#, r#"["a", "$(b)"]"#, 11, "cannot be typed"),
-        ("values =", "aliases = [\"GAIN\"]\nvalues =", 9, "duplicate name"),
+        (
+            "values =",
+            "aliases = [\"GAIN\"]\nvalues =",
+            9,
+            "duplicate name",
+        ),
         ("values =", "valeus =", 11, "unknown key `valeus`"),
         ("[fields.mode]", "[fields.gain]", 9, "duplicate key"),
         ("[fields.mode]", "[fields.chip]", 9, "presets use this name"),
@@ -165,18 +213,36 @@ fn each_mistake_in_a_profile_is_reported_at_its_line() {
         ("scale =", "max = 7\nscale =", 6, "`default`"),
         ("0[0]", "1[0]", 13, "status-bytes"),
         (r#"mode = "b""#, r#"mode = "z""#, 17, "it takes"),
-        (r#"adjust = "gain""#, r#"adjust = "gian""#, 18, "did you mean gain?"),
-        (r#"target = "1V""#, r#"match = "green""#, 18, "no earlier step"),
+        (
+            r#"adjust = "gain""#,
+            r#"adjust = "gian""#,
+            18,
+            "did you mean gain?",
+        ),
+        (
+            r#"target = "1V""#,
+            r#"match = "green""#,
+            18,
+            "no earlier step",
+        ),
         (r#""b" } }"#, r#""b" }, pin = 3 }"#, 17, "one thing"),
         ("min = \"1V\"", "", 20, "could never fail"),
         ("min = \"1V\"", "min = \"1kHz\"", 23, "not a figure in V"),
         ("format = 1", "format = 2", 1, "newer tvchip"),
         ("format = 1", "", 1, "format = 1"),
         ("address = 0x20", "extends = \"own\"", 2, "circle"),
-        ("address = 0x20", "extends = \"m61260\"", 2, "did you mean m61206?"),
+        (
+            "address = 0x20",
+            "extends = \"m61260\"",
+            2,
+            "did you mean m61206?",
+        ),
     ] {
         let message = read(&SOUND.replace(right, wrong)).unwrap_err();
-        assert!(message.contains(&format!("own.toml:{line}: ")) && message.contains(cause), "{wrong}: {message}");
+        assert!(
+            message.contains(&format!("own.toml:{line}: ")) && message.contains(cause),
+            "{wrong}: {message}"
+        );
     }
 }
 

@@ -38,17 +38,30 @@ pub struct Journal {
 impl Journal {
     /// Opened before a board is touched, so that no result is ever left with nowhere to go.
     pub fn open(path: &Path) -> Result<Self> {
-        let file = OpenOptions::new().read(true).append(true).create(true).open(path);
+        let file = OpenOptions::new()
+            .read(true)
+            .append(true)
+            .create(true)
+            .open(path);
         let file = file.map_err(|cause| {
             Kind::File.error(format!(
                 "cannot open {} for records: {cause}; check the folder and its permissions",
                 path.display()
             ))
         })?;
-        Ok(Self { path: path.to_owned(), file, run: format!("{:016x}", fastrand::u64(..)) })
+        Ok(Self {
+            path: path.to_owned(),
+            file,
+            run: format!("{:016x}", fastrand::u64(..)),
+        })
     }
 
-    pub fn append(&mut self, subject: &Subject, outcome: &Outcome, planned: &[Planned]) -> Result<()> {
+    pub fn append(
+        &mut self,
+        subject: &Subject,
+        outcome: &Outcome,
+        planned: &[Planned],
+    ) -> Result<()> {
         let mut record = json!({
             "format": FORMAT,
             "time": humantime::format_rfc3339_millis(SystemTime::now()).to_string(),
@@ -82,7 +95,8 @@ impl Journal {
             return self.file.write_all(line.as_bytes());
         }
         let started = Instant::now();
-        while flock(&self.file, FlockOperation::NonBlockingLockExclusive) == Err(Errno::WOULDBLOCK) {
+        while flock(&self.file, FlockOperation::NonBlockingLockExclusive) == Err(Errno::WOULDBLOCK)
+        {
             if started.elapsed() > LOCK_PATIENCE {
                 return Err(io::Error::other("another process keeps it locked"));
             }
@@ -99,6 +113,8 @@ impl Journal {
         if last != [b'\n'] {
             line.insert(0, '\n'); // a torn line must not take this one with it
         }
-        self.file.write_all(line.as_bytes()).inspect_err(|_| drop(self.file.set_len(length)))
+        self.file
+            .write_all(line.as_bytes())
+            .inspect_err(|_| drop(self.file.set_len(length)))
     }
 }

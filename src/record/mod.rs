@@ -28,18 +28,30 @@ pub struct Planned {
 
 impl Planned {
     pub fn new(chip: &str, kind: &str, procedure: &str) -> Self {
-        Self { chip: chip.to_owned(), kind: kind.to_owned(), procedure: procedure.to_owned() }
+        Self {
+            chip: chip.to_owned(),
+            kind: kind.to_owned(),
+            procedure: procedure.to_owned(),
+        }
     }
 
     pub fn is(&self, subject: &Subject, outcome: &Outcome) -> bool {
-        (self.chip.as_str(), self.kind.as_str(), &self.procedure) == (&subject.chip, outcome.kind, &outcome.name)
+        (self.chip.as_str(), self.kind.as_str(), &self.procedure)
+            == (&subject.chip, outcome.kind, &outcome.name)
     }
 }
 
 /// Whether a file starts as a record does. Records are a factory's only proof, so no output may replace them.
 pub fn holds_records(path: &Path) -> bool {
     let mut start = Vec::new();
-    let is_read = path.is_file() && File::open(path).and_then(|file| file.take(32).read_to_end(&mut start)).is_ok();
+    let is_read = path.is_file()
+        && File::open(path)
+            .and_then(|file| file.take(32).read_to_end(&mut start))
+            .is_ok();
     let start = String::from_utf8_lossy(&start);
-    is_read && start.trim_start_matches('\u{feff}').starts_with(r#"{"format":"#) && start.contains(r#","time":"#)
+    is_read
+        && start
+            .trim_start_matches('\u{feff}')
+            .starts_with(r#"{"format":"#)
+        && start.contains(r#","time":"#)
 }

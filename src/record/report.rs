@@ -121,7 +121,8 @@ fn open_key(board: u64, test: usize) -> (u32, u32, u32) {
 impl Report {
     /// Counts a line, or says why it is passed over.
     pub fn add(&mut self, line: &str) -> Result<(), String> {
-        let newer = |format| format!("format {format} is from a newer tvchip; upgrade tvchip to read it");
+        let newer =
+            |format| format!("format {format} is from a newer tvchip; upgrade tvchip to read it");
         let record: Record = match serde_json::from_str(line) {
             Ok(Record { format, .. }) if format > FORMAT => return Err(newer(format)),
             Ok(record) => record,
@@ -145,7 +146,8 @@ impl Report {
             (None, None) => self.records,
         };
         // Its own test is looked up first, which keeps the tests in the order in which they run.
-        let tested = (record.kind != "command").then(|| self.test(&record.chip, &record.kind, &record.procedure));
+        let tested = (record.kind != "command")
+            .then(|| self.test(&record.chip, &record.kind, &record.procedure));
         for planned in &record.planned {
             let waiting = self.test(&planned.chip, &planned.kind, &planned.procedure);
             self.leave_open(board_key, waiting);
@@ -172,7 +174,11 @@ impl Report {
     fn test(&mut self, chip: &str, kind: &str, name: &str) -> usize {
         let entry = self.tests.entry(self.hasher.hash_one((chip, kind, name)));
         let index = entry.index();
-        entry.or_insert_with(|| Test { chip: chip.to_owned(), name: name.to_owned(), ..Test::default() });
+        entry.or_insert_with(|| Test {
+            chip: chip.to_owned(),
+            name: name.to_owned(),
+            ..Test::default()
+        });
         index
     }
 
@@ -201,7 +207,10 @@ impl Report {
         for (key, board) in &self.boards {
             if failing.binary_search(key).is_ok() {
                 summary.boards += 1;
-            } else if waiting.binary_search(key).is_ok() || board.spoilt_run.is_some() || !board.is_judged {
+            } else if waiting.binary_search(key).is_ok()
+                || board.spoilt_run.is_some()
+                || !board.is_judged
+            {
                 summary.unfinished += 1;
             } else {
                 summary.boards += 1;
@@ -228,29 +237,66 @@ impl Test {
         {
             self.failed_serials.push(serial.to_owned());
         }
-        record.measurements.iter().for_each(|figure| self.add_figure(figure));
+        record
+            .measurements
+            .iter()
+            .for_each(|figure| self.add_figure(figure));
         if record.measurements.is_empty() {
-            let (name, unit) = (record.procedure.clone(), record.unit.clone().unwrap_or_default());
-            self.add_figure(&Figure { name, measured: record.measured, unit, min: record.min, max: record.max });
+            let (name, unit) = (
+                record.procedure.clone(),
+                record.unit.clone().unwrap_or_default(),
+            );
+            self.add_figure(&Figure {
+                name,
+                measured: record.measured,
+                unit,
+                min: record.min,
+                max: record.max,
+            });
         }
     }
 
     fn add_figure(&mut self, figure: &Figure) {
-        let Some(value) = figure.measured.filter(|value| value.abs() < 1e100) else { return };
-        let is_kin = |population: &Population| population.name == figure.name && population.unit == figure.unit;
+        let Some(value) = figure.measured.filter(|value| value.abs() < 1e100) else {
+            return;
+        };
+        let is_kin = |population: &Population| {
+            population.name == figure.name && population.unit == figure.unit
+        };
         let has_room = |population: &Population| {
             is_kin(population)
-                && (population.has_moving_limits || (population.min, population.max) == (figure.min, figure.max))
+                && (population.has_moving_limits
+                    || (population.min, population.max) == (figure.min, figure.max))
         };
-        if let Some(population) = self.populations.iter_mut().find(|population| has_room(population)) {
+        if let Some(population) = self
+            .populations
+            .iter_mut()
+            .find(|population| has_room(population))
+        {
             return population.spread.add(value);
         }
         let mut spread = Spread::default();
         spread.add(value);
         let (name, unit) = (figure.name.to_string(), figure.unit.to_string());
-        let has_moving_limits = self.populations.iter().filter(|population| is_kin(population)).count() == MOST_LIMITS;
-        let (min, max) = if has_moving_limits { (None, None) } else { (figure.min, figure.max) };
-        self.populations.push(Population { name, unit, min, max, spread, has_moving_limits });
+        let has_moving_limits = self
+            .populations
+            .iter()
+            .filter(|population| is_kin(population))
+            .count()
+            == MOST_LIMITS;
+        let (min, max) = if has_moving_limits {
+            (None, None)
+        } else {
+            (figure.min, figure.max)
+        };
+        self.populations.push(Population {
+            name,
+            unit,
+            min,
+            max,
+            spread,
+            has_moving_limits,
+        });
     }
 }
 
@@ -288,16 +334,42 @@ mod tests {
             ("bus died", "a", "pass"),
             ("bus died", "set", "aborted"),
         ]);
-        assert_eq!(report.summary(), Summary { boards: 4, passed: 3, passed_first_time: 2, unfinished: 2 });
-        assert_eq!(report.tests().next().unwrap().failed_serials, ["repaired", "bad"]);
+        assert_eq!(
+            report.summary(),
+            Summary {
+                boards: 4,
+                passed: 3,
+                passed_first_time: 2,
+                unfinished: 2
+            }
+        );
+        assert_eq!(
+            report.tests().next().unwrap().failed_serials,
+            ["repaired", "bad"]
+        );
     }
 
     #[test]
     fn a_line_that_is_passed_over_gets_its_reason() {
         let mut report = Report::default();
-        assert!(report.add(r#"{"format":1,"chip":"m6"#).unwrap_err().contains("torn"));
-        assert!(report.add(r#"{"format":2,"other":[]}"#).unwrap_err().contains("newer"));
-        assert!(report.add("contrast = 3").unwrap_err().contains("not a record"));
+        assert!(
+            report
+                .add(r#"{"format":1,"chip":"m6"#)
+                .unwrap_err()
+                .contains("torn")
+        );
+        assert!(
+            report
+                .add(r#"{"format":2,"other":[]}"#)
+                .unwrap_err()
+                .contains("newer")
+        );
+        assert!(
+            report
+                .add("contrast = 3")
+                .unwrap_err()
+                .contains("not a record")
+        );
         assert_eq!(report.records, 0);
     }
 

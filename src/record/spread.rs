@@ -34,7 +34,10 @@ impl Spread {
                 *self.bins.entry(bin.div_euclid(2)).or_default() += count;
             }
         }
-        *self.bins.entry((value / self.bin_width).floor() as i64).or_default() += 1;
+        *self
+            .bins
+            .entry((value / self.bin_width).floor() as i64)
+            .or_default() += 1;
     }
 
     /// The sample standard deviation, which one value does not have.
@@ -44,16 +47,31 @@ impl Spread {
 
     /// The distance from the mean to the nearer limit, in units of three standard deviations.
     pub fn cpk(&self, min: Option<f64>, max: Option<f64>) -> Option<f64> {
-        let margins = [min.map(|min| self.mean - min), max.map(|max| max - self.mean)];
-        Some(margins.into_iter().flatten().reduce(f64::min)? / (3.0 * self.deviation()?)).filter(|cpk| cpk.is_finite())
+        let margins = [
+            min.map(|min| self.mean - min),
+            max.map(|max| max - self.mean),
+        ];
+        Some(margins.into_iter().flatten().reduce(f64::min)? / (3.0 * self.deviation()?))
+            .filter(|cpk| cpk.is_finite())
     }
 
     /// Up to `most_bars` equal intervals from the least value to the most, as start, end and count.
     pub fn histogram(&self, most_bars: usize) -> Vec<(f64, f64, u64)> {
-        let bars = if self.most > self.least { most_bars.min(self.bins.len().max(2)) } else { 1 };
+        let bars = if self.most > self.least {
+            most_bars.min(self.bins.len().max(2))
+        } else {
+            1
+        };
         let width = (self.most - self.least) / bars as f64;
-        let mut histogram: Vec<_> =
-            (0..bars).map(|bar| (self.least + bar as f64 * width, self.least + (bar + 1) as f64 * width, 0)).collect();
+        let mut histogram: Vec<_> = (0..bars)
+            .map(|bar| {
+                (
+                    self.least + bar as f64 * width,
+                    self.least + (bar + 1) as f64 * width,
+                    0,
+                )
+            })
+            .collect();
         for (bin, count) in &self.bins {
             let middle = (*bin as f64 + 0.5) * self.bin_width;
             histogram[(((middle - self.least) / width) as usize).min(bars - 1)].2 += count;
@@ -86,8 +104,15 @@ mod tests {
     fn an_even_spread_fills_the_bars_evenly_from_few_bins() {
         let spread = of((0..100_000).map(|index| f64::from(index) / 1e4 - 3.0));
         assert!(spread.bins.len() <= FINE_BINS + 1);
-        let counts: Vec<u64> = spread.histogram(10).into_iter().map(|(_, _, count)| count).collect();
+        let counts: Vec<u64> = spread
+            .histogram(10)
+            .into_iter()
+            .map(|(_, _, count)| count)
+            .collect();
         assert_eq!(counts.iter().sum::<u64>(), 100_000);
-        assert!(counts.iter().all(|count| count.abs_diff(10_000) < 400), "{counts:?}");
+        assert!(
+            counts.iter().all(|count| count.abs_diff(10_000) < 400),
+            "{counts:?}"
+        );
     }
 }

@@ -19,9 +19,19 @@ const FORMAT: u32 = 1;
 /// The general call address, which no chip has, stands for the three wires.
 const THREE_WIRE: u8 = 0;
 
-static MODELS: [&Model; 5] = [&m61206::MODEL, &ta1270::AF_MODEL, &ta1270::BFG_MODEL, &ta1211::MODEL, &cxa3503::MODEL];
-static AS_BUILT: [(u8, &Model); 4] =
-    [(0x5D, &m61206::MODEL), (0x12, &ta1270::BFG_MODEL), (0x44, &ta1211::MODEL), (THREE_WIRE, &cxa3503::MODEL)];
+static MODELS: [&Model; 5] = [
+    &m61206::MODEL,
+    &ta1270::AF_MODEL,
+    &ta1270::BFG_MODEL,
+    &ta1211::MODEL,
+    &cxa3503::MODEL,
+];
+static AS_BUILT: [(u8, &Model); 4] = [
+    (0x5D, &m61206::MODEL),
+    (0x12, &ta1270::BFG_MODEL),
+    (0x44, &ta1211::MODEL),
+    (THREE_WIRE, &cxa3503::MODEL),
+];
 
 /// A chip in a socket.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -37,13 +47,21 @@ pub struct Part {
 
 impl Part {
     fn new(chip: &str, power_on: Vec<u8>) -> Self {
-        let mut part = Self { chip: chip.to_owned(), registers: Vec::new(), power_on, was_reset: true };
+        let mut part = Self {
+            chip: chip.to_owned(),
+            registers: Vec::new(),
+            power_on,
+            was_reset: true,
+        };
         part.power_cycle();
         part
     }
 
     fn model(&self) -> &'static Model {
-        MODELS.into_iter().find(|model| model.name == self.chip).unwrap_or(&PLAIN)
+        MODELS
+            .into_iter()
+            .find(|model| model.name == self.chip)
+            .unwrap_or(&PLAIN)
     }
 
     fn power_cycle(&mut self) {
@@ -52,7 +70,8 @@ impl Part {
 
     fn write(&mut self, register: u8, bytes: &[u8]) {
         for (register, byte) in (usize::from(register)..256).zip(bytes) {
-            self.registers.resize(self.registers.len().max(register + 1), 0);
+            self.registers
+                .resize(self.registers.len().max(register + 1), 0);
             self.registers[register] = *byte;
         }
     }
@@ -72,14 +91,20 @@ impl Stored {
     /// `changed` is the only address at which anything has changed, if there is just one.
     fn encode(&mut self, changed: Option<u8>) -> serde_json::Result<Vec<u8>> {
         let last = changed.unwrap_or(THREE_WIRE);
-        let (_, others) = match self.others.take().filter(|(address, _)| Some(*address) == changed) {
+        let (_, others) = match self
+            .others
+            .take()
+            .filter(|(address, _)| Some(*address) == changed)
+        {
             Some(unchanged) => self.others.insert(unchanged),
             None => {
-                let mut json = format!(r#"{{"format":{FORMAT},"signal":{},"parts":{{"#, self.signal);
+                let mut json =
+                    format!(r#"{{"format":{FORMAT},"signal":{},"parts":{{"#, self.signal);
                 for (address, part) in self.parts.iter().filter(|(address, _)| **address != last) {
                     json += &format!(r#""{address}":{},"#, serde_json::to_string(part)?);
                 }
-                self.others.insert((last, format!(r#"{json}"{last}":"#).into_bytes()))
+                self.others
+                    .insert((last, format!(r#"{json}"{last}":"#).into_bytes()))
             }
         };
         let mut json = Vec::with_capacity(1000);
@@ -92,8 +117,15 @@ impl Stored {
 
 impl Default for Stored {
     fn default() -> Self {
-        let parts = AS_BUILT.iter().map(|(address, model)| (*address, Part::new(model.name, Vec::new())));
-        Self { format: FORMAT, signal: true, parts: parts.collect(), others: None }
+        let parts = AS_BUILT
+            .iter()
+            .map(|(address, model)| (*address, Part::new(model.name, Vec::new())));
+        Self {
+            format: FORMAT,
+            signal: true,
+            parts: parts.collect(),
+            others: None,
+        }
     }
 }
 
@@ -117,19 +149,50 @@ pub struct Board {
 impl Board {
     pub fn new(unit: u32, folder: &Path) -> Self {
         let file = StateFile::new(folder.join("board.json"));
-        Self { unit: Unit(unit), file, stored: None, chosen: None, fixture_signal: None, readings: 0 }
+        Self {
+            unit: Unit(unit),
+            file,
+            stored: None,
+            chosen: None,
+            fixture_signal: None,
+            readings: 0,
+        }
     }
 
     /// Chooses a chip by its name and those of its ancestors, the oldest first. Two variants cannot share an
     /// address on a real board, so here the one that a command names is the one that is fitted.
-    pub(super) fn choose(&mut self, address: Option<u8>, names: &[&str], power_on: impl FnOnce() -> Vec<u8>) {
-        let model = names.iter().rev().find_map(|name| MODELS.into_iter().find(|model| model.name == *name));
+    pub(super) fn choose(
+        &mut self,
+        address: Option<u8>,
+        names: &[&str],
+        power_on: impl FnOnce() -> Vec<u8>,
+    ) {
+        let model = names
+            .iter()
+            .rev()
+            .find_map(|name| MODELS.into_iter().find(|model| model.name == *name));
         let (address, name) = (
             address.unwrap_or(THREE_WIRE),
-            model.map_or(names.first().copied().unwrap_or(PLAIN.name), |model| model.name),
+            model.map_or(names.first().copied().unwrap_or(PLAIN.name), |model| {
+                model.name
+            }),
         );
-        if self.chosen.as_ref().is_none_or(|(at, part)| (*at, part.chip.as_str()) != (address, name)) {
-            self.chosen = Some((address, Part::new(name, if model.is_some() { Vec::new() } else { power_on() })));
+        if self
+            .chosen
+            .as_ref()
+            .is_none_or(|(at, part)| (*at, part.chip.as_str()) != (address, name))
+        {
+            self.chosen = Some((
+                address,
+                Part::new(
+                    name,
+                    if model.is_some() {
+                        Vec::new()
+                    } else {
+                        power_on()
+                    },
+                ),
+            ));
         }
     }
 
@@ -149,7 +212,10 @@ impl Board {
     }
 
     pub fn power_cycle(&mut self) -> Result<()> {
-        self.stored()?.parts.values_mut().for_each(Part::power_cycle);
+        self.stored()?
+            .parts
+            .values_mut()
+            .for_each(Part::power_cycle);
         self.store(None)
     }
 
@@ -161,8 +227,14 @@ impl Board {
     /// It needs no lock.
     pub fn contents(&self) -> Result<Contents> {
         let stored = self.decode(self.file.peek())?;
-        let parts = stored.parts.into_iter().map(|(address, part)| ((address != THREE_WIRE).then_some(address), part));
-        Ok(Contents { has_signal: stored.signal, parts: parts.collect() })
+        let parts = stored
+            .parts
+            .into_iter()
+            .map(|(address, part)| ((address != THREE_WIRE).then_some(address), part));
+        Ok(Contents {
+            has_signal: stored.signal,
+            parts: parts.collect(),
+        })
     }
 
     pub fn best_codes(&self, part: &Part) -> Vec<(&'static str, u8)> {
@@ -170,28 +242,38 @@ impl Board {
     }
 
     pub(super) fn transfer(&mut self, transfer: &Transfer) -> Result<Vec<u8>, Fault> {
-        let unsent = |error| Fault { error, reach: Reach::Nothing };
+        let unsent = |error| Fault {
+            error,
+            reach: Reach::Nothing,
+        };
         let address = match transfer {
             Transfer::Write { address, .. } | Transfer::Read { address, .. } => *address,
             Transfer::Word { .. } => THREE_WIRE,
         };
         let no_ack = || {
-            unsent(
-                Kind::NoAck
-                    .error(format!("no acknowledge from {address:#04x} on the simulated board; check the address")),
-            )
+            unsent(Kind::NoAck.error(format!(
+                "no acknowledge from {address:#04x} on the simulated board; check the address"
+            )))
         };
         self.fit_chosen(address).map_err(unsent)?;
         let mut received = Vec::new();
         if let Transfer::Read { length, .. } = transfer {
-            received = self.at(address, None, |model, state| (model.status)(state)).ok_or_else(no_ack)?;
+            received = self
+                .at(address, None, |model, state| (model.status)(state))
+                .ok_or_else(no_ack)?;
             received.resize(*length, 0xFF);
         }
-        let part = self.stored().map_err(unsent)?.parts.get_mut(&address).ok_or_else(no_ack)?;
+        let part = self
+            .stored()
+            .map_err(unsent)?
+            .parts
+            .get_mut(&address)
+            .ok_or_else(no_ack)?;
         match transfer {
-            Transfer::Write { bytes, .. } => {
-                bytes.split_first().into_iter().for_each(|(register, bytes)| part.write(*register, bytes))
-            }
+            Transfer::Write { bytes, .. } => bytes
+                .split_first()
+                .into_iter()
+                .for_each(|(register, bytes)| part.write(*register, bytes)),
             Transfer::Read { .. } if !std::mem::take(&mut part.was_reset) => return Ok(received),
             Transfer::Read { .. } => {}
             Transfer::Word { word, order } => {
@@ -199,7 +281,10 @@ impl Board {
                 part.write(register, &[byte]);
             }
         }
-        self.store(Some(address)).map_err(|error| Fault { error, reach: Reach::Unknown })?;
+        self.store(Some(address)).map_err(|error| Fault {
+            error,
+            reach: Reach::Unknown,
+        })?;
         Ok(received)
     }
 
@@ -212,7 +297,11 @@ impl Board {
     }
 
     pub(super) fn reading(&mut self, probe: &Probe) -> Result<Option<f64>> {
-        self.fit_chosen(self.chosen.as_ref().map_or(THREE_WIRE, |(address, _)| *address))?;
+        self.fit_chosen(
+            self.chosen
+                .as_ref()
+                .map_or(THREE_WIRE, |(address, _)| *address),
+        )?;
         self.readings += 1;
         Ok(self.ideal_reading(probe).map(|ideal| {
             let peak = match probe.point.quantity {
@@ -222,20 +311,42 @@ impl Board {
                 _ => ideal * 2e-3,
             };
             // Six digits, like a bench meter's.
-            format!("{:.5e}", ideal + self.unit.noise(self.readings, peak)).parse().unwrap_or(ideal)
+            format!("{:.5e}", ideal + self.unit.noise(self.readings, peak))
+                .parse()
+                .unwrap_or(ideal)
         }))
     }
 
     /// Looks at the chip at an address. Before the file is read, the chosen one stands in for it.
-    fn at<T>(&self, address: u8, signal: Option<&str>, look: impl FnOnce(&Model, &State) -> Option<T>) -> Option<T> {
-        let fitted = self.stored.as_ref().and_then(|stored| stored.parts.get(&address));
-        let chosen = self.chosen.as_ref().filter(|(at, _)| *at == address).map(|(_, part)| part);
-        let part = fitted.filter(|fitted| chosen.is_none_or(|chosen| chosen.chip == fitted.chip)).or(chosen)?;
+    fn at<T>(
+        &self,
+        address: u8,
+        signal: Option<&str>,
+        look: impl FnOnce(&Model, &State) -> Option<T>,
+    ) -> Option<T> {
+        let fitted = self
+            .stored
+            .as_ref()
+            .and_then(|stored| stored.parts.get(&address));
+        let chosen = self
+            .chosen
+            .as_ref()
+            .filter(|(at, _)| *at == address)
+            .map(|(_, part)| part);
+        let part = fitted
+            .filter(|fitted| chosen.is_none_or(|chosen| chosen.chip == fitted.chip))
+            .or(chosen)?;
         let signal = signal.or(self.fixture_signal.as_deref()).unwrap_or("");
         let has_input = signal != "none" && self.stored.as_ref().is_none_or(|stored| stored.signal);
         look(
             part.model(),
-            &State { unit: self.unit, registers: &part.registers, was_reset: part.was_reset, signal, has_input },
+            &State {
+                unit: self.unit,
+                registers: &part.registers,
+                was_reset: part.was_reset,
+                signal,
+                has_input,
+            },
         )
     }
 
@@ -245,12 +356,22 @@ impl Board {
             && *at == address
         {
             stored.others.take_if(|(last, _)| *last != address);
-            let fitted = stored.parts.entry(address).or_insert_with(|| chosen.clone());
+            let fitted = stored
+                .parts
+                .entry(address)
+                .or_insert_with(|| chosen.clone());
             if fitted.chip != chosen.chip {
                 // Variants share their registers, as they share a shadow.
-                let is_variant = chosen.power_on.is_empty() && fitted.model().power_on == chosen.model().power_on;
-                *fitted =
-                    if is_variant { Part { chip: chosen.chip.clone(), ..fitted.clone() } } else { chosen.clone() };
+                let is_variant = chosen.power_on.is_empty()
+                    && fitted.model().power_on == chosen.model().power_on;
+                *fitted = if is_variant {
+                    Part {
+                        chip: chosen.chip.clone(),
+                        ..fitted.clone()
+                    }
+                } else {
+                    chosen.clone()
+                };
             }
         }
         Ok(())
@@ -268,7 +389,9 @@ impl Board {
     }
 
     fn decode(&self, bytes: io::Result<Option<Vec<u8>>>) -> Result<Stored> {
-        let Some(bytes) = bytes.map_err(|cause| self.failed(&cause))? else { return Ok(Stored::default()) };
+        let Some(bytes) = bytes.map_err(|cause| self.failed(&cause))? else {
+            return Ok(Stored::default());
+        };
         serde_json::from_slice(&bytes)
             .ok()
             .filter(|stored: &Stored| stored.format == FORMAT && stored.parts.contains_key(&THREE_WIRE))
@@ -281,7 +404,11 @@ impl Board {
     }
 
     fn store(&mut self, changed: Option<u8>) -> Result<()> {
-        let stored = self.stored()?.encode(changed).map_err(io::Error::from).and_then(|bytes| self.file.store(bytes));
+        let stored = self
+            .stored()?
+            .encode(changed)
+            .map_err(io::Error::from)
+            .and_then(|bytes| self.file.store(bytes));
         stored.map_err(|cause| self.failed(&cause))
     }
 
@@ -302,6 +429,10 @@ mod hex {
     pub fn deserialize<'de, D: Deserializer<'de>>(source: D) -> Result<Vec<u8>, D::Error> {
         let text = String::deserialize(source)?;
         let byte = |start| u8::from_str_radix(text.get(start..start + 2)?, 16).ok();
-        (0..text.len()).step_by(2).map(byte).collect::<Option<_>>().ok_or_else(|| D::Error::custom("not hex"))
+        (0..text.len())
+            .step_by(2)
+            .map(byte)
+            .collect::<Option<_>>()
+            .ok_or_else(|| D::Error::custom("not hex"))
     }
 }

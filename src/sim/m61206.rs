@@ -11,12 +11,17 @@ const H_VCO_STEP_HZ: f64 = 150.0;
 pub static MODEL: Model = Model {
     name: "m61206",
     power_on: &[
-        0x40, 0x20, 0x00, 0x00, 0x20, 0x40, 0x80, 0x40, 0x40, 0xF0, 0x80, 0x40, 0x40, 0x80, 0x80, 0x80, 0x24, 0x20,
-        0x00, 0x00, 0x04, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00,
+        0x40, 0x20, 0x00, 0x00, 0x20, 0x40, 0x80, 0x40, 0x40, 0xF0, 0x80, 0x40, 0x40, 0x80, 0x80,
+        0x80, 0x24, 0x20, 0x00, 0x00, 0x04, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00,
     ],
     status,
     pin,
-    best_codes: |unit| vec![("vif-vco", aft_crossing(unit).round() as u8), ("h-vco", best_h_vco(unit) as u8)],
+    best_codes: |unit| {
+        vec![
+            ("vif-vco", aft_crossing(unit).round() as u8),
+            ("h-vco", best_h_vco(unit) as u8),
+        ]
+    },
 };
 
 /// Never quite half way between two codes, so that one of them is the best.
@@ -30,7 +35,9 @@ fn best_h_vco(unit: Unit) -> f64 {
 
 fn aft_volts(state: &State) -> f64 {
     let unit = state.unit;
-    let slope = unit.vary("aft slope", 0.25, 0.05).copysign(unit.vary("aft sign", 0.0, 1.0));
+    let slope = unit
+        .vary("aft slope", 0.25, 0.05)
+        .copysign(unit.vary("aft sign", 0.0, 1.0));
     let offset = slope * (state.bits(0x01, 5, 0) - aft_crossing(unit));
     match (state.bit(0x04, 6), state.bit(0x07, 7), state.has_input) {
         (true, _, _) => unit.vary("aft rest", 2.5, 0.04),
@@ -60,58 +67,116 @@ fn status(state: &State) -> Option<Vec<u8>> {
     let fm_station = state.has_input && state.bit(0x0C, 7);
     let v_lock = locked && !state.bit(0x0B, 7);
     let station = state.has_input && !state.bit(0x07, 7) && !state.bit(0x0C, 7);
-    let bits = [color, !fm_station, !v_lock, !station, !(1.5..=3.5).contains(&aft), aft >= 2.5, !locked, false];
-    Some(vec![bits.into_iter().fold(0, |byte, bit| (byte << 1) | u8::from(bit))])
+    let bits = [
+        color,
+        !fm_station,
+        !v_lock,
+        !station,
+        !(1.5..=3.5).contains(&aft),
+        aft >= 2.5,
+        !locked,
+        false,
+    ];
+    Some(vec![
+        bits.into_iter()
+            .fold(0, |byte, bit| (byte << 1) | u8::from(bit)),
+    ])
 }
 
 /// `output` counts from red.
 fn black_level(state: &State, output: usize) -> f64 {
-    let cutoff = curve(state.bits(0x0D + output, 7, 0), &[(0.0, -0.7), (128.0, 0.0), (255.0, 0.8)]);
-    let brightness = curve(state.bits(0x0A, 7, 0), &[(0.0, -0.8), (128.0, 0.0), (255.0, 0.9)]);
-    state.unit.vary("black", 2.1, 0.1) + state.unit.vary(&format!("black {output}"), 0.0, 0.045) + cutoff + brightness
+    let cutoff = curve(
+        state.bits(0x0D + output, 7, 0),
+        &[(0.0, -0.7), (128.0, 0.0), (255.0, 0.8)],
+    );
+    let brightness = curve(
+        state.bits(0x0A, 7, 0),
+        &[(0.0, -0.8), (128.0, 0.0), (255.0, 0.9)],
+    );
+    state.unit.vary("black", 2.1, 0.1)
+        + state.unit.vary(&format!("black {output}"), 0.0, 0.045)
+        + cutoff
+        + brightness
 }
 
 /// The sheet's `SG.` signals go to the external input; the others, to whichever is selected.
 fn picture(state: &State, amplitude: f64) -> f64 {
-    if state.signal.starts_with("SG.") && !state.bit(0x06, 2) { 0.0 } else { state.driven(amplitude) }
+    if state.signal.starts_with("SG.") && !state.bit(0x06, 2) {
+        0.0
+    } else {
+        state.driven(amplitude)
+    }
 }
 
 fn contrast(state: &State) -> f64 {
-    let code = if state.bit(0x13, 3) { 0.0 } else { state.bits(0x05, 6, 0) };
+    let code = if state.bit(0x13, 3) {
+        0.0
+    } else {
+        state.bits(0x05, 6, 0)
+    };
     curve(code, &[(0.0, 0.2), (64.0, 2.1), (127.0, 4.2)])
 }
 
 fn white_amplitude(state: &State, output: usize) -> f64 {
     let drive = match output {
         1 => 1.0,
-        _ => gain(state.bits(0x0B + output / 2, 6, 0), [(0.0, -3.0), (64.0, 0.0), (127.0, 4.0)]),
+        _ => gain(
+            state.bits(0x0B + output / 2, 6, 0),
+            [(0.0, -3.0), (64.0, 0.0), (127.0, 4.0)],
+        ),
     };
     let mute = if state.bit(0x02, 7) { 0.005 } else { 1.0 };
-    picture(state, contrast(state) * drive * mute * state.unit.vary(&format!("gain {output}"), 1.0, 0.1))
+    picture(
+        state,
+        contrast(state) * drive * mute * state.unit.vary(&format!("gain {output}"), 1.0, 0.1),
+    )
 }
 
 /// A blue or a white field takes the picture's place.
 fn white_level(state: &State, output: usize) -> f64 {
     let is_lit = state.bit(0x10, 7) || (state.bit(0x08, 7) && output == 2);
-    let field = if is_lit { state.unit.vary("field", 1.6, 0.2) } else { 0.0 };
-    black_level(state, output) + if is_lit || state.bit(0x08, 7) { field } else { white_amplitude(state, output) }
+    let field = if is_lit {
+        state.unit.vary("field", 1.6, 0.2)
+    } else {
+        0.0
+    };
+    black_level(state, output)
+        + if is_lit || state.bit(0x08, 7) {
+            field
+        } else {
+            white_amplitude(state, output)
+        }
 }
 
 /// Code 0 cuts colour off, so the first step is a large one.
 fn color_amplitude(state: &State) -> f64 {
-    let color = gain(state.bits(0x08, 6, 0), [(0.0, -40.0), (1.0, -15.0), (64.0, 0.0), (127.0, 5.0)]);
+    let color = gain(
+        state.bits(0x08, 6, 0),
+        [(0.0, -40.0), (1.0, -15.0), (64.0, 0.0), (127.0, 5.0)],
+    );
     picture(state, 0.25 * contrast(state) * color)
 }
 
 /// What is left of the subcarrier after the trap.
 fn trap_leak(state: &State) -> f64 {
     let mistuning = (state.bits(0x12, 1, 0) - state.unit.vary("trap", 1.8, 0.9)).abs();
-    if state.bit(0x02, 4) { 1.0 } else { 0.03 + 0.07 * mistuning }
+    if state.bit(0x02, 4) {
+        1.0
+    } else {
+        0.03 + 0.07 * mistuning
+    }
 }
 
 fn ramp_amplitude(state: &State) -> f64 {
-    let size = curve(state.bits(0x11, 5, 0), &[(0.0, 1.2), (32.0, 2.0), (63.0, 2.4)]);
-    if state.bit(0x10, 1) || state.bit(0x13, 3) { 0.0 } else { size * state.unit.vary("ramp", 1.0, 0.08) }
+    let size = curve(
+        state.bits(0x11, 5, 0),
+        &[(0.0, 1.2), (32.0, 2.0), (63.0, 2.4)],
+    );
+    if state.bit(0x10, 1) || state.bit(0x13, 3) {
+        0.0
+    } else {
+        size * state.unit.vary("ramp", 1.0, 0.08)
+    }
 }
 
 fn pin(state: &State, pin: &str, quantity: Quantity) -> Option<f64> {
@@ -122,7 +187,11 @@ fn pin(state: &State, pin: &str, quantity: Quantity) -> Option<f64> {
         ("60", DcVolts) if is_steady => aft_volts(state),
         ("62", DcVolts) if state.signal_is(&["agc-level"]) => {
             let above_delay_point = state.unit.vary("agc", 64.0, 25.0) - state.bits(0x00, 6, 0);
-            if state.has_input { (2.5 - 0.15 * above_delay_point).clamp(0.2, 4.8) } else { 4.8 }
+            if state.has_input {
+                (2.5 - 0.15 * above_delay_point).clamp(0.2, 4.8)
+            } else {
+                4.8
+            }
         }
         ("7", Frequency) if is_steady && !state.bit(0x13, 4) => 0.0,
         ("7", Frequency) if is_steady => {
@@ -142,8 +211,14 @@ fn pin(state: &State, pin: &str, quantity: Quantity) -> Option<f64> {
             1e-6 * (state.unit.vary("ramp start", 38.0, 8.0) + 123.0 * state.bits(0x13, 2, 0))
         }
         ("50", RmsVolts) if state.signal_is(&["SG17"]) => {
-            let code = if state.bit(0x03, 7) { 0.0 } else { state.bits(0x03, 6, 0) };
-            state.driven(state.unit.vary("audio", 0.62, 0.1) * gain(code, [(0.0, -80.0), (127.0, 0.0)]))
+            let code = if state.bit(0x03, 7) {
+                0.0
+            } else {
+                state.bits(0x03, 6, 0)
+            };
+            state.driven(
+                state.unit.vary("audio", 0.62, 0.1) * gain(code, [(0.0, -80.0), (127.0, 0.0)]),
+            )
         }
         _ => return rgb_output(state, output?, quantity),
     })
@@ -156,13 +231,20 @@ fn rgb_output(state: &State, output: usize, quantity: Quantity) -> Option<f64> {
         (Level, "" | "black" | "SG.D") => black_level(state, output),
         (Level, "SG.A") => white_level(state, output),
         (PeakToPeak, "" | "white" | "SG.A" | "SG.B-100kHz") => white,
-        (PeakToPeak, "SG.B-2.5MHz") => white * gain(state.bits(0x04, 5, 0), [(0.0, -5.5), (32.0, -3.5), (63.0, 6.5)]),
+        (PeakToPeak, "SG.B-2.5MHz") => {
+            white
+                * gain(
+                    state.bits(0x04, 5, 0),
+                    [(0.0, -5.5), (32.0, -3.5), (63.0, 6.5)],
+                )
+        }
         (PeakToPeak, "subcarrier") => subcarrier,
         (PeakToPeak, "SG.C") => subcarrier + color_amplitude(state),
-        (PeakToPeak, "SG.F-1.0V") => {
-            state.driven(state.unit.vary(&format!("osd {output}"), 1.5, 0.1) + state.when(0x01, 7, 0.3))
+        (PeakToPeak, "SG.F-1.0V") => state
+            .driven(state.unit.vary(&format!("osd {output}"), 1.5, 0.1) + state.when(0x01, 7, 0.3)),
+        (Delay, "SG.A") => {
+            1e-9 * (state.unit.vary("delay", 260.0, 30.0) + 200.0 * state.bits(0x06, 1, 0))
         }
-        (Delay, "SG.A") => 1e-9 * (state.unit.vary("delay", 260.0, 30.0) + 200.0 * state.bits(0x06, 1, 0)),
         _ => return None,
     })
 }

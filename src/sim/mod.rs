@@ -50,9 +50,25 @@ impl Simulator {
         if address.is_some_and(|address| !profile.addresses.contains(&address)) {
             return board.choose_none();
         }
-        let names: Vec<&str> = profile.lineage.iter().chain([&profile.name]).map(String::as_str).collect();
-        let last = || profile.registers.iter().map(|register| register.number).max().unwrap_or(0);
-        board.choose(address, &names, || (0..=last()).map(|register| profile.power_on(register)).collect());
+        let names: Vec<&str> = profile
+            .lineage
+            .iter()
+            .chain([&profile.name])
+            .map(String::as_str)
+            .collect();
+        let last = || {
+            profile
+                .registers
+                .iter()
+                .map(|register| register.number)
+                .max()
+                .unwrap_or(0)
+        };
+        board.choose(address, &names, || {
+            (0..=last())
+                .map(|register| profile.power_on(register))
+                .collect()
+        });
     }
 }
 
@@ -68,11 +84,18 @@ impl Meter for Simulator {
     }
 
     fn refusal(&self, probe: &Probe) -> Option<String> {
-        self.0.borrow().ideal_reading(probe).is_none().then(|| not_modelled(probe))
+        self.0
+            .borrow()
+            .ideal_reading(probe)
+            .is_none()
+            .then(|| not_modelled(probe))
     }
 
     fn read(&mut self, probe: &Probe) -> Result<f64> {
-        self.0.borrow_mut().reading(probe)?.ok_or_else(|| Kind::Meter.error(not_modelled(probe)))
+        self.0
+            .borrow_mut()
+            .reading(probe)?
+            .ok_or_else(|| Kind::Meter.error(not_modelled(probe)))
     }
 
     fn is_fixture(&self) -> bool {
@@ -89,6 +112,8 @@ impl Meter for Simulator {
 }
 
 fn not_modelled(probe: &Probe) -> String {
-    let signal = probe.signal.as_ref().map_or(String::new(), |signal| format!(" with the input `{signal}`"));
+    let signal = probe.signal.as_ref().map_or(String::new(), |signal| {
+        format!(" with the input `{signal}`")
+    });
     format!("the simulator does not model {probe}{signal}")
 }

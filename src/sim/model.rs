@@ -53,18 +53,27 @@ impl State<'_> {
 
 /// Straight lines through `(code, value)` points.
 pub fn curve(code: f64, points: &[(f64, f64)]) -> f64 {
-    let pair = points.windows(2).find(|pair| code <= pair[1].0).unwrap_or(&points[points.len() - 2..]);
+    let pair = points
+        .windows(2)
+        .find(|pair| code <= pair[1].0)
+        .unwrap_or(&points[points.len() - 2..]);
     pair[0].1 + (pair[1].1 - pair[0].1) * (code - pair[0].0) / (pair[1].0 - pair[0].0)
 }
 
 /// The gain of a control that is linear in amplitude between `(code, dB)` points.
 pub fn gain<const N: usize>(code: f64, points: [(f64, f64); N]) -> f64 {
-    curve(code, &points.map(|(code, decibels)| (code, figure::from_decibels(decibels))))
+    curve(
+        code,
+        &points.map(|(code, decibels)| (code, figure::from_decibels(decibels))),
+    )
 }
 
 /// -1 at code 0, 0 at mid-scale and 1 at `highest`.
 pub fn swing(code: f64, highest: f64) -> f64 {
-    curve(code, &[(0.0, -1.0), ((highest + 1.0) / 2.0, 0.0), (highest, 1.0)])
+    curve(
+        code,
+        &[(0.0, -1.0), ((highest + 1.0) / 2.0, 0.0), (highest, 1.0)],
+    )
 }
 
 /// A chip from a user's profile: it holds what it is sent, and no more is known of it.

@@ -5,7 +5,10 @@ use crate::figure::Quantity::{self, DcVolts, Level, PeakToPeak};
 
 pub static MODEL: Model = Model {
     name: "ta1211n",
-    power_on: &[0x7F, 0x80, 0x40, 0x80, 0x40, 0x40, 0xC0, 0x38, 0x80, 0x80, 0x80, 0x40, 0x40, 0x88, 0x00, 0x3C],
+    power_on: &[
+        0x7F, 0x80, 0x40, 0x80, 0x40, 0x40, 0xC0, 0x38, 0x80, 0x80, 0x80, 0x40, 0x40, 0x88, 0x00,
+        0x3C,
+    ],
     status: |_| None,
     pin,
     best_codes: |_| Vec::new(),
@@ -25,7 +28,8 @@ fn uni_color(state: &State) -> f64 {
 
 /// `output` counts from red.
 fn cutoff_level(state: &State, output: usize) -> f64 {
-    state.unit.vary(&format!("black {output}"), 3.3, 0.15) + 0.0042 * (state.bits(0x08 + output, 7, 0) - 128.0)
+    state.unit.vary(&format!("black {output}"), 3.3, 0.15)
+        + 0.0042 * (state.bits(0x08 + output, 7, 0) - 128.0)
 }
 
 fn black_level(state: &State, output: usize) -> f64 {
@@ -39,32 +43,54 @@ fn black_level(state: &State, output: usize) -> f64 {
 }
 
 fn luminance_gain(state: &State, output: usize) -> f64 {
-    let sub_contrast = gain(state.bits(0x07, 3, 0), [(0.0, -2.2), (8.0, 0.0), (15.0, 2.0)]);
+    let sub_contrast = gain(
+        state.bits(0x07, 3, 0),
+        [(0.0, -2.2), (8.0, 0.0), (15.0, 2.0)],
+    );
     let drive = match output {
         0 => 1.0,
-        _ => gain(state.bits(0x0A + output, 6, 0), [(0.0, -4.0), (64.0, 0.0), (127.0, 4.0)]),
+        _ => gain(
+            state.bits(0x0A + output, 6, 0),
+            [(0.0, -4.0), (64.0, 0.0), (127.0, 4.0)],
+        ),
     };
     let is_blank = is_in_service(state) || state.bit(0x00, 7) || state.bit(0x0C, 7);
     let own = state.unit.vary(&format!("gain {output}"), 4.15, 0.3);
-    if is_blank { 0.0 } else { state.driven(own * uni_color(state) * sub_contrast * drive) }
+    if is_blank {
+        0.0
+    } else {
+        state.driven(own * uni_color(state) * sub_contrast * drive)
+    }
 }
 
 /// Pin 35 carries G-Y, R-Y, B-Y or Y.
 fn monitor(state: &State, quantity: Quantity) -> Option<f64> {
     let chosen = state.bits(0x0F, 1, 0) as usize;
-    let color =
-        gain(state.bits(0x02, 6, 0), [(0.0, -14.0), (64.0, 0.0), (127.0, 4.0)]) * (1.0 - state.bits(0x02, 7, 7));
-    let sharpness = gain(state.bits(0x04, 6, 0), [(0.0, -7.0), (64.0, 11.0), (127.0, 17.0)]);
+    let color = gain(
+        state.bits(0x02, 6, 0),
+        [(0.0, -14.0), (64.0, 0.0), (127.0, 4.0)],
+    ) * (1.0 - state.bits(0x02, 7, 7));
+    let sharpness = gain(
+        state.bits(0x04, 6, 0),
+        [(0.0, -7.0), (64.0, 11.0), (127.0, 17.0)],
+    );
     let amplitudes = match (quantity, state.signal) {
         (Level, "pulses") => {
-            return Some(state.unit.vary("monitor", 4.7, 0.1) + if chosen == 3 { brightness(state) } else { 0.0 });
+            return Some(
+                state.unit.vary("monitor", 4.7, 0.1)
+                    + if chosen == 3 { brightness(state) } else { 0.0 },
+            );
         }
         (PeakToPeak, "quadrature") => [0.69 * color, 1.38 * color, 1.72 * color, 0.0],
         (PeakToPeak, "sine") => [0.0, 0.0, 0.0, 1.26],
         (PeakToPeak, "sharpness") => [0.0, 0.0, 0.0, 0.1 * sharpness],
         _ => return None,
     };
-    Some(state.driven(amplitudes[chosen] * uni_color(state) * state.unit.vary("monitor gain", 1.0, 0.05)))
+    Some(
+        state.driven(
+            amplitudes[chosen] * uni_color(state) * state.unit.vary("monitor gain", 1.0, 0.05),
+        ),
+    )
 }
 
 /// The pins that carry a control's own voltage.
@@ -83,17 +109,24 @@ fn pin(state: &State, pin: &str, quantity: Quantity) -> Option<f64> {
     let Some(output) = ["13", "14", "15"].iter().position(|output| *output == pin) else {
         return match (pin, quantity) {
             ("35", _) => monitor(state, quantity),
-            (_, DcVolts) if state.signal_is(&["none", "pulses", "rgb"]) => control_volts(state, pin),
+            (_, DcVolts) if state.signal_is(&["none", "pulses", "rgb"]) => {
+                control_volts(state, pin)
+            }
             _ => None,
         };
     };
     Some(match (quantity, state.signal) {
         (Level, "" | "black" | "pulses") | (DcVolts, "none") => black_level(state, output),
-        (Level, "osd-red") if output == 0 => cutoff_level(state, output) + 1.9 + state.when(0x06, 7, 0.5),
+        (Level, "osd-red") if output == 0 => {
+            cutoff_level(state, output) + 1.9 + state.when(0x06, 7, 0.5)
+        }
         (PeakToPeak, "" | "sine" | "sine-100kHz") => 0.3 * luminance_gain(state, output),
         (PeakToPeak, "full-sine") => 0.7 * luminance_gain(state, output),
         (PeakToPeak, "rgb-10kHz" | "rgb-100kHz") if output == 0 => {
-            let contrast = gain(state.bits(0x06, 6, 0), [(0.0, -16.8), (64.0, -5.1), (127.0, 0.0)]);
+            let contrast = gain(
+                state.bits(0x06, 6, 0),
+                [(0.0, -16.8), (64.0, -5.1), (127.0, 0.0)],
+            );
             state.driven(0.3 * state.unit.vary("rgb gain", 5.1, 0.3) * contrast)
         }
         _ => return None,

@@ -11,8 +11,16 @@ struct Variant {
     least_color_db: f64,
 }
 
-const AF: Variant = Variant { inverts_flags: false, contrast_db: 2.8, least_color_db: -4.0 };
-const BFG: Variant = Variant { inverts_flags: true, contrast_db: 3.0, least_color_db: -5.3 };
+const AF: Variant = Variant {
+    inverts_flags: false,
+    contrast_db: 2.8,
+    least_color_db: -4.0,
+};
+const BFG: Variant = Variant {
+    inverts_flags: true,
+    contrast_db: 3.0,
+    least_color_db: -5.3,
+};
 
 pub static AF_MODEL: Model = Model {
     name: "ta1270af",
@@ -36,7 +44,11 @@ fn is_locked(state: &State) -> bool {
 
 /// The input is NTSC, which the chip finds only when left to choose or told so.
 fn status(variant: &Variant, state: &State) -> Vec<u8> {
-    let system = if state.has_input && state.bits(0x03, 2, 0) <= 1.0 { 0b0111_1000 } else { 0 };
+    let system = if state.has_input && state.bits(0x03, 2, 0) <= 1.0 {
+        0b0111_1000
+    } else {
+        0
+    };
     let standard = state.has_input != variant.inverts_flags;
     let reset = state.was_reset != variant.inverts_flags;
     let first = (u8::from(reset) << 7)
@@ -44,7 +56,9 @@ fn status(variant: &Variant, state: &State) -> Vec<u8> {
         | (u8::from(state.has_input) << 2)
         | (u8::from(standard) << 1)
         | u8::from(!is_locked(state));
-    let second = (u8::from(reset || variant.inverts_flags) << 7) | system | if state.has_input { 0b11 } else { 0 };
+    let second = (u8::from(reset || variant.inverts_flags) << 7)
+        | system
+        | if state.has_input { 0b11 } else { 0 };
     vec![first, second]
 }
 
@@ -53,27 +67,45 @@ fn is_60_hz(state: &State) -> bool {
 }
 
 fn line_hz(state: &State) -> f64 {
-    let free = state.unit.vary("line", if is_60_hz(state) { 15_734.0 } else { 15_625.0 }, 90.0);
+    let free = state.unit.vary(
+        "line",
+        if is_60_hz(state) { 15_734.0 } else { 15_625.0 },
+        90.0,
+    );
     if is_locked(state) { 15_734.0 } else { free }
 }
 
 /// With no input, a field lasts to the end of the mode's pull-in range.
 fn free_field_hz(state: &State) -> f64 {
-    line_hz(state) / [353.0, 297.0, 262.5, 312.5, 353.0, 297.0, 262.0, 312.0][state.bits(0x04, 2, 0) as usize]
+    line_hz(state)
+        / [353.0, 297.0, 262.5, 312.5, 353.0, 297.0, 262.0, 312.0][state.bits(0x04, 2, 0) as usize]
 }
 
 /// `output` counts from pin 20. The ranges are the measured ones, which are the same on both variants.
 fn black_level(state: &State, output: usize) -> f64 {
     let shift = match output {
-        0 => curve(state.bits(0x04, 7, 4), &[(0.0, -0.075), (8.0, 0.0), (15.0, 0.065)]) - state.when(0x04, 3, 0.075),
+        0 => {
+            curve(
+                state.bits(0x04, 7, 4),
+                &[(0.0, -0.075), (8.0, 0.0), (15.0, 0.065)],
+            ) - state.when(0x04, 3, 0.075)
+        }
         _ => 0.068 * swing(state.bits(0x07 - output, 7, 2), 63.0) + state.when(0x04, 3, 0.068),
     };
-    state.unit.vary(&format!("black {}", 20 + output), 4.3, 0.045) + shift
+    state
+        .unit
+        .vary(&format!("black {}", 20 + output), 4.3, 0.045)
+        + shift
 }
 
 /// The gain from two colour differences in quadrature, by output mode.
 fn matrix_gain(state: &State, output: usize) -> f64 {
-    const GAINS: [[f64; 3]; 4] = [[0.0, 1.0, 1.0], [1.07, 3.13, 1.76], [1.07, 2.66, 2.14], [1.0, 2.66, 1.82]];
+    const GAINS: [[f64; 3]; 4] = [
+        [0.0, 1.0, 1.0],
+        [1.07, 3.13, 1.76],
+        [1.07, 2.66, 2.14],
+        [1.0, 2.66, 1.82],
+    ];
     state.unit.vary("switch", 1.0, 0.05) * GAINS[state.bits(0x06, 1, 0) as usize][output]
 }
 
@@ -81,20 +113,40 @@ fn pin(variant: &Variant, state: &State, pin: &str, quantity: Quantity) -> Optio
     let unit = state.unit;
     let output = ["20", "21", "22"].iter().position(|output| *output == pin);
     let luminance = unit.vary("luminance gain", 1.0, 0.008)
-        * gain(state.bits(0x02, 7, 3), [(0.0, -variant.contrast_db), (16.0, 0.0), (31.0, variant.contrast_db)]);
+        * gain(
+            state.bits(0x02, 7, 3),
+            [
+                (0.0, -variant.contrast_db),
+                (16.0, 0.0),
+                (31.0, variant.contrast_db),
+            ],
+        );
     Some(match (pin, quantity, state.signal) {
         ("13", Frequency, "none") => free_field_hz(state),
         ("14", Frequency, "" | "none" | "video") => line_hz(state),
         // The chip's gain is tight; it is the board's own source that varies.
-        ("37", PeakToPeak, "" | "white") => state.driven(unit.vary("luminance", 1.0, 0.12) * luminance),
+        ("37", PeakToPeak, "" | "white") => {
+            state.driven(unit.vary("luminance", 1.0, 0.12) * luminance)
+        }
         ("37", PeakToPeak, "y-sine") => state.driven(0.2 * luminance),
         ("37", Level, "y-sine") => unit.vary("pedestal", 2.0, 0.15) + state.when(0x05, 0, 0.095),
-        ("37", Delay, "mono") => 1e-9 * (unit.vary("delay", 295.0, 20.0) + state.when(0x01, 1, 80.0)),
-        ("46", DcVolts, "chroma-grounded") => {
-            unit.vary("secam", if state.bits(0x03, 2, 0) == 6.0 { 0.7 } else { 3.7 }, 0.12)
+        ("37", Delay, "mono") => {
+            1e-9 * (unit.vary("delay", 295.0, 20.0) + state.when(0x01, 1, 80.0))
         }
+        ("46", DcVolts, "chroma-grounded") => unit.vary(
+            "secam",
+            if state.bits(0x03, 2, 0) == 6.0 {
+                0.7
+            } else {
+                3.7
+            },
+            0.12,
+        ),
         ("47", PeakToPeak, "" | "rainbow-300") => {
-            let control = gain(state.bits(0x03, 7, 3), [(0.0, variant.least_color_db), (16.0, 0.0), (31.0, 3.0)]);
+            let control = gain(
+                state.bits(0x03, 7, 3),
+                [(0.0, variant.least_color_db), (16.0, 0.0), (31.0, 3.0)],
+            );
             state.driven(unit.vary("colour", 0.35, 0.04) * control)
         }
         (_, Level, "" | "black" | "switch-1") | (_, DcVolts, "none") => black_level(state, output?),

@@ -14,7 +14,9 @@ fn mix(seed: u64) -> u64 {
 impl Unit {
     /// From -1 to 1.
     fn draw(self, what: &str, index: u64) -> f64 {
-        let seed = what.bytes().fold(mix(self.0.into()), |seed, byte| mix(seed ^ u64::from(byte)));
+        let seed = what
+            .bytes()
+            .fold(mix(self.0.into()), |seed, byte| mix(seed ^ u64::from(byte)));
         (mix(seed ^ index) >> 11) as f64 / (1u64 << 52) as f64 - 1.0
     }
 
@@ -25,6 +27,10 @@ impl Unit {
 
     /// The noise on a meter's `index`th reading: bell-shaped, and never beyond `peak`.
     pub fn noise(self, index: u64, peak: f64) -> f64 {
-        peak * ["noise a", "noise b", "noise c"].map(|source| self.draw(source, index)).iter().sum::<f64>() / 3.0
+        peak * ["noise a", "noise b", "noise c"]
+            .map(|source| self.draw(source, index))
+            .iter()
+            .sum::<f64>()
+            / 3.0
     }
 }

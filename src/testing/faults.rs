@@ -16,8 +16,16 @@ fn set(bench: &mut Workbench, settings: &str) -> Result<()> {
 }
 
 fn align(bench: &mut Workbench, name: &str) -> Result<()> {
-    let procedure = bench.chip().profile().routines()?.procedure(name).unwrap().clone();
-    Alignment::new(&procedure, &Overrides::default())?.run(&mut bench.bench()).1
+    let procedure = bench
+        .chip()
+        .profile()
+        .routines()?
+        .procedure(name)
+        .unwrap()
+        .clone();
+    Alignment::new(&procedure, &Overrides::default())?
+        .run(&mut bench.bench())
+        .1
 }
 
 fn check(bench: &mut Workbench, name: &str) -> Result<()> {
@@ -29,9 +37,14 @@ fn check(bench: &mut Workbench, name: &str) -> Result<()> {
 
 fn sweep(bench: &mut Workbench, name: &str) -> Result<()> {
     let field = bench.chip().profile().field(name).unwrap().clone();
-    Sweep { point: field.point.clone().unwrap(), field, codes: vec![0, 7, 15], settle: Duration::ZERO }
-        .run(&mut bench.bench())
-        .1
+    Sweep {
+        point: field.point.clone().unwrap(),
+        field,
+        codes: vec![0, 7, 15],
+        settle: Duration::ZERO,
+    }
+    .run(&mut bench.bench())
+    .1
 }
 
 fn wake(bench: &mut Workbench) -> Result<()> {
@@ -52,8 +65,9 @@ fn survives_every_fault(chip: &str, changed: &str, is_temporary: bool, command: 
     let mut clean = prepared();
     let (witness, before) = (clean.witness.clone(), clean.witness.chip_registers());
     // This is what a kill would leave behind at the worst instant of each transfer.
-    *clean.wire.onlooker.borrow_mut() =
-        Some(Box::new(move || assert_eq!(witness.false_claims(&[Source::Written]), [0u8; 0])));
+    *clean.wire.onlooker.borrow_mut() = Some(Box::new(move || {
+        assert_eq!(witness.false_claims(&[Source::Written]), [0u8; 0])
+    }));
     command(&mut clean).unwrap();
     let (length, after) = (clean.wire.bytes.get(), clean.witness.chip_registers());
     assert!(length > 0);
@@ -68,50 +82,88 @@ fn survives_every_fault(chip: &str, changed: &str, is_temporary: bool, command: 
         let case = format!("{mishap:?} at byte {at} of {length}: {ended:?}");
         // Only putting back tries again, so only a command with temporary settings can ride out a fault.
         assert!(ended.is_err() || is_temporary, "{case}");
-        assert_eq!(bench.witness.false_claims(&[Source::Written, Source::Assumed]), [0u8; 0], "{case}");
-        let is_as_found_or_done = |bench: &Workbench| [&before, &after].contains(&&bench.witness.chip_registers());
-        assert!(!is_temporary || mishap == Mishap::Unplug || is_as_found_or_done(&bench), "{case} left a test setting");
+        assert_eq!(
+            bench
+                .witness
+                .false_claims(&[Source::Written, Source::Assumed]),
+            [0u8; 0],
+            "{case}"
+        );
+        let is_as_found_or_done =
+            |bench: &Workbench| [&before, &after].contains(&&bench.witness.chip_registers());
+        assert!(
+            !is_temporary || mishap == Mishap::Unplug || is_as_found_or_done(&bench),
+            "{case} left a test setting"
+        );
 
         bench.wire.mishap.set(None);
         bench.restart();
         bench.chip().restore().unwrap();
         let shadow = bench.witness.shadow();
-        assert_eq!(bench.witness.false_claims(&[Source::Written, Source::Assumed, Source::Unsure]), [0u8; 0], "{case}");
-        assert!(
-            super::chip(chip).registers.iter().all(|register| shadow.source(register.number) == Source::Written),
+        assert_eq!(
+            bench
+                .witness
+                .false_claims(&[Source::Written, Source::Assumed, Source::Unsure]),
+            [0u8; 0],
             "{case}"
         );
-        assert!(!is_temporary || is_as_found_or_done(&bench), "{case} left a test setting after restore");
+        assert!(
+            super::chip(chip)
+                .registers
+                .iter()
+                .all(|register| shadow.source(register.number) == Source::Written),
+            "{case}"
+        );
+        assert!(
+            !is_temporary || is_as_found_or_done(&bench),
+            "{case} left a test setting after restore"
+        );
     }
 }
 
 #[test]
 fn lasting_changes() {
-    survives_every_fault("m61206", "contrast=1", false, |bench| set(bench, "contrast=2 h-phase=19 v-shift=3"));
-    survives_every_fault("m61206", "contrast=1 v-shift=2", false, |bench| bench.chip().init());
-    survives_every_fault("m61206", "contrast=1 color=2", false, |bench| bench.chip().undo().map(drop));
-    survives_every_fault("ta1211n", "tint=1", false, |bench| bench.chip().restore().map(drop));
+    survives_every_fault("m61206", "contrast=1", false, |bench| {
+        set(bench, "contrast=2 h-phase=19 v-shift=3")
+    });
+    survives_every_fault("m61206", "contrast=1 v-shift=2", false, |bench| {
+        bench.chip().init()
+    });
+    survives_every_fault("m61206", "contrast=1 color=2", false, |bench| {
+        bench.chip().undo().map(drop)
+    });
+    survives_every_fault("ta1211n", "tint=1", false, |bench| {
+        bench.chip().restore().map(drop)
+    });
     survives_every_fault("cxa3503r", "ps0=on hue=3", false, wake);
 }
 
 #[test]
 fn chips_that_report_resets() {
     for chip in ["ta1270af", "ta1270bfg"] {
-        survives_every_fault(chip, "tint=1", false, |bench| set(bench, "tint=2 sub-color=3"));
-        survives_every_fault(chip, "tint=1", false, |bench| bench.chip().status().map(drop));
+        survives_every_fault(chip, "tint=1", false, |bench| {
+            set(bench, "tint=2 sub-color=3")
+        });
+        survives_every_fault(chip, "tint=1", false, |bench| {
+            bench.chip().status().map(drop)
+        });
     }
     survives_every_fault("ta1270af", "tint=1", true, |bench| sweep(bench, "y-black"));
 }
 
 #[test]
 fn alignments() {
-    survives_every_fault("m61206", "aft-defeat=on", true, |bench| align(bench, "vif-vco"));
+    survives_every_fault("m61206", "aft-defeat=on", true, |bench| {
+        align(bench, "vif-vco")
+    });
     survives_every_fault("m61206", "h-vco=6", true, |bench| align(bench, "h-vco"));
 }
 
 #[test]
 fn checks() {
-    survives_every_fault("m61206", "contrast=1 v-shift=2", true, |bench| check(bench, "fH1"));
+    survives_every_fault("m61206", "contrast=1 v-shift=2", true, |bench| {
+        check(bench, "fH1")
+    });
 }
 
 #[test]
@@ -120,9 +172,16 @@ fn a_fault_in_the_read_that_clears_a_reset_flag_does_not_lose_the_reset() {
         let mut bench = Workbench::initialised("ta1270bfg", 1);
         set(&mut bench, "tint=1").unwrap();
         bench.witness.power_cycle();
-        bench.wire.mishap.set(Some((Mishap::TimeOut, bench.wire.bytes.get() + at)));
+        bench
+            .wire
+            .mishap
+            .set(Some((Mishap::TimeOut, bench.wire.bytes.get() + at)));
         assert!(bench.chip().status().is_err());
-        assert_eq!(bench.witness.shadow().source(0x00), Source::Unsure, "at byte {at}");
+        assert_eq!(
+            bench.witness.shadow().source(0x00),
+            Source::Unsure,
+            "at byte {at}"
+        );
     }
 }
 
@@ -131,7 +190,14 @@ fn a_reset_flag_that_stays_up_points_at_the_other_variant() {
     let mut bench = Workbench::initialised("ta1270af", 1);
     bench.witness.fit(&super::chip("ta1270bfg"));
     set(&mut bench, "tint=1").unwrap();
-    assert!(bench.nobody.alerts.take().concat().contains("other variant"));
+    assert!(
+        bench
+            .nobody
+            .alerts
+            .take()
+            .concat()
+            .contains("other variant")
+    );
     assert_eq!(bench.witness.shadow().source(0x06), Source::Written);
 }
 
@@ -141,7 +207,9 @@ fn a_write_that_fails_part_way_says_which_registers_landed() {
     bench.wire.mishap.set(Some((Mishap::Nack, 5)));
     let error = set(&mut bench, "brightness=1 tint=1 cutoff-r=1").unwrap_err();
     assert!(
-        error.message.ends_with("landed: 0x01\nregisters unsure, until `restore`: 0x03\nregisters not written: 0x08"),
+        error.message.ends_with(
+            "landed: 0x01\nregisters unsure, until `restore`: 0x03\nregisters not written: 0x08"
+        ),
         "{error}"
     );
 }
@@ -162,8 +230,13 @@ fn a_reset_in_the_middle_of_a_measurement_aborts_it() {
     for at in 1..12 {
         let mut bench = Workbench::initialised("ta1270af", 1);
         let (witness, transfers) = (bench.witness.clone(), std::cell::Cell::new(0));
-        let reset_once = move || (transfers.replace(transfers.get() + 1) == at).then(|| witness.power_cycle());
+        let reset_once =
+            move || (transfers.replace(transfers.get() + 1) == at).then(|| witness.power_cycle());
         *bench.wire.onlooker.borrow_mut() = Some(Box::new(move || _ = reset_once()));
-        assert_eq!(align(&mut bench, "black-level").unwrap_err().kind, Kind::BusFault, "after transfer {at}");
+        assert_eq!(
+            align(&mut bench, "black-level").unwrap_err().kind,
+            Kind::BusFault,
+            "after transfer {at}"
+        );
     }
 }

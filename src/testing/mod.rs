@@ -26,7 +26,12 @@ pub fn scaled(quick: u32) -> u32 {
 }
 
 pub fn cases() -> Config {
-    Config { cases: scaled(400), rng_seed: RngSeed::Fixed(seed()), failure_persistence: None, ..Config::default() }
+    Config {
+        cases: scaled(400),
+        rng_seed: RngSeed::Fixed(seed()),
+        failure_persistence: None,
+        ..Config::default()
+    }
 }
 
 pub fn chip(name: &str) -> Rc<Profile> {
@@ -41,5 +46,9 @@ pub fn assert_current(path: &str, expected: &str) {
         std::fs::write(&path, expected).unwrap();
     }
     let is_current = std::fs::read_to_string(&path).is_ok_and(|held| held == expected);
-    assert!(is_current, "{} is out of date; run `TVCHIP_UPDATE=1 cargo test`", path.display());
+    assert!(
+        is_current,
+        "{} is out of date; run `TVCHIP_UPDATE=1 cargo test`",
+        path.display()
+    );
 }

@@ -87,9 +87,16 @@ impl Bus for FaultyBus {
             Transfer::Word { .. } => 2,
         };
         let first = wire.bytes.replace(wire.bytes.get() + length);
-        let fault = |kind: Kind, reach| Err(Fault { error: kind.error("a fault that the test made"), reach });
+        let fault = |kind: Kind, reach| {
+            Err(Fault {
+                error: kind.error("a fault that the test made"),
+                reach,
+            })
+        };
         let (mishap, at) = match wire.mishap.get() {
-            Some((Mishap::Unplug, at)) if at < first => return fault(Kind::Adapter, Reach::Nothing),
+            Some((Mishap::Unplug, at)) if at < first => {
+                return fault(Kind::Adapter, Reach::Nothing);
+            }
             Some((mishap, at)) if (first..first + length).contains(&at) => (mishap, at - first),
             _ => {
                 let received = simulator.transfer(transfer);
@@ -97,13 +104,23 @@ impl Bus for FaultyBus {
                 return received;
             }
         };
-        let has_arrived =
-            if matches!(transfer, Transfer::Read { .. }) { at > 0 } else { at + 1 == length && mishap != Mishap::Nack };
+        let has_arrived = if matches!(transfer, Transfer::Read { .. }) {
+            at > 0
+        } else {
+            at + 1 == length && mishap != Mishap::Nack
+        };
         if has_arrived {
             simulator.transfer(transfer)?;
         }
         match mishap {
-            Mishap::Nack => fault(Kind::NoAck, if at == 0 { Reach::Nothing } else { Reach::Unknown }),
+            Mishap::Nack => fault(
+                Kind::NoAck,
+                if at == 0 {
+                    Reach::Nothing
+                } else {
+                    Reach::Unknown
+                },
+            ),
             Mishap::TimeOut => fault(Kind::BusFault, Reach::Unknown),
             Mishap::Unplug => fault(Kind::Adapter, Reach::Unknown),
         }
@@ -121,8 +138,14 @@ pub struct Witness {
 impl Witness {
     fn station(&self, wire: Rc<Wire>, nobody: Rc<Nobody>) -> Station {
         let simulator = self.simulator.clone();
-        let open = Box::new(move |_| Ok(Box::new(FaultyBus(simulator.clone(), wire.clone())) as Box<dyn Bus>));
-        Station::new("test", Link::new(open, nobody, Shelf::new(self.folder.path(), "test"), false), Duration::ZERO)
+        let open = Box::new(move |_| {
+            Ok(Box::new(FaultyBus(simulator.clone(), wire.clone())) as Box<dyn Bus>)
+        });
+        Station::new(
+            "test",
+            Link::new(open, nobody, Shelf::new(self.folder.path(), "test"), false),
+            Duration::ZERO,
+        )
     }
 
     /// Puts another chip in the socket, unknown to the tool.
@@ -135,19 +158,36 @@ impl Witness {
     }
 
     pub fn shadow(&self) -> Shadow {
-        self.station(Rc::default(), Rc::default()).shadow(&self.socket).unwrap()
+        self.station(Rc::default(), Rc::default())
+            .shadow(&self.socket)
+            .unwrap()
     }
 
     pub fn chip_registers(&self) -> Vec<u8> {
         let parts = self.simulator.0.borrow().contents().unwrap().parts;
-        parts.into_iter().find(|(address, _)| *address == self.socket.address).unwrap().1.registers
+        parts
+            .into_iter()
+            .find(|(address, _)| *address == self.socket.address)
+            .unwrap()
+            .1
+            .registers
     }
 
     pub fn best_code(&self, field: &str) -> u16 {
         let board = self.simulator.0.borrow();
-        let codes: Vec<_> =
-            board.contents().unwrap().parts.iter().flat_map(|(_, part)| board.best_codes(part)).collect();
-        codes.into_iter().find(|(name, _)| *name == field).unwrap().1.into()
+        let codes: Vec<_> = board
+            .contents()
+            .unwrap()
+            .parts
+            .iter()
+            .flat_map(|(_, part)| board.best_codes(part))
+            .collect();
+        codes
+            .into_iter()
+            .find(|(name, _)| *name == field)
+            .unwrap()
+            .1
+            .into()
     }
 
     /// The registers whose value the chip does not hold, among those with one of these sources.
@@ -156,7 +196,8 @@ impl Witness {
         let numbers = profile.registers.iter().map(|register| register.number);
         numbers
             .filter(|number| {
-                sources.contains(&shadow.source(*number)) && shadow.byte(profile, *number) != held[usize::from(*number)]
+                sources.contains(&shadow.source(*number))
+                    && shadow.byte(profile, *number) != held[usize::from(*number)]
             })
             .collect()
     }
@@ -172,15 +213,28 @@ pub struct Workbench {
 
 impl Workbench {
     pub fn new(chip: &str, unit: u32) -> Self {
-        let (folder, socket) = (Rc::new(tempfile::tempdir().unwrap()), Socket::usual(super::chip(chip)));
+        let (folder, socket) = (
+            Rc::new(tempfile::tempdir().unwrap()),
+            Socket::usual(super::chip(chip)),
+        );
         let simulator = Simulator::new(Board::new(unit, &chip::folder_for(folder.path(), "test")));
         simulator.choose(&socket.profile, socket.address);
         let (wire, nobody) = (Rc::<Wire>::default(), Rc::<Nobody>::default());
         let mut meters = Meters::new(Setup::default(), nobody.clone());
         meters.choose(Spec::Sim.into(), false);
         meters.set_simulator(Some(Box::new(simulator.clone())));
-        let witness = Witness { folder, socket, simulator };
-        Self { station: witness.station(wire.clone(), nobody.clone()), witness, wire, nobody, meters }
+        let witness = Witness {
+            folder,
+            socket,
+            simulator,
+        };
+        Self {
+            station: witness.station(wire.clone(), nobody.clone()),
+            witness,
+            wire,
+            nobody,
+            meters,
+        }
     }
 
     pub fn initialised(chip: &str, unit: u32) -> Self {
@@ -204,14 +258,27 @@ impl Workbench {
     }
 
     pub fn patch(&self, settings: &str) -> Patch {
-        crate::preset::parse("test", &settings.replace(' ', "\n"), &self.witness.socket.profile).unwrap()
+        crate::preset::parse(
+            "test",
+            &settings.replace(' ', "\n"),
+            &self.witness.socket.profile,
+        )
+        .unwrap()
     }
 
     pub fn chip(&mut self) -> Chip<'_> {
-        self.station.chip(&self.witness.socket, Policy::default()).unwrap()
+        self.station
+            .chip(&self.witness.socket, Policy::default())
+            .unwrap()
     }
 
     pub fn bench(&mut self) -> Bench<'_> {
-        Bench::new(self.station.chip(&self.witness.socket, Policy::default()).unwrap(), &mut self.meters, &*self.nobody)
+        Bench::new(
+            self.station
+                .chip(&self.witness.socket, Policy::default())
+                .unwrap(),
+            &mut self.meters,
+            &*self.nobody,
+        )
     }
 }

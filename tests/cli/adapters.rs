@@ -11,15 +11,29 @@ fn source(bench: &Bench, chip: &str, field: &str) -> Value {
 
 #[test]
 fn scan_asks_only_our_addresses_each_in_its_own_safe_way() {
-    let ran = Bench::new().ok("scan --trace").prints("(simulated)").prints("BAH").prints("0x5d");
-    assert_eq!(ran.transfers(), ["r2@0x12", "r2@0x16 # failed", "w0@0x44", "r1@0x5d"]);
+    let ran = Bench::new()
+        .ok("scan --trace")
+        .prints("(simulated)")
+        .prints("BAH")
+        .prints("0x5d");
+    assert_eq!(
+        ran.transfers(),
+        ["r2@0x12", "r2@0x16 # failed", "w0@0x44", "r1@0x5d"]
+    );
     assert!(!ran.err.contains("warning"), "{}", ran.err);
 }
 
 #[test]
 fn scan_gives_both_address_forms_and_claims_no_variant() {
     let sites = Bench::new().ok("scan --json").objects();
-    let summary = |site: &Value| json!([site["address"], site["address_8bit"], site["present"], site["simulated"]]);
+    let summary = |site: &Value| {
+        json!([
+            site["address"],
+            site["address_8bit"],
+            site["present"],
+            site["simulated"]
+        ])
+    };
     assert_eq!(summary(&sites[0]), json!([0x12, 0x24, true, true]));
     assert_eq!(summary(&sites[1]), json!([0x16, 0x2C, false, true]));
     assert_eq!(sites[0]["chips"], json!(["ta1270af", "ta1270bfg"]));
@@ -55,27 +69,52 @@ fn a_users_chip_is_scanned_and_a_read_that_does_not_suit_all_is_left_out() {
         "format = 1\nextends = \"ta1211n\"\naddress = 0x12\nother-addresses = [0x45]\n",
     );
     let sent = bench.sent("scan");
-    assert_eq!((sent[0].as_str(), sent[3].as_str()), ("w0@0x12", "w0@0x45 # failed"));
+    assert_eq!(
+        (sent[0].as_str(), sent[3].as_str()),
+        ("w0@0x12", "w0@0x45 # failed")
+    );
 }
 
 #[test]
 fn a_dry_run_shows_the_probes_and_claims_no_answer() {
     let bench = Bench::new();
-    assert_eq!(bench.ok("scan --dry-run").out, "r2@0x12\nr2@0x16\nw0@0x44\nr1@0x5d\n");
-    assert!(!bench.ok("doctor --dry-run").prints("r1@0x5d").out.contains("acknowledges"));
+    assert_eq!(
+        bench.ok("scan --dry-run").out,
+        "r2@0x12\nr2@0x16\nw0@0x44\nr1@0x5d\n"
+    );
+    assert!(
+        !bench
+            .ok("doctor --dry-run")
+            .prints("r1@0x5d")
+            .out
+            .contains("acknowledges")
+    );
     assert!(!bench.path("state").exists());
 }
 
 #[test]
 fn doctor_passes_the_simulator_and_says_what_it_is() {
     let findings = Bench::new().ok("doctor --json").objects();
-    assert!(findings.iter().all(|finding| finding["simulated"] == true && finding["result"] != "problem"));
-    assert_eq!(findings.iter().filter(|finding| finding["check"] == "chips" && finding["result"] == "ok").count(), 3);
+    assert!(
+        findings
+            .iter()
+            .all(|finding| finding["simulated"] == true && finding["result"] != "problem")
+    );
+    assert_eq!(
+        findings
+            .iter()
+            .filter(|finding| finding["check"] == "chips" && finding["result"] == "ok")
+            .count(),
+        3
+    );
 }
 
 #[test]
 fn doctor_prints_the_packaged_udev_rule() {
-    assert_eq!(Bench::new().ok("doctor --udev-rule").out, include_str!("../../packaging/60-tvchip.rules"));
+    assert_eq!(
+        Bench::new().ok("doctor --udev-rule").out,
+        include_str!("../../packaging/60-tvchip.rules")
+    );
 }
 
 #[test]
@@ -88,9 +127,17 @@ fn a_missing_adapter_is_exit_3_with_a_next_step() {
         ("/no/such/spidev0.0", "modprobe spidev"),
         ("/dev/null", "buspirate:/dev/null"),
     ] {
-        bench.refused(&format!("--bus {bus} m61206 status"), 3).says(words);
-        bench.run(&format!("--bus {bus} doctor")).exits(3).prints("problem").prints(words);
-        bench.ok(&format!("--bus {bus} --dry-run m61206 status")).prints("r1@0x5d");
+        bench
+            .refused(&format!("--bus {bus} m61206 status"), 3)
+            .says(words);
+        bench
+            .run(&format!("--bus {bus} doctor"))
+            .exits(3)
+            .prints("problem")
+            .prints(words);
+        bench
+            .ok(&format!("--bus {bus} --dry-run m61206 status"))
+            .prints("r1@0x5d");
     }
 }
 
@@ -99,11 +146,15 @@ fn a_port_with_no_bus_pirate_is_given_up_and_is_one_adapter_by_any_name() {
     let (bench, (far_end, port)) = (Bench::new(), TTYPort::pair().unwrap());
     let name = port.name().unwrap();
     std::os::unix::fs::symlink(&name, bench.path("link")).unwrap();
-    bench.ok(&format!("--bus buspirate:{name} --power --dry-run m61206 init"));
+    bench.ok(&format!(
+        "--bus buspirate:{name} --power --dry-run m61206 init"
+    ));
     assert_eq!(far_end.bytes_to_read().unwrap(), 0);
 
     for name in [&name, "link"] {
-        bench.refused(&format!("--bus buspirate:{name} m61206 init"), 3).says("does not answer as a Bus Pirate");
+        bench
+            .refused(&format!("--bus buspirate:{name} m61206 init"), 3)
+            .says("does not answer as a Bus Pirate");
     }
     assert_eq!(std::fs::read_dir(bench.path("state")).unwrap().count(), 1);
 }
@@ -112,8 +163,13 @@ fn a_port_with_no_bus_pirate_is_given_up_and_is_one_adapter_by_any_name() {
 fn bus_pirate_settings_are_checked() {
     let bench = Bench::new();
     bench.ok("--power --pullups=off m61206 status");
-    bench.refused("--power=5V m61206 status", 2).says("on or off");
-    bench.write("config/tvchip/config.toml", "[buspirate]\npower = true\npullups = true\n");
+    bench
+        .refused("--power=5V m61206 status", 2)
+        .says("on or off");
+    bench.write(
+        "config/tvchip/config.toml",
+        "[buspirate]\npower = true\npullups = true\n",
+    );
     bench.ok("m61206 status");
     bench.write("config/tvchip/config.toml", "[buspirate]\npowr = true\n");
     bench.refused("m61206 status", 2).says("power");

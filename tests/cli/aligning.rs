@@ -9,39 +9,63 @@ use crate::bench::{Bench, Ran, signal};
 use crate::terminal::Terminal;
 
 /// A meter that reads 2.5 V at code 20, by way of the shadow.
-const RAMP: &str = r#"--meter 'exec:echo "$(( $(tvchip -q m61206 get vif-vco 2>/dev/null) * 100 + 500 )) mV"'"#;
+const RAMP: &str =
+    r#"--meter 'exec:echo "$(( $(tvchip -q m61206 get vif-vco 2>/dev/null) * 100 + 500 )) mV"'"#;
 /// Gives one reading, and then hangs once it has said so.
-const STALLS: &str =
-    "--meter 'exec:if [ -e first ]; then touch stalled; exec sleep 20 2>&-; fi; touch first; echo 4.7'";
+const STALLS: &str = "--meter 'exec:if [ -e first ]; then touch stalled; exec sleep 20 2>&-; fi; touch first; echo 4.7'";
 
 fn is_as_found(bench: &Bench) -> bool {
     let registers = bench.registers("sim", "m61206");
-    (registers[0x01], registers[0x07], registers[0x10], registers[0x13]) == (0x20, 0x40, 0x24, 0x10)
+    (
+        registers[0x01],
+        registers[0x07],
+        registers[0x10],
+        registers[0x13],
+    ) == (0x20, 0x40, 0x24, 0x10)
 }
 
 #[test]
 fn the_result_is_one_object_with_every_reading() {
     let bench = Bench::new();
-    let results = bench.ok("--bus sim:7 m61206 align vif-vco h-vco afc vif-freq=58.75MHz --init --json").objects();
+    let results = bench
+        .ok("--bus sim:7 m61206 align vif-vco h-vco afc vif-freq=58.75MHz --init --json")
+        .objects();
     let best = &bench.simulated("sim:7", "m61206")["best_codes"];
     let first = &results[0];
     assert_eq!(
         (&first["procedure"], &first["result"], &first["codes"]),
-        (&json!("vif-vco"), &json!("pass"), &json!({ "vif_vco": best["vif_vco"] }))
+        (
+            &json!("vif-vco"),
+            &json!("pass"),
+            &json!({ "vif_vco": best["vif_vco"] })
+        )
     );
     assert_eq!(
-        (&first["unit"], &first["min"], &first["max"], &first["readings"][0]["code"]),
+        (
+            &first["unit"],
+            &first["min"],
+            &first["max"],
+            &first["readings"][0]["code"]
+        ),
         (&json!("V"), &json!(2.3), &json!(2.7), &json!(32))
     );
-    assert_eq!((&results[1]["codes"]["h_vco"], &results[2]["result"]), (&best["h_vco"], &json!("pass")));
+    assert_eq!(
+        (&results[1]["codes"]["h_vco"], &results[2]["result"]),
+        (&best["h_vco"], &json!("pass"))
+    );
     assert_eq!(bench.registers("sim:7", "m61206")[0x01] & 0x40, 0x40);
 }
 
 #[test]
 fn a_command_is_told_the_pin_and_the_quantity() {
     let bench = Bench::initialised("m61206");
-    assert_eq!(bench.json(&format!("m61206 align vif-vco {RAMP}"))["codes"]["vif_vco"], 20);
-    bench.run("m61206 align h-vco --meter 'exec:echo $TVCHIP_PIN $TVCHIP_QUANTITY >asked; echo 0'").exits(1);
+    assert_eq!(
+        bench.json(&format!("m61206 align vif-vco {RAMP}"))["codes"]["vif_vco"],
+        20
+    );
+    bench
+        .run("m61206 align h-vco --meter 'exec:echo $TVCHIP_PIN $TVCHIP_QUANTITY >asked; echo 0'")
+        .exits(1);
     assert_eq!(bench.read("asked"), "7 frequency\n");
 }
 
@@ -51,7 +75,9 @@ fn typed_readings_come_from_a_pipe_and_no_more_are_taken_than_needed() {
     let ran = bench.shell(
         "printf '15,9 kHz\\n\\n15.74k\\r\\n15738\\nleft\\n' | { tvchip m61206 align h-vco --meter manual; cat; }",
     );
-    ran.exits(0).prints("h-vco = 3 gives 15.738 kHz").prints("left");
+    ran.exits(0)
+        .prints("h-vco = 3 gives 15.738 kHz")
+        .prints("left");
 }
 
 #[test]
@@ -65,10 +91,16 @@ fn a_meter_that_fails_is_the_benchs_fault_and_one_that_is_stuck_is_no_pass() {
         ("exec:yes", 3, "does not stop"),
         ("manual", 3, "input ended"),
     ] {
-        bench.run(&format!("m61206 align vif-vco --quiet --meter '{meter}'")).exits(code).says(cause);
+        bench
+            .run(&format!("m61206 align vif-vco --quiet --meter '{meter}'"))
+            .exits(code)
+            .says(cause);
         assert!(is_as_found(&bench), "{meter}");
     }
-    bench.piped("m61206 align h-vco --meter manual", "15900\n15740\n16400\n").exits(1).prints("and then 16.4 kHz");
+    bench
+        .piped("m61206 align h-vco --meter manual", "15900\n15740\n16400\n")
+        .exits(1)
+        .prints("and then 16.4 kHz");
     assert!(is_as_found(&bench));
 }
 
@@ -76,7 +108,12 @@ fn a_meter_that_fails_is_the_benchs_fault_and_one_that_is_stuck_is_no_pass() {
 fn a_signal_puts_the_temporary_settings_back() {
     for (sent, code) in [(Signal::INT, 130), (Signal::TERM, 143), (Signal::HUP, 129)] {
         let bench = Bench::initialised("m61206");
-        let child = bench.command(&format!("m61206 align vif-vco {STALLS} --record line.jsonl")).spawn().unwrap();
+        let child = bench
+            .command(&format!(
+                "m61206 align vif-vco {STALLS} --record line.jsonl"
+            ))
+            .spawn()
+            .unwrap();
         bench.await_file("stalled");
         assert!(!is_as_found(&bench));
         signal(&child, sent);
@@ -88,10 +125,17 @@ fn a_signal_puts_the_temporary_settings_back() {
 #[test]
 fn after_a_kill_the_next_command_says_what_is_still_set() {
     let bench = Bench::initialised("m61206");
-    let mut child = bench.command(&format!("m61206 align vif-vco {STALLS}")).stderr(Stdio::null()).spawn().unwrap();
+    let mut child = bench
+        .command(&format!("m61206 align vif-vco {STALLS}"))
+        .stderr(Stdio::null())
+        .spawn()
+        .unwrap();
     bench.await_file("stalled");
     child.kill().and_then(|()| child.wait()).unwrap();
-    bench.ok("m61206 set tint 64 --quiet").says("vif-defeat = on").says("restore");
+    bench
+        .ok("m61206 set tint 64 --quiet")
+        .says("vif-defeat = on")
+        .says("restore");
     bench.ok("m61206 save -").prints("vif-defeat = \"off\"");
     bench.ok("m61206 restore");
     assert!(is_as_found(&bench));
@@ -101,15 +145,33 @@ fn after_a_kill_the_next_command_says_what_is_still_set() {
 #[test]
 fn what_can_be_refused_is_refused_before_anything_is_sent() {
     let bench = Bench::new();
-    bench.refused("m61206 align vif-vco h-vco", 5).says("h-start");
-    bench.refused("m61206 align vif-vco h-vco --init --meter status", 2).says("frequency at pin 7");
-    bench.refused("m61206 align vif-vco --init --meter scpi:./absent", 3).says("cannot open");
-    bench.refused("m61206 align vif-vco vif --init", 2).says("did you mean vif-vco?");
-    bench.refused("m61206 align vif-vco --init --target 3kHz", 2).says("--target");
-    for slip in ["h-vco --target 15.1", "afc --target 8", "vif-vco --tolerance 100"] {
-        bench.refused(&format!("m61206 align {slip} --init"), 2).says("with its unit");
+    bench
+        .refused("m61206 align vif-vco h-vco", 5)
+        .says("h-start");
+    bench
+        .refused("m61206 align vif-vco h-vco --init --meter status", 2)
+        .says("frequency at pin 7");
+    bench
+        .refused("m61206 align vif-vco --init --meter scpi:./absent", 3)
+        .says("cannot open");
+    bench
+        .refused("m61206 align vif-vco vif --init", 2)
+        .says("did you mean vif-vco?");
+    bench
+        .refused("m61206 align vif-vco --init --target 3kHz", 2)
+        .says("--target");
+    for slip in [
+        "h-vco --target 15.1",
+        "afc --target 8",
+        "vif-vco --tolerance 100",
+    ] {
+        bench
+            .refused(&format!("m61206 align {slip} --init"), 2)
+            .says("with its unit");
     }
-    bench.refused("m61206 align aft --target 3", 2).says("no target");
+    bench
+        .refused("m61206 align aft --target 3", 2)
+        .says("no target");
     bench.refused("m61206 align vif-vco --record absent/line.jsonl", 2);
     bench.refused("m61206 align --init", 2).says("vif-vco");
     bench.ok("m61206 align").prints("white-balance");
@@ -119,38 +181,66 @@ fn what_can_be_refused_is_refused_before_anything_is_sent() {
 fn a_failure_stops_the_procedures_that_follow() {
     let bench = Bench::new();
     bench.ok("sim signal off");
-    let ran = bench.run("m61206 align afc v-size --init --wait 0s --json").exits(1).says("not run");
+    let ran = bench
+        .run("m61206 align afc v-size --init --wait 0s --json")
+        .exits(1)
+        .says("not run");
     assert_eq!(ran.object()["result"], "fail");
 }
 
 #[test]
 fn the_status_method_says_that_it_is_not_the_datasheets() {
-    Bench::new().ok("m61206 align vif-vco --init --meter status").says("datasheet does not describe");
+    Bench::new()
+        .ok("m61206 align vif-vco --init --meter status")
+        .says("datasheet does not describe");
 }
 
 #[test]
 fn a_person_is_waited_for_and_asked_again() {
     let bench = Bench::initialised("m61206");
     let mut terminal = Terminal::start(bench.command(&format!("m61206 align vif-vco {RAMP}")));
-    assert_eq!(terminal.shows(&["pin 60", "Enter"]).press("\r").shows(&["pass"]).ends(), Some(0));
+    assert_eq!(
+        terminal
+            .shows(&["pin 60", "Enter"])
+            .press("\r")
+            .shows(&["pass"])
+            .ends(),
+        Some(0)
+    );
 
     let mut terminal = Terminal::start(bench.command("m61206 align h-vco --meter manual"));
-    terminal.shows(&["pin 7, in Hz"]).press("lots\r").shows(&["not a reading"]).press("\x04");
+    terminal
+        .shows(&["pin 7, in Hz"])
+        .press("lots\r")
+        .shows(&["not a reading"])
+        .press("\x04");
     assert_eq!(terminal.ends(), Some(3));
 
     let mut terminal = Terminal::start(bench.command("cxa3503r align afc --init"));
-    assert_eq!(terminal.shows(&["within 45 % to 55 %"]).press("\r").shows(&["pass"]).ends(), Some(0));
+    assert_eq!(
+        terminal
+            .shows(&["within 45 % to 55 %"])
+            .press("\r")
+            .shows(&["pass"])
+            .ends(),
+        Some(0)
+    );
 }
 
 #[test]
 fn what_a_killed_procedure_left_gets_into_no_preset() {
     let bench = Bench::new();
     bench.ok("m61206 set tint 9");
-    bench.run("m61206 align vif-vco --meter 'exec:kill -9 $PPID'").exits(137);
+    bench
+        .run("m61206 align vif-vco --meter 'exec:kill -9 $PPID'")
+        .exits(137);
     bench.ok("m61206 save p.toml");
     bench.write("p.json", bench.ok("m61206 dump --json").out);
     for file in ["p.toml", "p.json"] {
-        assert_eq!(bench.sent(&format!("--bus sim:1 m61206 load {file}")), ["w2@0x5d 0x07 0x09"]);
+        assert_eq!(
+            bench.sent(&format!("--bus sim:1 m61206 load {file}")),
+            ["w2@0x5d 0x07 0x09"]
+        );
     }
     bench.refused("m61206 step vif-vco +1 --strict", 5);
 }

@@ -24,7 +24,9 @@ pub struct Ran {
 impl Bench {
     /// The bus is `sim` unless a command says otherwise.
     pub fn new() -> Self {
-        Self { folder: tempfile::tempdir().unwrap() }
+        Self {
+            folder: tempfile::tempdir().unwrap(),
+        }
     }
 
     /// With a chip's standard conditions written.
@@ -50,14 +52,26 @@ impl Bench {
 
     /// Any program, with this bench's environment and with `tvchip` on its path.
     pub fn program(&self, program: &str) -> Command {
-        let path = format!("{}:{}", Path::new(PROGRAM).parent().unwrap().display(), std::env::var("PATH").unwrap());
+        let path = format!(
+            "{}:{}",
+            Path::new(PROGRAM).parent().unwrap().display(),
+            std::env::var("PATH").unwrap()
+        );
         let mut command = Command::new(program);
-        command.env_clear().env("PATH", path).env("HOME", self.path("")).env("LC_ALL", "C.UTF-8");
+        command
+            .env_clear()
+            .env("PATH", path)
+            .env("HOME", self.path(""))
+            .env("LC_ALL", "C.UTF-8");
         command
             .env("XDG_CONFIG_HOME", self.path("config"))
             .env("TVCHIP_STATE_DIR", self.path("state"))
             .env("TVCHIP_BUS", "sim");
-        command.current_dir(self.path("")).stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        command
+            .current_dir(self.path(""))
+            .stdin(Stdio::null())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped());
         command
     }
 
@@ -111,7 +125,13 @@ impl Bench {
     /// What `sim show` says of one chip.
     pub fn simulated(&self, bus: &str, chip: &str) -> Value {
         let board = self.json(&format!("--bus {bus} sim show"));
-        board["chips"].as_array().unwrap().iter().find(|part| part["chip"] == chip).unwrap().clone()
+        board["chips"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .find(|part| part["chip"] == chip)
+            .unwrap()
+            .clone()
     }
 
     /// The registers that a simulated chip really holds.
@@ -123,7 +143,10 @@ impl Bench {
     pub fn await_file(&self, name: &str) {
         let started = Instant::now();
         while !self.path(name).exists() {
-            assert!(started.elapsed() < Duration::from_secs(60), "{name} never appeared");
+            assert!(
+                started.elapsed() < Duration::from_secs(60),
+                "{name} never appeared"
+            );
             std::thread::sleep(Duration::from_millis(2));
         }
     }
@@ -133,8 +156,16 @@ impl From<Child> for Ran {
     fn from(child: Child) -> Self {
         use std::os::unix::process::ExitStatusExt;
         let output = child.wait_with_output().unwrap();
-        let code = output.status.code().or(output.status.signal().map(|signal| 128 + signal)).unwrap();
-        Self { code, out: String::from_utf8(output.stdout).unwrap(), err: String::from_utf8(output.stderr).unwrap() }
+        let code = output
+            .status
+            .code()
+            .or(output.status.signal().map(|signal| 128 + signal))
+            .unwrap();
+        Self {
+            code,
+            out: String::from_utf8(output.stdout).unwrap(),
+            err: String::from_utf8(output.stderr).unwrap(),
+        }
     }
 }
 
@@ -145,7 +176,11 @@ impl Ran {
 
     #[track_caller]
     pub fn exits(self, code: i32) -> Self {
-        assert_eq!(self.code, code, "\nstdout:\n{}\nstderr:\n{}", self.out, self.err);
+        assert_eq!(
+            self.code, code,
+            "\nstdout:\n{}\nstderr:\n{}",
+            self.out, self.err
+        );
         self
     }
 
@@ -165,7 +200,10 @@ impl Ran {
 
     #[track_caller]
     pub fn objects(&self) -> Vec<Value> {
-        self.out.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+        self.out
+            .lines()
+            .map(|line| serde_json::from_str(line).unwrap())
+            .collect()
     }
 
     #[track_caller]
@@ -177,9 +215,17 @@ impl Ran {
     /// The lines that `--trace` printed.
     pub fn transfers(&self) -> Vec<String> {
         let is_transfer = |line: &&str| {
-            line.starts_with("word 0x") || line.split(' ').next().is_some_and(|word| word.contains("@0x"))
+            line.starts_with("word 0x")
+                || line
+                    .split(' ')
+                    .next()
+                    .is_some_and(|word| word.contains("@0x"))
         };
-        self.err.lines().filter(is_transfer).map(str::to_owned).collect()
+        self.err
+            .lines()
+            .filter(is_transfer)
+            .map(str::to_owned)
+            .collect()
     }
 }
 

@@ -7,12 +7,23 @@ fn a_check_judges_by_the_sheets_limits_and_changes_nothing() {
     let bench = Bench::new();
     let result = bench.json("m61206 check fH1 --init");
     assert!((15_300.0..=16_100.0).contains(&result["measured"].as_f64().unwrap()));
-    assert_eq!((result["min"].as_f64(), result["max"].as_f64()), (Some(15_300.0), Some(16_100.0)));
+    assert_eq!(
+        (result["min"].as_f64(), result["max"].as_f64()),
+        (Some(15_300.0), Some(16_100.0))
+    );
 
     bench.ok("m61206 set contrast=3 vif-vco=9 v-shift=2");
-    let state = || (bench.ok("m61206 dump").out, bench.registers("sim", "m61206"));
+    let state = || {
+        (
+            bench.ok("m61206 dump").out,
+            bench.registers("sim", "m61206"),
+        )
+    };
     let before = state();
-    bench.run("m61206 check FH1 --meter 'exec:echo 17000'").exits(1).prints("17 kHz");
+    bench
+        .run("m61206 check FH1 --meter 'exec:echo 17000'")
+        .exits(1)
+        .prints("17 kHz");
     bench.ok("m61206 check fH1 --meter 'exec:echo 16.1kHz'");
     bench.run("m61206 check all --force").prints("pass");
     assert_eq!(state(), before);
@@ -30,11 +41,25 @@ fn on_a_fresh_shadow_what_was_assumed_stays_assumed() {
 #[test]
 fn deflection_goes_to_its_ends_only_by_force() {
     let bench = Bench::initialised("m61206");
-    bench.refused("m61206 check fH1 fH2", 5).says("evaluation board");
+    bench
+        .refused("m61206 check fH1 fH2", 5)
+        .says("evaluation board");
     let ran = bench.run("m61206 check deflection --json --trace");
-    assert!(ran.objects().iter().any(|result| result["check"] == "fH2" && result["result"] == "skipped"));
-    assert!(ran.transfers().iter().all(|transfer| !transfer.starts_with("w2@0x5d 0x10") || transfer.ends_with("0x24")));
-    assert!(bench.sent("m61206 check fH2 --force").contains(&"w2@0x5d 0x10 0x04".to_owned()));
+    assert!(
+        ran.objects()
+            .iter()
+            .any(|result| result["check"] == "fH2" && result["result"] == "skipped")
+    );
+    assert!(
+        ran.transfers()
+            .iter()
+            .all(|transfer| !transfer.starts_with("w2@0x5d 0x10") || transfer.ends_with("0x24"))
+    );
+    assert!(
+        bench
+            .sent("m61206 check fH2 --force")
+            .contains(&"w2@0x5d 0x10 0x04".to_owned())
+    );
 }
 
 #[test]
@@ -50,18 +75,33 @@ fn a_sweep_is_drawn_and_saved_and_the_field_goes_back() {
     bench
         .ok(&format!("m61206 sweep contrast --from 10 --to 25 --step 10 {meter} --pin '=<a>' --csv c.csv --svg c.svg"))
         .prints("█");
-    let rows: Vec<String> = ["10,0.1,Vpp,contrast,10", "20,0.2,Vpp,contrast,20", "25,0.25,Vpp,contrast,25"]
-        .map(|row| format!("{row},'=<a>,true\n"))
-        .into();
-    assert_eq!(bench.read("c.csv"), format!("code,reading,unit,field,value,pin,simulated\n{}", rows.concat()));
+    let rows: Vec<String> = [
+        "10,0.1,Vpp,contrast,10",
+        "20,0.2,Vpp,contrast,20",
+        "25,0.25,Vpp,contrast,25",
+    ]
+    .map(|row| format!("{row},'=<a>,true\n"))
+    .into();
+    assert_eq!(
+        bench.read("c.csv"),
+        format!(
+            "code,reading,unit,field,value,pin,simulated\n{}",
+            rows.concat()
+        )
+    );
     let svg = bench.read("c.svg");
     let document = roxmltree::Document::parse(&svg).unwrap();
-    assert_eq!(document.descendants().filter(|node| node.has_tag_name("circle")).count(), 3);
-    assert!(
+    assert_eq!(
         document
             .descendants()
-            .any(|node| node.text().is_some_and(|text| text.contains("=<a>") && text.contains("simulated")))
+            .filter(|node| node.has_tag_name("circle"))
+            .count(),
+        3
     );
+    assert!(document.descendants().any(|node| {
+        node.text()
+            .is_some_and(|text| text.contains("=<a>") && text.contains("simulated"))
+    }));
     assert_eq!(bench.registers("sim", "m61206")[0x05], 0x40);
 }
 
@@ -69,16 +109,38 @@ fn a_sweep_is_drawn_and_saved_and_the_field_goes_back() {
 fn a_sweep_that_is_cut_short_keeps_the_file_that_was_there() {
     let bench = Bench::initialised("m61206");
     bench.write("c.csv", "earlier");
-    bench.piped("m61206 sweep v-size --meter manual --csv c.csv", "1.2\n1.3\n").exits(3).prints("1.3 Vpp");
-    assert_eq!((bench.read("c.csv").as_str(), bench.registers("sim", "m61206")[0x11]), ("earlier", 0x20));
+    bench
+        .piped(
+            "m61206 sweep v-size --meter manual --csv c.csv",
+            "1.2\n1.3\n",
+        )
+        .exits(3)
+        .prints("1.3 Vpp");
+    assert_eq!(
+        (
+            bench.read("c.csv").as_str(),
+            bench.registers("sim", "m61206")[0x11]
+        ),
+        ("earlier", 0x20)
+    );
 }
 
 #[test]
 fn a_sweep_is_guarded() {
     let bench = Bench::initialised("m61206");
     bench.refused("m61206 sweep h-vco", 5).says("--force");
-    bench.refused("m61206 sweep test2 --meter manual", 5).says("locked");
-    bench.refused("m61206 sweep gamma", 3).says("does not model");
+    bench
+        .refused("m61206 sweep test2 --meter manual", 5)
+        .says("locked");
+    bench
+        .refused("m61206 sweep gamma", 3)
+        .says("does not model");
     bench.refused("m61206 sweep v-size --svg absent/c.svg", 2);
-    assert_eq!(bench.json("m61206 sweep h-vco --from 3 --to 5 --force")["readings"].as_array().unwrap().len(), 3);
+    assert_eq!(
+        bench.json("m61206 sweep h-vco --from 3 --to 5 --force")["readings"]
+            .as_array()
+            .unwrap()
+            .len(),
+        3
+    );
 }

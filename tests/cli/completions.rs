@@ -28,7 +28,10 @@ fn bench_with(shell: &str) -> Option<Bench> {
     bench.write("config/tvchip/profiles/own.toml", profile);
     bench.write("preset.toml", "");
     let is_installed = bench.shell(&format!("command -v {shell}")).code == 0;
-    assert!(is_installed || std::env::var_os("CI").is_none(), "{shell} is not installed");
+    assert!(
+        is_installed || std::env::var_os("CI").is_none(),
+        "{shell} is not installed"
+    );
     is_installed.then_some(bench)
 }
 
@@ -37,9 +40,14 @@ fn completes_interactively(bench: &Bench, shell: &[&str], set_up: &str) {
     let mut command = bench.program(shell[0]);
     command.args(&shell[1..]);
     let mut terminal = Terminal::start(command);
-    terminal.resize(100, 200).press(&format!("{set_up}; echo ready$?\r")).shows(&["ready0"]);
+    terminal
+        .resize(100, 200)
+        .press(&format!("{set_up}; echo ready$?\r"))
+        .shows(&["ready0"]);
     for (number, (typed, word)) in CASES.into_iter().enumerate() {
-        let before = typed.rsplit_once(' ').map_or(String::new(), |(before, _)| format!("{before} "));
+        let before = typed
+            .rsplit_once(' ')
+            .map_or(String::new(), |(before, _)| format!("{before} "));
         terminal
             .press(&format!("tvchip {typed}\t\x01echo case$(({number})) \r"))
             .shows(&[&format!("case{number} tvchip {before}{word}")]);
@@ -50,25 +58,40 @@ fn completes_interactively(bench: &Bench, shell: &[&str], set_up: &str) {
 #[test]
 fn bash() {
     if let Some(bench) = bench_with("bash") {
-        completes_interactively(&bench, &["bash", "--norc"], &format!("source '{FOLDER}/tvchip.bash'"));
+        completes_interactively(
+            &bench,
+            &["bash", "--norc"],
+            &format!("source '{FOLDER}/tvchip.bash'"),
+        );
     }
 }
 
 #[test]
 fn zsh() {
     if let Some(bench) = bench_with("zsh") {
-        let set_up = format!("bindkey -e; fpath=('{FOLDER}' $fpath); autoload compinit; compinit -u -D");
+        let set_up =
+            format!("bindkey -e; fpath=('{FOLDER}' $fpath); autoload compinit; compinit -u -D");
         completes_interactively(&bench, &["zsh", "-f"], &set_up);
     }
 }
 
 #[test]
 fn fish() {
-    let Some(bench) = bench_with("fish") else { return };
-    let script: String =
-        CASES.iter().map(|(typed, _)| format!("complete -C 'tvchip {typed}' | head -n 1 | cut -f 1\n")).collect();
-    let ran =
-        Ran::of(bench.program("fish").args(["--no-config", "-c", &format!("source '{FOLDER}/tvchip.fish'\n{script}")]))
-            .exits(0);
-    assert_eq!(ran.out.lines().collect::<Vec<_>>(), CASES.map(|(_, word)| word));
+    let Some(bench) = bench_with("fish") else {
+        return;
+    };
+    let script: String = CASES
+        .iter()
+        .map(|(typed, _)| format!("complete -C 'tvchip {typed}' | head -n 1 | cut -f 1\n"))
+        .collect();
+    let ran = Ran::of(bench.program("fish").args([
+        "--no-config",
+        "-c",
+        &format!("source '{FOLDER}/tvchip.fish'\n{script}"),
+    ]))
+    .exits(0);
+    assert_eq!(
+        ran.out.lines().collect::<Vec<_>>(),
+        CASES.map(|(_, word)| word)
+    );
 }

@@ -29,9 +29,16 @@ fn a_check_is_read_with_its_rows_bytes_in_the_chip_and_then_puts_them_back() {
         assert!(ran.code <= 1, "{check}: {}", ran.err);
 
         let seen: Value = serde_json::from_str(&bench.read("seen")).unwrap();
-        let seen = seen["chips"].as_array().unwrap().iter().find(|part| part["chip"] == chip).unwrap();
+        let seen = seen["chips"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .find(|part| part["chip"] == chip)
+            .unwrap();
         let mut expected = before.clone();
-        bytes(row).into_iter().for_each(|(register, byte)| expected[usize::from(register)] = byte);
+        bytes(row)
+            .into_iter()
+            .for_each(|(register, byte)| expected[usize::from(register)] = byte);
         assert_eq!(seen["registers"], json!(expected), "{check}");
         assert_eq!(bench.registers("sim", chip), before, "{check}");
     }
@@ -77,7 +84,11 @@ fn checks_carry_the_sheets_pins_and_limits() {
         let checks = listed_checks(chip);
         for (name, pins, unit, min, max) in rows {
             let check = checks.iter().find(|check| check["check"] == *name).unwrap();
-            assert_eq!(check["pins"], json!(pins.split(' ').collect::<Vec<_>>()), "{name}");
+            assert_eq!(
+                check["pins"],
+                json!(pins.split(' ').collect::<Vec<_>>()),
+                "{name}"
+            );
             assert_eq!(check["unit"], *unit, "{name}");
             let rounded = |limit: Option<f64>| limit.map(|limit| format!("{limit:.9e}"));
             let limits = [check["min"].as_f64(), check["max"].as_f64()];
@@ -88,14 +99,28 @@ fn checks_carry_the_sheets_pins_and_limits() {
 
 #[test]
 fn every_chip_has_its_share_of_checks_and_each_names_a_signal() {
-    for (chip, least) in [("m61206", 50), ("ta1270af", 20), ("ta1270bfg", 20), ("ta1211n", 30), ("cxa3503r", 15)] {
+    for (chip, least) in [
+        ("m61206", 50),
+        ("ta1270af", 20),
+        ("ta1270bfg", 20),
+        ("ta1211n", 30),
+        ("cxa3503r", 15),
+    ] {
         let checks = listed_checks(chip);
         assert!(checks.len() >= least, "{chip} has {}", checks.len());
         for check in &checks {
-            assert!(check["signal"].is_string() && check["about"] != "", "{check}");
+            assert!(
+                check["signal"].is_string() && check["about"] != "",
+                "{check}"
+            );
             // A name wins over a group, which could then never be run.
             let name = check["check"].as_str().unwrap();
-            assert!(!checks.iter().any(|other| other["group"] == name.to_lowercase()), "{name}");
+            assert!(
+                !checks
+                    .iter()
+                    .any(|other| other["group"] == name.to_lowercase()),
+                "{name}"
+            );
         }
     }
 }
@@ -104,10 +129,15 @@ fn every_chip_has_its_share_of_checks_and_each_names_a_signal() {
 fn only_the_checks_that_strain_deflection_need_force() {
     let bench = Bench::initialised("m61206");
     for check in ["fH2", "fH3", "HSTO", "SVC", "VRsc1", "VRsc2", "VRpo2"] {
-        bench.refused(&format!("m61206 check {check}"), 5).says("--force");
+        bench
+            .refused(&format!("m61206 check {check}"), 5)
+            .says("--force");
     }
     let outcome = Bench::new().json("m61206 check fH1 --init");
-    assert!((15_300.0..=16_100.0).contains(&outcome["measured"].as_f64().unwrap()), "{outcome}");
+    assert!(
+        (15_300.0..=16_100.0).contains(&outcome["measured"].as_f64().unwrap()),
+        "{outcome}"
+    );
 }
 
 #[test]
@@ -121,15 +151,35 @@ fn on_the_simulator_every_check_passes_or_is_not_measured() {
     ] {
         let count = listed_checks(chip).len();
         for unit in [0, 7] {
-            let ran = Bench::new().run(&format!("--bus sim:{unit} {chip} check all --init --force --json")).exits(3);
-            let outcomes: Vec<Value> = ran.objects().into_iter().filter(|line| line["check"].is_string()).collect();
+            let ran = Bench::new()
+                .run(&format!(
+                    "--bus sim:{unit} {chip} check all --init --force --json"
+                ))
+                .exits(3);
+            let outcomes: Vec<Value> = ran
+                .objects()
+                .into_iter()
+                .filter(|line| line["check"].is_string())
+                .collect();
             let ended = |result: &str| -> Vec<&str> {
-                let matching = outcomes.iter().filter(|outcome| outcome["result"] == result);
-                matching.map(|outcome| outcome["check"].as_str().unwrap()).collect()
+                let matching = outcomes
+                    .iter()
+                    .filter(|outcome| outcome["result"] == result);
+                matching
+                    .map(|outcome| outcome["check"].as_str().unwrap())
+                    .collect()
             };
             let (passed, unmeasured) = (ended("pass"), ended("not-measured"));
-            assert_eq!(passed.len() + unmeasured.len(), count, "{chip} on unit {unit} failed {:?}", ended("fail"));
-            assert!(passed.len() >= 20 && passed.contains(&modelled), "{chip} passed only {passed:?}");
+            assert_eq!(
+                passed.len() + unmeasured.len(),
+                count,
+                "{chip} on unit {unit} failed {:?}",
+                ended("fail")
+            );
+            assert!(
+                passed.len() >= 20 && passed.contains(&modelled),
+                "{chip} passed only {passed:?}"
+            );
             assert!(unmeasured.contains(&not_modelled), "{chip}");
         }
     }
@@ -146,7 +196,12 @@ fn the_simulators_answers_follow_its_registers_and_its_input() {
     assert!(codes.contains(&1), "{codes:?}");
 
     bench.ok("sim signal off");
-    for line in ["m61206 check Ymax", "ta1270af check F300", "ta1211n check GR", "cxa3503r check GMAX"] {
+    for line in [
+        "m61206 check Ymax",
+        "ta1270af check F300",
+        "ta1211n check GR",
+        "cxa3503r check GMAX",
+    ] {
         bench.run(&format!("{line} --init")).exits(1);
     }
 }

@@ -14,8 +14,7 @@ const M61206_STANDARD: &str = "00=40 01=20 02=00 03=00 04=20 05=40 06=88 07=40 0
 const M61206_POWER_ON: &str = "00=40 01=20 02=00 03=00 04=20 05=40 06=80 07=40 08=40 09=F0 0A=80 0B=40 0C=40 0D=80 \
     0E=80 0F=80 10=24 11=20 12=00 13=00 14=04 15=00 16=00 17=00 18=00 1C=00";
 const TA1270_PRESET: &str = "00=80 01=80 02=80 03=80 04=80 05=80 06=80";
-const TA1211_PRESET: &str =
-    "00=7F 01=80 02=40 03=80 04=40 05=40 06=C0 07=38 08=80 09=80 0A=80 0B=40 0C=40 0D=88 0E=00 0F=3C";
+const TA1211_PRESET: &str = "00=7F 01=80 02=40 03=80 04=40 05=40 06=C0 07=38 08=80 09=80 0A=80 0B=40 0C=40 0D=88 0E=00 0F=3C";
 /// The serial data's initial settings for measuring.
 const CXA3503_STANDARD: &str = "00=46 01=8A 02=8A 03=3F 04=9F 05=9F 06=FF 07=FF 08=00 09=80 0A=00 0B=80 0C=1F 0D=00 \
     0E=00 0F=08 28=74 29=00 2A=04 2B=10 2C=00 10=00";
@@ -29,7 +28,11 @@ fn hex(text: &str) -> u8 {
 
 /// `05=7F 06=8C`, as registers and their bytes.
 pub fn bytes(text: &str) -> Vec<(u8, u8)> {
-    let pair = |pair: &str| pair.split_once('=').map(|(register, byte)| (hex(register), hex(byte))).unwrap();
+    let pair = |pair: &str| {
+        pair.split_once('=')
+            .map(|(register, byte)| (hex(register), hex(byte)))
+            .unwrap()
+    };
     text.split_whitespace().map(pair).collect()
 }
 
@@ -52,7 +55,11 @@ fn assert_rows(chip: &str, rows: &[(&str, &str, &str)]) {
     for (row, settings, expected) in rows {
         // A dry run leaves the shadow at the standard conditions for the next row.
         let ran = bench.ok(&format!("{chip} set {settings} --force --dry-run"));
-        assert_eq!(writes(chip, ran.out.lines()), bytes(expected), "{chip}, {row}");
+        assert_eq!(
+            writes(chip, ran.out.lines()),
+            bytes(expected),
+            "{chip}, {row}"
+        );
     }
 }
 
@@ -66,8 +73,16 @@ fn m61206_fields_give_the_bytes_of_its_test_conditions() {
             ("DLPL", "rf-delay=127", "00=7F"),
             ("VAF", "audio-mute=on", "03=80"),
             ("GEAu", "audio-ext=external audio-att=127", "02=40 03=7F"),
-            ("FM-RFAGC2", "split=split-carrier fm-radio=on", "00=C0 0C=C0"),
-            ("FBY", "trap-off=on contrast=127 video-input=ext color=0", "02=10 05=7F 06=8C 08=00"),
+            (
+                "FM-RFAGC2",
+                "split=split-carrier fm-radio=on",
+                "00=C0 0C=C0",
+            ),
+            (
+                "FBY",
+                "trap-off=on contrast=127 video-input=ext color=0",
+                "02=10 05=7F 06=8C 08=00",
+            ),
             ("CRF", "trap-fine=2", "12=02"),
             ("YDL2", "video-input=ext y-delay=1", "06=8D"),
             ("YDL4", "video-input=ext y-delay=3", "06=8F"),
@@ -121,7 +136,11 @@ fn ta1270_fields_give_the_bytes_of_their_test_notes() {
                 ("S3, NTSC2", "output-mode=rgb-ntsc2", "06=83"),
                 ("S5", "switch-offset=on", "04=88"),
                 ("S6, highest", "y-black=15", "04=F0"),
-                ("S6, lowest with the offset", "y-black=0 switch-offset=on", "04=08"),
+                (
+                    "S6, lowest with the offset",
+                    "y-black=0 switch-offset=on",
+                    "04=08",
+                ),
                 ("S7", "by-black=62", "06=F8"),
                 ("S8", "ry-black=0", "05=00"),
                 ("D1", "gate-phase=early", "05=82"),
@@ -153,8 +172,16 @@ fn ta1211n_fields_give_the_bytes_of_its_bus_map() {
             ("note 39", "tint=255", "03=FF"),
             ("note 40", "flesh=on flesh-range=33deg", "0D=90"),
             ("note 45", "brightness=0", "01=00"),
-            ("note 48", "sub-contrast=15 white-peak-slice=105ire", "07=3F 0E=02"),
-            ("note 59", "service=on cutoff-r=255 cutoff-g=0 cutoff-b=128", "08=FF 09=00 0A=80 0E=80"),
+            (
+                "note 48",
+                "sub-contrast=15 white-peak-slice=105ire",
+                "07=3F 0E=02",
+            ),
+            (
+                "note 59",
+                "service=on cutoff-r=255 cutoff-g=0 cutoff-b=128",
+                "08=FF 09=00 0A=80 0E=80",
+            ),
             ("note 60", "drive-g=127 drive-b=0", "0B=7F 0C=00"),
             ("note 61", "picture-mute=on", "00=FF"),
             ("note 65", "blue-back=on", "0C=C0"),
@@ -162,7 +189,11 @@ fn ta1211n_fields_give_the_bytes_of_its_bus_map() {
             ("note 73", "rgb-contrast=0", "06=80"),
             ("note 75", "brightness-link=on rgb-brightness=127", "05=FF"),
             ("note 85", "osd-contrast=2.5V", "06=40"),
-            ("the bus map", "input-axes=uv dac1=on dac2=on dac3=on", "0B=C0 0D=89 0E=04 0F=BC"),
+            (
+                "the bus map",
+                "input-axes=uv dac1=on dac2=on dac3=on",
+                "0B=C0 0D=89 0E=04 0F=BC",
+            ),
         ],
     );
 }
@@ -173,8 +204,16 @@ fn cxa3503r_fields_give_the_words_of_its_measuring_conditions() {
         "cxa3503r",
         &[
             ("GRGBMAX", "CONT=FFh MODE=0", "03=FF 0F=00"),
-            ("ΔGsc1", "contrast=26h sub-contrast-r=0 sub-contrast-b=9Ah", "03=26 04=00 05=9A"),
-            ("ΔVsb2", "U-BRT=1Ah sub-bright-r=FFh sub-bright-b=0", "00=1A 01=FF 02=00"),
+            (
+                "ΔGsc1",
+                "contrast=26h sub-contrast-r=0 sub-contrast-b=9Ah",
+                "03=26 04=00 05=9A",
+            ),
+            (
+                "ΔVsb2",
+                "U-BRT=1Ah sub-bright-r=FFh sub-bright-b=0",
+                "00=1A 01=FF 02=00",
+            ),
             ("VBL1", "black-limiter=0", "0C=00"),
             ("VWL2", "white-limiter=3", "0C=7F"),
             ("θ2", "color=40h hue=FFh", "0A=40 0B=FF"),
@@ -189,9 +228,21 @@ fn cxa3503r_fields_give_the_words_of_its_measuring_conditions() {
             ("IPS21", "ps2=on", "10=04"),
             ("IPS41", "ps4=on", "10=10"),
             ("ISG1", "sync-gen=on", "10=20"),
-            ("the data map, 28H", "SLRGT=on sample-hold=shs2 panel=lcx032 aspect=16:9 system=pal", "28=93"),
-            ("the data map, 29H", "SLFR=on clamp=external-porch hdo-polarity=negative", "29=29"),
-            ("the data map, 2AH", "SLDWN=on sync-polarity=positive SLEXVD=on", "2A=09"),
+            (
+                "the data map, 28H",
+                "SLRGT=on sample-hold=shs2 panel=lcx032 aspect=16:9 system=pal",
+                "28=93",
+            ),
+            (
+                "the data map, 29H",
+                "SLFR=on clamp=external-porch hdo-polarity=negative",
+                "29=29",
+            ),
+            (
+                "the data map, 2AH",
+                "SLDWN=on sync-polarity=positive SLEXVD=on",
+                "2A=09",
+            ),
         ],
     );
 }
@@ -205,7 +256,11 @@ fn init_writes_the_standard_conditions_and_starts_the_outputs_last() {
         ("ta1211n", TA1211_PRESET),
         ("cxa3503r", CXA3503_STANDARD),
     ] {
-        assert_eq!(writes(chip, Bench::new().sent(&format!("{chip} init"))), bytes(standard), "{chip}");
+        assert_eq!(
+            writes(chip, Bench::new().sent(&format!("{chip} init"))),
+            bytes(standard),
+            "{chip}"
+        );
     }
 }
 
@@ -223,13 +278,19 @@ fn a_fresh_shadow_and_a_fresh_simulated_chip_hold_the_power_on_values() {
         let assumed: Vec<_> = (dump["registers"].as_array().unwrap().iter())
             .map(|register| json!([register["register"], register["value"], register["source"]]))
             .collect();
-        let expected: Vec<_> = power_on.iter().map(|(register, byte)| json!([register, byte, "assumed"])).collect();
+        let expected: Vec<_> = power_on
+            .iter()
+            .map(|(register, byte)| json!([register, byte, "assumed"]))
+            .collect();
         assert_eq!(assumed, expected, "{chip}");
 
         bench.ok(&format!("{chip} init"));
         bench.ok("sim power-cycle");
         let held = bench.registers("sim", chip);
-        let held: Vec<_> = power_on.iter().map(|(register, _)| (*register, held[usize::from(*register)])).collect();
+        let held: Vec<_> = power_on
+            .iter()
+            .map(|(register, _)| (*register, held[usize::from(*register)]))
+            .collect();
         assert_eq!(held, power_on, "the simulated {chip}");
     }
 }

@@ -6,21 +6,46 @@ use crate::bench::{Bench, Ran};
 
 fn with_format_1() -> Bench {
     let bench = Bench::new();
-    bench.shell(concat!("cp -R '", env!("CARGO_MANIFEST_DIR"), "/tests/samples/format-1/.' .")).exits(0);
+    bench
+        .shell(concat!(
+            "cp -R '",
+            env!("CARGO_MANIFEST_DIR"),
+            "/tests/samples/format-1/.' ."
+        ))
+        .exits(0);
     bench
 }
 
 #[test]
 fn a_shadow_keeps_its_sources_its_history_and_what_is_to_be_put_back() {
     let bench = with_format_1();
-    let fields = bench.ok("m61206 dump --json").says("vif-defeat = on").object()["fields"].clone();
-    let known = |name: &str| (fields[name]["code"].as_u64().unwrap(), fields[name]["source"].as_str().unwrap());
+    let fields = bench
+        .ok("m61206 dump --json")
+        .says("vif-defeat = on")
+        .object()["fields"]
+        .clone();
+    let known = |name: &str| {
+        (
+            fields[name]["code"].as_u64().unwrap(),
+            fields[name]["source"].as_str().unwrap(),
+        )
+    };
     assert_eq!(
         [known("contrast"), known("color"), known("v_size")],
         [(0x12, "written"), (0x33, "unsure"), (0x20, "assumed")]
     );
-    assert_eq!(bench.sent("m61206 restore"), ["w2@0x5d 0x05 0x12", "w2@0x5d 0x07 0x40", "w2@0x5d 0x08 0x33"]);
-    assert_eq!([bench.sent("m61206 undo"), bench.sent("m61206 undo")], [["w2@0x5d 0x08 0x40"], ["w2@0x5d 0x05 0x11"]]);
+    assert_eq!(
+        bench.sent("m61206 restore"),
+        [
+            "w2@0x5d 0x05 0x12",
+            "w2@0x5d 0x07 0x40",
+            "w2@0x5d 0x08 0x33"
+        ]
+    );
+    assert_eq!(
+        [bench.sent("m61206 undo"), bench.sent("m61206 undo")],
+        [["w2@0x5d 0x08 0x40"], ["w2@0x5d 0x05 0x11"]]
+    );
     assert_eq!(bench.registers("sim", "ta1211n")[0x03], 0x07);
 }
 
@@ -29,7 +54,11 @@ fn presets_load() {
     for file in ["preset.toml", "dump.json"] {
         assert_eq!(
             with_format_1().sent(&format!("--bus sim:1 m61206 load {file}")),
-            ["w2@0x5d 0x01 0x5d", "w2@0x5d 0x07 0x00", "w2@0x5d 0x09 0x59"]
+            [
+                "w2@0x5d 0x01 0x5d",
+                "w2@0x5d 0x07 0x00",
+                "w2@0x5d 0x09 0x59"
+            ]
         );
     }
 }
@@ -37,7 +66,8 @@ fn presets_load() {
 #[test]
 fn records_are_reported() {
     let report = with_format_1().json("report records.jsonl");
-    let totals = ["records", "skipped_lines", "passed", "failed", "unfinished"].map(|key| report[key].clone());
+    let totals = ["records", "skipped_lines", "passed", "failed", "unfinished"]
+        .map(|key| report[key].clone());
     assert_eq!(totals, [4, 0, 1, 1, 1].map(|count| json!(count)));
     assert_eq!(report["measurements"][1]["mean"], 17000.0);
 }
@@ -55,10 +85,19 @@ fn a_profile_and_a_config_file_with_every_key_work() {
         )
     };
     assert_eq!(
-        run("sample-chip init --trace").exits(0).prints("sim:9").transfers(),
+        run("sample-chip init --trace")
+            .exits(0)
+            .prints("sim:9")
+            .transfers(),
         ["r1@0x20", "w2@0x20 0x01 0x08", "w2@0x20 0x00 0x10"]
     );
-    assert_eq!(run("sample check V3 --json").exits(0).object()["measured"], 1.25);
-    assert_eq!(run("sample rest --trace").exits(0).transfers()[1..], ["w2@0x20 0x01 0x09", "w2@0x20 0x00 0x00"]);
+    assert_eq!(
+        run("sample check V3 --json").exits(0).object()["measured"],
+        1.25
+    );
+    assert_eq!(
+        run("sample rest --trace").exits(0).transfers()[1..],
+        ["w2@0x20 0x01 0x09", "w2@0x20 0x00 0x00"]
+    );
     run("sample align").exits(0).prints("everything");
 }

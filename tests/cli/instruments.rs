@@ -11,18 +11,28 @@ use crate::terminal::{Terminal, pseudo_terminal};
 const MULTIMETER: &str = "HEWLETT-PACKARD,34401A,0,11-5-2\n";
 
 /// Answers each command until the other end closes, and returns the commands. A `|` in an answer is a pause.
-fn serve(stream: impl Read, mut replies: impl Write, mut answer: impl FnMut(&str) -> String) -> Vec<String> {
+fn serve(
+    stream: impl Read,
+    mut replies: impl Write,
+    mut answer: impl FnMut(&str) -> String,
+) -> Vec<String> {
     let heard = |command: &String| {
         for (index, piece) in answer(command).split('|').enumerate() {
             thread::sleep(Duration::from_millis(if index == 0 { 0 } else { 20 }));
             let _ = replies.write_all(piece.as_bytes());
         }
     };
-    BufReader::new(stream).lines().map_while(Result::ok).inspect(heard).collect()
+    BufReader::new(stream)
+        .lines()
+        .map_while(Result::ok)
+        .inspect(heard)
+        .collect()
 }
 
 /// The instrument's `--meter` text, and what it will have heard.
-fn on_tcp(answer: impl FnMut(&str) -> String + Send + 'static) -> (String, JoinHandle<Vec<String>>) {
+fn on_tcp(
+    answer: impl FnMut(&str) -> String + Send + 'static,
+) -> (String, JoinHandle<Vec<String>>) {
     let listener = TcpListener::bind("127.0.0.1:0").unwrap();
     let meter = format!("scpi:{}", listener.local_addr().unwrap());
     let server = thread::spawn(move || {
@@ -34,7 +44,10 @@ fn on_tcp(answer: impl FnMut(&str) -> String + Send + 'static) -> (String, JoinH
 }
 
 /// Gives these replies to its queries in turn, and the last one from then on.
-fn replying(identity: &'static str, replies: &'static [&'static str]) -> impl FnMut(&str) -> String + Send {
+fn replying(
+    identity: &'static str,
+    replies: &'static [&'static str],
+) -> impl FnMut(&str) -> String + Send {
     let mut asked = 0;
     move |command| match command {
         "*IDN?" => identity.to_owned(),
@@ -54,13 +67,26 @@ fn impatient_bench() -> Bench {
 
 #[test]
 fn a_reading_is_taken_once_it_has_settled_and_the_panel_is_handed_back() {
-    let (meter, server) =
-        on_tcp(replying(MULTIMETER, &["+9.9E37\n", "+1.2E+04\n", "+1.55E+04\n", "+1.5|7340|0E+04\r|\n"]));
+    let (meter, server) = on_tcp(replying(
+        MULTIMETER,
+        &[
+            "+9.9E37\n",
+            "+1.2E+04\n",
+            "+1.55E+04\n",
+            "+1.5|7340|0E+04\r|\n",
+        ],
+    ));
     let result = impatient_bench().json(&format!("m61206 check fH1 --meter {meter}"));
-    assert_eq!((result["measured"].as_f64(), result["meter"].as_str()), (Some(15734.0), Some(MULTIMETER.trim())));
+    assert_eq!(
+        (result["measured"].as_f64(), result["meter"].as_str()),
+        (Some(15734.0), Some(MULTIMETER.trim()))
+    );
     let mut heard = server.join().unwrap();
     heard.dedup();
-    assert_eq!(heard, ["*IDN?", "SYST:REM", "CONF:FREQ", "READ?", "SYST:LOC"]);
+    assert_eq!(
+        heard,
+        ["*IDN?", "SYST:REM", "CONF:FREQ", "READ?", "SYST:LOC"]
+    );
 }
 
 #[test]
@@ -77,11 +103,19 @@ fn no_bad_reply_steers_or_passes() {
     thread::scope(|scope| {
         for (replies, cause) in cases {
             scope.spawn(move || {
-                let (bench, (meter, server)) = (impatient_bench(), on_tcp(replying(MULTIMETER, replies)));
-                bench.run(&format!("m61206 align vif-vco --meter {meter}")).exits(3).says(cause);
+                let (bench, (meter, server)) =
+                    (impatient_bench(), on_tcp(replying(MULTIMETER, replies)));
+                bench
+                    .run(&format!("m61206 align vif-vco --meter {meter}"))
+                    .exits(3)
+                    .says(cause);
                 let registers = bench.registers("sim", "m61206");
                 assert_eq!(
-                    (registers[0x01], registers[0x07], server.join().unwrap().pop().unwrap().as_str()),
+                    (
+                        registers[0x01],
+                        registers[0x07],
+                        server.join().unwrap().pop().unwrap().as_str()
+                    ),
                     (0x20, 0x40, "SYST:LOC")
                 );
             });
@@ -94,9 +128,16 @@ fn a_reading_that_never_settles_is_an_error() {
     let mut hertz = 15_000;
     let (meter, _) = on_tcp(move |command| {
         hertz += 50;
-        if command == "READ?" { format!("{hertz}\n") } else { replying(MULTIMETER, &[])(command) }
+        if command == "READ?" {
+            format!("{hertz}\n")
+        } else {
+            replying(MULTIMETER, &[])(command)
+        }
     });
-    impatient_bench().run(&format!("m61206 check fH1 --meter {meter}")).exits(3).says("does not settle");
+    impatient_bench()
+        .run(&format!("m61206 check fH1 --meter {meter}"))
+        .exits(3)
+        .says("does not settle");
 }
 
 #[test]
@@ -112,7 +153,10 @@ fn a_late_reply_does_not_answer_the_next_query() {
         }
     });
     let ran = impatient_bench()
-        .piped(&format!("run - --keep-going --json --meter {meter}"), "m61206 check fH1\nm61206 check fH1\n")
+        .piped(
+            &format!("run - --keep-going --json --meter {meter}"),
+            "m61206 check fH1\nm61206 check fH1\n",
+        )
         .exits(3);
     assert_eq!(ran.objects()[1]["readings"][0]["value"], 17000.0);
 }
@@ -126,13 +170,25 @@ fn echo_prompts_and_headers_are_seen_through() {
     };
     let instruments = [
         on_tcp(fluke),
-        on_tcp(replying("|Welcome to the instrument\r\nSCPI> Maker,Model,1,2\r\nSCPI> ", &["+1.5734E+04\r\nSCPI> "])),
-        on_tcp(replying("Rigol Technologies,DM3058,1,1\n", &["#9000000014 1.57340000e+04\n"])),
-        on_tcp(replying("Siglent Technologies,SDS1104X-E,1,1\n", &["C1:PAVA FREQ,1.5734E+04Hz\n"])),
+        on_tcp(replying(
+            "|Welcome to the instrument\r\nSCPI> Maker,Model,1,2\r\nSCPI> ",
+            &["+1.5734E+04\r\nSCPI> "],
+        )),
+        on_tcp(replying(
+            "Rigol Technologies,DM3058,1,1\n",
+            &["#9000000014 1.57340000e+04\n"],
+        )),
+        on_tcp(replying(
+            "Siglent Technologies,SDS1104X-E,1,1\n",
+            &["C1:PAVA FREQ,1.5734E+04Hz\n"],
+        )),
     ];
     let bench = impatient_bench();
     for (meter, _) in instruments {
-        assert_eq!(bench.json(&format!("m61206 check fH1 --meter {meter}"))["measured"], 15734.0);
+        assert_eq!(
+            bench.json(&format!("m61206 check fH1 --meter {meter}"))["measured"],
+            15734.0
+        );
     }
 }
 
@@ -144,16 +200,24 @@ fn serial_ports_and_usbtmc_carry_the_same_conversation() {
         let held_open = std::fs::File::open(&path).unwrap();
         let mut modes = rustix::termios::tcgetattr(&held_open).unwrap();
         modes.make_raw();
-        rustix::termios::tcsetattr(&held_open, rustix::termios::OptionalActions::Now, &modes).unwrap();
+        rustix::termios::tcsetattr(&held_open, rustix::termios::OptionalActions::Now, &modes)
+            .unwrap();
         // This one is deaf until it has been put in remote mode.
         let (mut is_remote, mut answer) = (name == "usbtmc0", replying(MULTIMETER, &["15734\n"]));
         let server = thread::spawn(move || {
             serve(&controller, &controller, |command| {
                 is_remote |= command == "SYST:REM";
-                if is_remote { answer(command) } else { String::new() }
+                if is_remote {
+                    answer(command)
+                } else {
+                    String::new()
+                }
             })
         });
-        assert_eq!(bench.json(&format!("m61206 check fH1 --meter scpi:./{name}"))["measured"], 15734.0);
+        assert_eq!(
+            bench.json(&format!("m61206 check fH1 --meter scpi:./{name}"))["measured"],
+            15734.0
+        );
         drop(held_open);
         assert_eq!(server.join().unwrap().pop().unwrap(), "SYST:LOC");
     }
@@ -163,7 +227,12 @@ fn serial_ports_and_usbtmc_carry_the_same_conversation() {
 fn the_config_file_routes_readings_and_adds_dialects() {
     let (scope, scope_heard) = on_tcp(|command| match command {
         "*IDN?" => "RIGOL TECHNOLOGIES,DS1054Z,1,1\n".to_owned(),
-        width => if width.contains("NWID") { "3.0e-5\n" } else { "3.4e-5\n" }.to_owned(),
+        width => if width.contains("NWID") {
+            "3.0e-5\n"
+        } else {
+            "3.4e-5\n"
+        }
+        .to_owned(),
     });
     let (counter, counter_heard) = on_tcp(replying("ACME,Count-o-matic,1,1\n", &["15.734\n"]));
     let bench = Bench::initialised("m61206");
@@ -174,25 +243,44 @@ fn the_config_file_routes_readings_and_adds_dialects() {
     );
     bench.write("config/tvchip/config.toml", config);
     let results = bench
-        .piped("run - --json", "m61206 check fH1\ncxa3503r align afc --init\nm61206 check fH1\n")
+        .piped(
+            "run - --json",
+            "m61206 check fH1\ncxa3503r align afc --init\nm61206 check fH1\n",
+        )
         .exits(0)
         .objects();
     assert_eq!(
-        (results[0]["measured"].as_f64(), results[1]["measured"].as_f64().map(f64::round)),
+        (
+            results[0]["measured"].as_f64(),
+            results[1]["measured"].as_f64().map(f64::round)
+        ),
         (Some(15734.0), Some(47.0))
     );
     assert_eq!(
-        counter_heard.join().unwrap().iter().filter(|command| ["*IDN?", "BYE"].contains(&command.as_str())).count(),
+        counter_heard
+            .join()
+            .unwrap()
+            .iter()
+            .filter(|command| ["*IDN?", "BYE"].contains(&command.as_str()))
+            .count(),
         2
     );
-    assert!(scope_heard.join().unwrap().contains(&":MEAS:ITEM? NWID,CHAN2".to_owned()));
+    assert!(
+        scope_heard
+            .join()
+            .unwrap()
+            .contains(&":MEAS:ITEM? NWID,CHAN2".to_owned())
+    );
 }
 
 #[test]
 fn an_instrument_that_cannot_take_a_reading_is_found_out_first() {
     let (meter, _) = on_tcp(replying(MULTIMETER, &[]));
     Bench::new()
-        .refused(&format!("m61206 align vif-vco v-size --init --meter {meter}"), 3)
+        .refused(
+            &format!("m61206 align vif-vco v-size --init --meter {meter}"),
+            3,
+        )
         .says("no query for peak-to-peak");
 }
 
@@ -200,7 +288,12 @@ fn an_instrument_that_cannot_take_a_reading_is_found_out_first() {
 fn tune_goes_on_when_its_meter_fails() {
     let (meter, _) = on_tcp(replying(MULTIMETER, &["2.25\n", "garbage\n"]));
     let bench = impatient_bench();
-    let mut terminal = Terminal::start(bench.command(&format!("m61206 tune vif-vco --meter {meter}")));
-    terminal.shows(&["pin 60: 2.25 V"]).shows(&["gave no reading"]).press("+").shows(&[">vif-vco", "33"]);
+    let mut terminal =
+        Terminal::start(bench.command(&format!("m61206 tune vif-vco --meter {meter}")));
+    terminal
+        .shows(&["pin 60: 2.25 V"])
+        .shows(&["gave no reading"])
+        .press("+")
+        .shows(&[">vif-vco", "33"]);
     assert_eq!(terminal.press("q").ends(), Some(0));
 }

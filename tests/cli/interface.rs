@@ -27,18 +27,32 @@ fn help_opens_with_examples_at_every_level_and_they_are_sound_commands() {
     let (mut to_visit, mut visited) = (vec![String::new()], 0);
     while let Some(command) = to_visit.pop() {
         let help = bench.ok(&format!("{command} --help")).out;
-        assert!(help.starts_with("Examples:\n  tvchip "), "{command}:\n{help}");
+        assert!(
+            help.starts_with("Examples:\n  tvchip "),
+            "{command}:\n{help}"
+        );
         to_visit.extend(
-            listed(&help).into_iter().filter(|name| !name.starts_with("ta12")).map(|name| format!("{command} {name}")),
+            listed(&help)
+                .into_iter()
+                .filter(|name| !name.starts_with("ta12"))
+                .map(|name| format!("{command} {name}")),
         );
         visited += 1;
-        let examples =
-            help.lines().skip(1).take_while(|line| !line.is_empty()).filter_map(|line| line.strip_prefix("  tvchip "));
+        let examples = help
+            .lines()
+            .skip(1)
+            .take_while(|line| !line.is_empty())
+            .filter_map(|line| line.strip_prefix("  tvchip "));
         for example in examples.filter(|example| !example.contains(['|', '>'])) {
             let ran = bench.run(&format!("{example} --dry-run"));
-            let is_about_surroundings =
-                ["cannot read", "tune has no", "to undo", "no status"].iter().any(|cause| ran.err.contains(cause));
-            assert!(ran.code != 2 || is_about_surroundings, "{example}: {}", ran.err);
+            let is_about_surroundings = ["cannot read", "tune has no", "to undo", "no status"]
+                .iter()
+                .any(|cause| ran.err.contains(cause));
+            assert!(
+                ran.code != 2 || is_about_surroundings,
+                "{example}: {}",
+                ran.err
+            );
         }
     }
     assert!(visited > 50, "{visited}");
@@ -47,12 +61,19 @@ fn help_opens_with_examples_at_every_level_and_they_are_sound_commands() {
 #[test]
 fn a_mistaken_name_gets_the_right_one() {
     let bench = Bench::new();
-    bench.refused("ta1270 status", 2).says("ta1270af or ta1270bfg");
-    bench.refused("m6126 status", 2).says("did you mean m61206?");
+    bench
+        .refused("ta1270 status", 2)
+        .says("ta1270af or ta1270bfg");
+    bench
+        .refused("m6126 status", 2)
+        .says("did you mean m61206?");
     bench.refused("set contrast 1", 2).says("tvchip CHIP set");
     bench.refused("m61206 wake", 2);
     bench.run("").exits(2).says("Examples:");
-    assert_eq!(bench.run("m61206 sett --json").exits(2).object()["error"]["kind"], "usage");
+    assert_eq!(
+        bench.run("m61206 sett --json").exits(2).object()["error"]["kind"],
+        "usage"
+    );
 }
 
 #[test]
@@ -69,7 +90,12 @@ fn outside_text_cannot_drive_the_terminal() {
     ] {
         assert!(!bench.run(line).exits(2).err.contains('\x1b'), "{line}");
     }
-    Ran::of(bench.command("m61206 set contrast").arg(std::ffi::OsStr::from_bytes(b"\xff"))).exits(2);
+    Ran::of(
+        bench
+            .command("m61206 set contrast")
+            .arg(std::ffi::OsStr::from_bytes(b"\xff")),
+    )
+    .exits(2);
 }
 
 #[test]
@@ -79,7 +105,10 @@ fn colour_is_only_for_a_terminal_that_wants_it() {
         let mut command = bench.command("m61206 align vif-vco");
         command.env("NO_COLOR", no_colour);
         let mut terminal = Terminal::start(command);
-        assert_eq!((terminal.ends(), terminal.has_colour()), (Some(0), has_colour));
+        assert_eq!(
+            (terminal.ends(), terminal.has_colour()),
+            (Some(0), has_colour)
+        );
     }
     let piped = bench.ok("m61206 align vif-vco");
     assert!(!(piped.out + &piped.err).contains('\x1b'));
@@ -125,22 +154,43 @@ fn quiet_prints_only_what_was_asked_for() {
 
 #[test]
 fn output_that_is_lost_is_an_error() {
-    Bench::new().shell("tvchip m61206 dump >/dev/full").exits(3).says("cannot write the output");
+    Bench::new()
+        .shell("tvchip m61206 dump >/dev/full")
+        .exits(3)
+        .says("cannot write the output");
 }
 
 #[test]
 fn fields_gives_the_reason_for_each_mark() {
     let bench = Bench::new();
     bench.ok("m61206 fields").prints("inferred: h-phase");
-    bench.ok("m61206 fields 'H Start'").prints("critical").prints("H Stop");
-    assert_eq!(bench.json("m61206 fields")["fields"]["h_phase"]["bits"], "15[7]+09[7:4]");
+    bench
+        .ok("m61206 fields 'H Start'")
+        .prints("critical")
+        .prints("H Stop");
+    assert_eq!(
+        bench.json("m61206 fields")["fields"]["h_phase"]["bits"],
+        "15[7]+09[7:4]"
+    );
 }
 
 #[test]
 fn the_manual_page_has_every_command() {
     let bench = Bench::new();
-    let page = bench.ok("man").prints(".TH TVCHIP 1").prints("EXIT STATUS").out;
-    for name in [listed(&bench.ok("--help").out), listed(&bench.ok("cxa3503r --help").out)].concat() {
-        assert!(page.contains(&format!("{name}\\fR")) || page.contains(&format!("\\fB{name} ")), "{name}");
+    let page = bench
+        .ok("man")
+        .prints(".TH TVCHIP 1")
+        .prints("EXIT STATUS")
+        .out;
+    for name in [
+        listed(&bench.ok("--help").out),
+        listed(&bench.ok("cxa3503r --help").out),
+    ]
+    .concat()
+    {
+        assert!(
+            page.contains(&format!("{name}\\fR")) || page.contains(&format!("\\fB{name} ")),
+            "{name}"
+        );
     }
 }

@@ -10,28 +10,40 @@ use crate::bench::Bench;
 
 const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 
-fn matches<T>(patterns: &[T], items: &[T], is_gap: &impl Fn(&T) -> bool, fits: &impl Fn(&T, &T) -> bool) -> bool {
+fn matches<T>(
+    patterns: &[T],
+    items: &[T],
+    is_gap: &impl Fn(&T) -> bool,
+    fits: &impl Fn(&T, &T) -> bool,
+) -> bool {
     match patterns.split_first() {
         None => items.is_empty(),
         Some((gap, rest)) if is_gap(gap) => {
             (0..=items.len()).any(|skipped| matches(rest, &items[skipped..], is_gap, fits))
         }
         Some((pattern, rest)) => {
-            items.first().is_some_and(|item| fits(pattern, item)) && matches(rest, &items[1..], is_gap, fits)
+            items.first().is_some_and(|item| fits(pattern, item))
+                && matches(rest, &items[1..], is_gap, fits)
         }
     }
 }
 
 fn line_fits(pattern: &&str, line: &&str) -> bool {
     let characters = |text: &str| text.trim_end().chars().collect::<Vec<_>>();
-    matches(&characters(&pattern.replace("...", "\0")), &characters(line), &|c| *c == '\0', &char::eq)
+    matches(
+        &characters(&pattern.replace("...", "\0")),
+        &characters(line),
+        &|c| *c == '\0',
+        &char::eq,
+    )
 }
 
 fn run_transcript(bench: &Bench, page: &str, block: &str) {
     for exchange in format!("\n{block}").split("\n$ ").skip(1) {
         let (command, shown) = exchange.split_once('\n').unwrap_or((exchange, ""));
         let ran = bench.shell(&format!("exec 2>&1; {command}"));
-        let (shown, printed): (Vec<&str>, Vec<&str>) = (shown.lines().collect(), ran.out.lines().collect());
+        let (shown, printed): (Vec<&str>, Vec<&str>) =
+            (shown.lines().collect(), ran.out.lines().collect());
         assert!(
             matches(&shown, &printed, &|line| *line == "...", &line_fits),
             "{page}: `{command}` printed:\n{}",
@@ -39,9 +51,9 @@ fn run_transcript(bench: &Bench, page: &str, block: &str) {
         );
         assert!(
             ran.code == 0
-                || shown
-                    .iter()
-                    .any(|line| line.starts_with("error:") || line.contains("fail") || line.contains("difference")),
+                || shown.iter().any(|line| line.starts_with("error:")
+                    || line.contains("fail")
+                    || line.contains("difference")),
             "{page}: `{command}` failed"
         );
     }
@@ -59,10 +71,18 @@ fn rehearse(bench: &Bench, page: &str, block: &str) {
         if let Some(arguments) = line.strip_prefix("cargo run --release -- ") {
             bench.ok(arguments);
         } else if let Some(arguments) = line.strip_prefix("tvchip ") {
-            let ran = bench.run(&format!("{} --dry-run", arguments.split(" >").next().unwrap()));
-            let is_about_surroundings =
-                ["cannot read", "standard input", "tune has no"].iter().any(|cause| ran.err.contains(cause));
-            assert!(ran.code != 2 || is_about_surroundings, "{page}: `{line}`: {}", ran.err);
+            let ran = bench.run(&format!(
+                "{} --dry-run",
+                arguments.split(" >").next().unwrap()
+            ));
+            let is_about_surroundings = ["cannot read", "standard input", "tune has no"]
+                .iter()
+                .any(|cause| ran.err.contains(cause));
+            assert!(
+                ran.code != 2 || is_about_surroundings,
+                "{page}: `{line}`: {}",
+                ran.err
+            );
         }
     }
 }
@@ -71,18 +91,31 @@ fn pages() -> Vec<String> {
     let docs = std::fs::read_dir(format!("{ROOT}/docs"))
         .unwrap()
         .map(|entry| format!("docs/{}", entry.unwrap().file_name().display()));
-    docs.filter(|page| page.ends_with(".md")).chain(["README.md".to_owned()]).collect()
+    docs.filter(|page| page.ends_with(".md"))
+        .chain(["README.md".to_owned()])
+        .collect()
 }
 
 #[test]
 fn every_command_does_what_the_manual_shows() {
     for page in pages() {
         let bench = Bench::new();
-        bench.shell(&format!("cp '{ROOT}'/tests/samples/captures/* .; ln -s '{ROOT}/docs' docs")).exits(0);
+        bench
+            .shell(&format!(
+                "cp '{ROOT}'/tests/samples/captures/* .; ln -s '{ROOT}/docs' docs"
+            ))
+            .exits(0);
         let text = std::fs::read_to_string(format!("{ROOT}/{page}")).unwrap();
-        for (kind, block) in text.split("\n```").skip(1).step_by(2).map(|block| block.split_once('\n').unwrap()) {
+        for (kind, block) in text
+            .split("\n```")
+            .skip(1)
+            .step_by(2)
+            .map(|block| block.split_once('\n').unwrap())
+        {
             match (kind, kind.split_once(" file=")) {
-                (_, Some((_, name))) => bench.write(&name.replace("~/.config", "config"), format!("{block}\n")),
+                (_, Some((_, name))) => {
+                    bench.write(&name.replace("~/.config", "config"), format!("{block}\n"))
+                }
                 ("console", _) => run_transcript(&bench, &page, block),
                 ("sh", _) => rehearse(&bench, &page, block),
                 _ => {}
@@ -96,20 +129,36 @@ fn every_link_leads_somewhere_and_the_readme_lists_every_page() {
     let read = |page: &str| std::fs::read_to_string(format!("{ROOT}/{page}")).unwrap();
     for page in pages() {
         let (text, folder) = (read(&page), Path::new(ROOT).join(&page).with_file_name(""));
-        for link in text.split("](").skip(1).filter_map(|rest| rest.split([')', '#']).next()) {
+        for link in text
+            .split("](")
+            .skip(1)
+            .filter_map(|rest| rest.split([')', '#']).next())
+        {
             assert!(folder.join(link).exists(), "{page} links to {link}");
         }
-        assert!(page == "README.md" || read("README.md").contains(&format!("({page})")), "{page}");
+        assert!(
+            page == "README.md" || read("README.md").contains(&format!("({page})")),
+            "{page}"
+        );
     }
 }
 
 #[test]
 fn the_station_script_tells_a_bad_board_from_a_bad_bench() {
     let bench = Bench::new();
-    let station = |surroundings: &str| bench.shell(&format!("{surroundings} sh '{ROOT}/docs/station.sh' 'A 1'"));
+    let station = |surroundings: &str| {
+        bench.shell(&format!("{surroundings} sh '{ROOT}/docs/station.sh' 'A 1'"))
+    };
     station("").exits(0).prints("PASS");
-    station("TVCHIP_METER='exec:echo 0.3'").exits(1).prints("REPAIR");
-    station("TVCHIP_METER='exec:false'").exits(3).prints("BENCH");
+    station("TVCHIP_METER='exec:echo 0.3'")
+        .exits(1)
+        .prints("REPAIR");
+    station("TVCHIP_METER='exec:false'")
+        .exits(3)
+        .prints("BENCH");
     let report = bench.json("report line.jsonl");
-    assert_eq!((report["boards"].as_u64(), report["failed"].as_u64()), (Some(1), Some(1)));
+    assert_eq!(
+        (report["boards"].as_u64(), report["failed"].as_u64()),
+        (Some(1), Some(1))
+    );
 }

@@ -12,10 +12,21 @@ fn a_saved_preset_and_a_json_dump_each_copy_a_board() {
     ] {
         let bench = Bench::initialised(chip);
         bench.ok(&format!("{chip} {change}"));
-        bench.shell(&format!("tvchip {chip} save - | tvchip --bus sim:1 {chip} load -")).exits(0);
-        bench.shell(&format!("tvchip {chip} dump --json | tvchip --bus sim:2 {chip} load -")).exits(0);
+        bench
+            .shell(&format!(
+                "tvchip {chip} save - | tvchip --bus sim:1 {chip} load -"
+            ))
+            .exits(0);
+        bench
+            .shell(&format!(
+                "tvchip {chip} dump --json | tvchip --bus sim:2 {chip} load -"
+            ))
+            .exits(0);
         assert_eq!(
-            [bench.registers("sim:1", chip), bench.registers("sim:2", chip)],
+            [
+                bench.registers("sim:1", chip),
+                bench.registers("sim:2", chip)
+            ],
             [(); 2].map(|()| bench.registers("sim", chip))
         );
     }
@@ -29,9 +40,15 @@ fn assumed_values_are_saved_apart_and_never_loaded() {
     assert!(bench.read("p.toml").contains("\n# h-start = \"off\"\n"));
     bench.write("p.json", bench.ok("m61206 dump --json").out);
     for file in ["p.toml", "p.json"] {
-        assert_eq!(bench.sent(&format!("--bus sim:1 m61206 load {file}")), ["w2@0x5d 0x05 0x03"]);
+        assert_eq!(
+            bench.sent(&format!("--bus sim:1 m61206 load {file}")),
+            ["w2@0x5d 0x05 0x03"]
+        );
     }
-    bench.run("--bus sim:2 m61206 save p.toml").exits(5).says("would empty");
+    bench
+        .run("--bus sim:2 m61206 save p.toml")
+        .exits(5)
+        .says("would empty");
 }
 
 #[test]
@@ -40,11 +57,16 @@ fn a_partial_preset_changes_only_what_it_names_and_meets_the_guards() {
     bench.write("p.csv", b"Feld;Wert\r\nV Shift;3\r\ntint;-45\xb0\r\n");
     bench.refused("m61206 load p.csv", 5).says("h-start");
     bench.ok("m61206 init");
-    assert_eq!(bench.sent("m61206 load p.csv"), ["w2@0x5d 0x07 0x00", "w2@0x5d 0x13 0x13"]);
+    assert_eq!(
+        bench.sent("m61206 load p.csv"),
+        ["w2@0x5d 0x07 0x00", "w2@0x5d 0x13 0x13"]
+    );
     bench.refused("ta1211n load p.csv", 2).says("p.csv:2");
     bench.write("p.xlsx", b"PK\x03\x04....");
     bench.refused("m61206 load p.xlsx", 2).says("as CSV");
-    bench.refused("m61206 load /dev/zero", 2).says("longer than");
+    bench
+        .refused("m61206 load /dev/zero", 2)
+        .says("longer than");
 }
 
 #[test]
@@ -55,9 +77,16 @@ fn diff_exits_1_on_a_difference_and_on_what_is_not_known() {
     bench.run("m61206 diff a").exits(1).prints("64 (assumed)");
     bench.ok("m61206 load a");
     bench.ok("m61206 diff a");
-    let differences = bench.run("--bus /dev/i2c-9999 m61206 diff a b --json").exits(1).object()["differences"].clone();
+    let differences = bench
+        .run("--bus /dev/i2c-9999 m61206 diff a b --json")
+        .exits(1)
+        .object()["differences"]
+        .clone();
     assert_eq!(
-        (differences["contrast"]["right"]["code"].as_u64(), differences["color"]["left"].is_null()),
+        (
+            differences["contrast"]["right"]["code"].as_u64(),
+            differences["color"]["left"].is_null()
+        ),
         (Some(65), true)
     );
 }
@@ -69,11 +98,17 @@ fn half_of_a_split_field_is_saved_loaded_and_compared() {
     bench.ok("m61206 save p.toml");
     bench.write("p.json", bench.ok("m61206 dump --json").out);
     for file in ["p.toml", "p.json"] {
-        assert_eq!(bench.sent(&format!("--bus sim:1 m61206 load {file}")), ["w2@0x5d 0x09 0x59"]);
+        assert_eq!(
+            bench.sent(&format!("--bus sim:1 m61206 load {file}")),
+            ["w2@0x5d 0x09 0x59"]
+        );
     }
     bench.ok("m61206 diff p.toml");
     bench.ok("m61206 write 0x09 0x69");
-    bench.run("m61206 diff p.toml").exits(1).prints("h-phase-in-09");
+    bench
+        .run("m61206 diff p.toml")
+        .exits(1)
+        .prints("h-phase-in-09");
     bench.write("both", "h-phase-in-09 = 0x50\nh-phase = 6");
     bench.refused("m61206 load both", 2).says("on line 1");
 }
@@ -82,7 +117,10 @@ fn half_of_a_split_field_is_saved_loaded_and_compared() {
 fn a_save_that_fails_leaves_the_old_file() {
     let bench = Bench::initialised("m61206");
     bench.write("p", "old");
-    bench.shell("ulimit -f 0; tvchip m61206 save p").exits(2).says("cannot write p");
+    bench
+        .shell("ulimit -f 0; tvchip m61206 save p")
+        .exits(2)
+        .says("cannot write p");
     assert_eq!(bench.read("p"), "old");
     assert!(
         std::fs::read_dir(bench.path(""))

@@ -13,12 +13,18 @@ test4 = false
 #[test]
 fn a_chassis_has_its_own_limits_and_shares_its_chips_shadow() {
     let bench = Bench::new();
-    bench.write("config/tvchip/profiles/Set-7.TOML", format!("\u{feff}{}", CHASSIS.replace('\n', "\r\n")));
+    bench.write(
+        "config/tvchip/profiles/Set-7.TOML",
+        format!("\u{feff}{}", CHASSIS.replace('\n', "\r\n")),
+    );
     bench.ok("set-7 init");
     assert_eq!(bench.ok("m61206 get contrast").out, "50\n");
     bench.refused("set-7 set contrast 101", 2).says("0 to 100");
     bench.refused("set-7 write 5 101", 5);
-    assert_eq!(bench.sent("set-7 set contrast=100% osd-mode=b"), ["w2@0x5d 0x05 0x64", "w2@0x5d 0x09 0xf8"]);
+    assert_eq!(
+        bench.sent("set-7 set contrast=100% osd-mode=b"),
+        ["w2@0x5d 0x05 0x64", "w2@0x5d 0x09 0xf8"]
+    );
     bench.refused("set-7 get test4", 2);
     bench.ok("set-7 align vif-vco");
     bench.ok("set-7 check fH1");
@@ -26,7 +32,10 @@ fn a_chassis_has_its_own_limits_and_shares_its_chips_shadow() {
         .shell("echo w2@0x5d 0x05 0x03 | tvchip capture - --save - | tvchip set-7 load -")
         .exits(0)
         .prints("contrast = 3");
-    bench.shell("tvchip m61206 save - | tvchip --bus sim:1 set-7 load -").exits(2).says("test4");
+    bench
+        .shell("tvchip m61206 save - | tvchip --bus sim:1 set-7 load -")
+        .exits(2)
+        .says("test4");
 }
 
 #[test]
@@ -37,10 +46,25 @@ fn a_broken_profile_stops_only_itself() {
     bench.write("more/m61206.toml", CHASSIS);
     bench.write("more/run.toml", CHASSIS);
     let run = |line: &str| Ran::of(bench.command(line).env("TVCHIP_PROFILES", "more"));
-    run("bad dump").exits(2).says("bad.toml:5: fields.osd-mode.bits: 09[4] overlaps h-phase");
-    run("profile check more/bad.toml").exits(2).says("bad.toml:5");
-    run("chips").exits(0).prints("good").says("bad cannot be used").says("m61206 is built in").says("rename the file");
-    for line in ["good init", "m61206 set contrast 127", "--help", "completions bash", "profile check more/good.toml"] {
+    run("bad dump")
+        .exits(2)
+        .says("bad.toml:5: fields.osd-mode.bits: 09[4] overlaps h-phase");
+    run("profile check more/bad.toml")
+        .exits(2)
+        .says("bad.toml:5");
+    run("chips")
+        .exits(0)
+        .prints("good")
+        .says("bad cannot be used")
+        .says("m61206 is built in")
+        .says("rename the file");
+    for line in [
+        "good init",
+        "m61206 set contrast 127",
+        "--help",
+        "completions bash",
+        "profile check more/good.toml",
+    ] {
         run(line).exits(0);
     }
 }
@@ -61,14 +85,34 @@ fn another_chip_at_the_same_address_does_not_inherit_the_shadow() {
 #[test]
 fn the_flag_beats_the_environment_and_that_beats_the_config_file() {
     let bench = Bench::new();
-    bench.write("config/tvchip/config.toml", "\u{feff}Bus = 'sim:5'\r\nmeter = 'exec:echo 1'\r\n");
-    let bus = |command: &mut std::process::Command| Ran::of(command).exits(0).object()["bus"].clone();
-    assert_eq!(bus(bench.command("m61206 dump --json").env_remove("TVCHIP_BUS")), "sim:5");
+    bench.write(
+        "config/tvchip/config.toml",
+        "\u{feff}Bus = 'sim:5'\r\nmeter = 'exec:echo 1'\r\n",
+    );
+    let bus =
+        |command: &mut std::process::Command| Ran::of(command).exits(0).object()["bus"].clone();
+    assert_eq!(
+        bus(bench.command("m61206 dump --json").env_remove("TVCHIP_BUS")),
+        "sim:5"
+    );
     assert_eq!(bus(&mut bench.command("m61206 dump --json")), "sim");
-    assert_eq!(bus(&mut bench.command("m61206 dump --json --bus sim:6")), "sim:6");
+    assert_eq!(
+        bus(&mut bench.command("m61206 dump --json --bus sim:6")),
+        "sim:6"
+    );
     bench.run("m61206 align vif-vco").exits(1);
-    Ran::of(bench.command("m61206 align vif-vco").env("TVCHIP_METER", "sim")).exits(0);
-    Ran::of(bench.command("m61206 align vif-vco --meter sim").env("TVCHIP_METER", "manual")).exits(0);
+    Ran::of(
+        bench
+            .command("m61206 align vif-vco")
+            .env("TVCHIP_METER", "sim"),
+    )
+    .exits(0);
+    Ran::of(
+        bench
+            .command("m61206 align vif-vco --meter sim")
+            .env("TVCHIP_METER", "manual"),
+    )
+    .exits(0);
 }
 
 #[test]
@@ -80,11 +124,20 @@ fn a_mistake_in_the_config_file_is_named_with_its_line() {
         ("\nbus = sim", "not valid TOML"),
         ("\nformat = 2", "newer tvchip"),
         ("[routes]\nvolts = 'manual'", "dc-volts"),
-        ("[instruments]\na = { meter = 'scpi:./a', dialect = 'fluke45' }", "did you mean fluke-45?"),
-        ("[dialects.a]\nfrequncy.query = 'F?'", "did you mean frequency?"),
+        (
+            "[instruments]\na = { meter = 'scpi:./a', dialect = 'fluke45' }",
+            "did you mean fluke-45?",
+        ),
+        (
+            "[dialects.a]\nfrequncy.query = 'F?'",
+            "did you mean frequency?",
+        ),
     ] {
         bench.write("config/tvchip/config.toml", text);
-        bench.refused("m61206 init", 2).says("config.toml:2").says(cause);
+        bench
+            .refused("m61206 init", 2)
+            .says("config.toml:2")
+            .says(cause);
     }
 }
 

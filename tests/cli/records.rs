@@ -5,7 +5,11 @@ use serde_json::{Value, json};
 use crate::bench::{Bench, Ran};
 
 fn records(bench: &Bench) -> Vec<Value> {
-    bench.read("line.jsonl").lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+    bench
+        .read("line.jsonl")
+        .lines()
+        .map(|line| serde_json::from_str(line).unwrap())
+        .collect()
 }
 
 #[test]
@@ -22,14 +26,33 @@ fn an_awkward_serial_number_stays_text_everywhere() {
     assert!(
         document
             .descendants()
-            .any(|node| node.attribute("name") == Some("serial") && node.attribute("value") == Some(serial))
+            .any(|node| node.attribute("name") == Some("serial")
+                && node.attribute("value") == Some(serial))
     );
-    assert_eq!(document.descendants().filter(|node| node.has_tag_name("failure")).count(), 1);
-    bench.ok("report line.jsonl --csv").prints(r#","'=1+1<&""""#);
+    assert_eq!(
+        document
+            .descendants()
+            .filter(|node| node.has_tag_name("failure"))
+            .count(),
+        1
+    );
+    bench
+        .ok("report line.jsonl --csv")
+        .prints(r#","'=1+1<&""""#);
 
-    bench.run("m61206 align vif-vco --meter 'exec:echo 1' --serial '\x1b[2J' --record line.jsonl").exits(1);
-    assert!(!bench.ok("report line.jsonl").prints("\\u{1b}[2J").out.contains('\x1b'));
-    bench.refused("m61206 align vif-vco --serial '' --record line.jsonl", 2).says("serial number is missing");
+    bench
+        .run("m61206 align vif-vco --meter 'exec:echo 1' --serial '\x1b[2J' --record line.jsonl")
+        .exits(1);
+    assert!(
+        !bench
+            .ok("report line.jsonl")
+            .prints("\\u{1b}[2J")
+            .out
+            .contains('\x1b')
+    );
+    bench
+        .refused("m61206 align vif-vco --serial '' --record line.jsonl", 2)
+        .says("serial number is missing");
 }
 
 #[test]
@@ -41,44 +64,88 @@ fn a_record_says_what_was_measured_with_what_and_when() {
         "format": 1, "serial": "A1", "version": env!("CARGO_PKG_VERSION"), "adapter": "sim-3", "meter": "sim (simulated)",
         "simulated": true, "chip": "m61206", "procedure": "vif-vco", "result": "pass", "min": 2.3, "max": 2.7,
     });
-    expected.as_object().unwrap().iter().for_each(|(key, value)| assert_eq!(&record[key], value, "{key}"));
+    expected
+        .as_object()
+        .unwrap()
+        .iter()
+        .for_each(|(key, value)| assert_eq!(&record[key], value, "{key}"));
     assert!(humantime::parse_rfc3339(record["time"].as_str().unwrap()).is_ok());
-    assert_eq!(record["readings"].as_array().unwrap().last().unwrap()["value"], record["measured"]);
+    assert_eq!(
+        record["readings"].as_array().unwrap().last().unwrap()["value"],
+        record["measured"]
+    );
 }
 
 #[test]
 fn a_bench_that_fails_still_leaves_a_record_and_does_not_count_against_the_board() {
     let bench = Bench::new();
     let filed = "--serial A1 --record line.jsonl --junit j.xml";
-    bench.run(&format!("m61206 align vif-vco --bus /dev/i2c-9999 {filed}")).exits(3);
-    bench.run(&format!("m61206 align vif-vco --init --addr 0x50 --meter manual {filed}")).exits(4);
-    bench.piped(&format!("m61206 align vif-vco --meter manual {filed}"), "4.7\n").exits(3);
-    assert!(records(&bench).iter().map(|record| &record["result"]).eq([&json!("aborted"); 3]));
+    bench
+        .run(&format!("m61206 align vif-vco --bus /dev/i2c-9999 {filed}"))
+        .exits(3);
+    bench
+        .run(&format!(
+            "m61206 align vif-vco --init --addr 0x50 --meter manual {filed}"
+        ))
+        .exits(4);
+    bench
+        .piped(
+            &format!("m61206 align vif-vco --meter manual {filed}"),
+            "4.7\n",
+        )
+        .exits(3);
+    assert!(
+        records(&bench)
+            .iter()
+            .map(|record| &record["result"])
+            .eq([&json!("aborted"); 3])
+    );
     assert_eq!(records(&bench)[2]["readings"][0]["value"], 4.7);
-    assert!(bench.read("j.xml").contains("<error message=\"the input ended"));
+    assert!(
+        bench
+            .read("j.xml")
+            .contains("<error message=\"the input ended")
+    );
     let report = bench.json("report line.jsonl");
-    assert_eq!((&report["unfinished"], &report["yield"]), (&json!(1), &Value::Null));
+    assert_eq!(
+        (&report["unfinished"], &report["yield"]),
+        (&json!(1), &Value::Null)
+    );
 }
 
 #[test]
 fn a_result_that_cannot_be_filed_is_no_success() {
-    Bench::new().run("m61206 align vif-vco --init --record /dev/full").exits(3).says("could not be recorded");
+    Bench::new()
+        .run("m61206 align vif-vco --init --record /dev/full")
+        .exits(3)
+        .says("could not be recorded");
 }
 
 #[test]
 fn eight_stations_share_one_file() {
     let bench = Bench::new();
-    bench.write("board.tvchip", "m61206 align vif-vco h-vco --init\n".repeat(10));
+    bench.write(
+        "board.tvchip",
+        "m61206 align vif-vco h-vco --init\n".repeat(10),
+    );
     let station = |unit| {
         bench
-            .command(&format!("--bus sim:{unit} run board.tvchip -q --serial S{unit} --record line.jsonl"))
+            .command(&format!(
+                "--bus sim:{unit} run board.tvchip -q --serial S{unit} --record line.jsonl"
+            ))
             .spawn()
             .unwrap()
     };
-    (1..=8).map(station).collect::<Vec<_>>().into_iter().for_each(|station| drop(Ran::from(station).exits(0)));
+    (1..=8)
+        .map(station)
+        .collect::<Vec<_>>()
+        .into_iter()
+        .for_each(|station| drop(Ran::from(station).exits(0)));
     let records = records(&bench);
     for unit in 1..=8 {
-        let is_own = |record: &&Value| record["serial"] == format!("S{unit}") && record["bus"] == format!("sim:{unit}");
+        let is_own = |record: &&Value| {
+            record["serial"] == format!("S{unit}") && record["bus"] == format!("sim:{unit}")
+        };
         assert_eq!(records.iter().filter(is_own).count(), 20);
     }
     assert_eq!(records.len(), 160);
@@ -88,35 +155,67 @@ fn eight_stations_share_one_file() {
 fn the_report_gives_yields_and_spread_and_skips_a_torn_line() {
     let bench = Bench::initialised("m61206");
     let check = |serial: &str, hertz: u32| {
-        bench.run(&format!("m61206 check fH1 --meter 'exec:echo {hertz}' --serial {serial} --record line.jsonl"))
+        bench.run(&format!(
+            "m61206 check fH1 --meter 'exec:echo {hertz}' --serial {serial} --record line.jsonl"
+        ))
     };
     for (serial, hertz) in [("A", 15_600), ("B", 16_200), ("B", 15_900)] {
         check(serial, hertz);
     }
-    bench.write("line.jsonl", bench.read("line.jsonl") + r#"{"format":1,"time":"20"#);
-    let report = bench.ok("report line.jsonl --json").says("line.jsonl:4").says("torn").object();
-    assert_eq!((report["yield"].as_f64(), report["first_pass_yield"].as_f64()), (Some(1.0), Some(0.5)));
+    bench.write(
+        "line.jsonl",
+        bench.read("line.jsonl") + r#"{"format":1,"time":"20"#,
+    );
+    let report = bench
+        .ok("report line.jsonl --json")
+        .says("line.jsonl:4")
+        .says("torn")
+        .object();
     assert_eq!(
-        (&report["failures"][0]["procedure"], &report["failures"][0]["failed_serials"]),
+        (
+            report["yield"].as_f64(),
+            report["first_pass_yield"].as_f64()
+        ),
+        (Some(1.0), Some(0.5))
+    );
+    assert_eq!(
+        (
+            &report["failures"][0]["procedure"],
+            &report["failures"][0]["failed_serials"]
+        ),
         (&json!("fH1"), &json!(["B"]))
     );
     let spread = &report["measurements"][0];
     assert_eq!(
-        (spread["mean"].as_f64(), spread["stddev"].as_f64(), spread["cpk"].as_f64()),
+        (
+            spread["mean"].as_f64(),
+            spread["stddev"].as_f64(),
+            spread["cpk"].as_f64()
+        ),
         (Some(15_900.0), Some(300.0), Some(200.0 / 900.0))
     );
 
     check("C", 15_000);
-    assert_eq!(bench.json("report line.jsonl")["failed"], 1, "the torn line does not swallow the next record");
+    assert_eq!(
+        bench.json("report line.jsonl")["failed"],
+        1,
+        "the torn line does not swallow the next record"
+    );
 }
 
 #[test]
 fn the_report_refuses_other_files_and_never_replaces_records() {
     let bench = Bench::new();
     bench.ok("m61206 align vif-vco --record line.jsonl");
-    bench.run("report --csv line.jsonl line.jsonl").exits(2).says("would replace");
+    bench
+        .run("report --csv line.jsonl line.jsonl")
+        .exits(2)
+        .says("would replace");
     assert_eq!(records(&bench).len(), 1);
-    bench.shell("yes | tvchip report -").exits(2).says("not a file of records");
+    bench
+        .shell("yes | tvchip report -")
+        .exits(2)
+        .says("not a file of records");
 }
 
 #[test]
@@ -128,10 +227,20 @@ fn a_board_with_a_step_that_never_ran_has_not_passed() {
     ];
     for script in scripts {
         let bench = Bench::new();
-        bench.piped("run - --keep-going --serial A --record line.jsonl --junit j.xml", script);
+        bench.piped(
+            "run - --keep-going --serial A --record line.jsonl --junit j.xml",
+            script,
+        );
         let report = bench.json("report line.jsonl");
-        assert_eq!((&report["passed"], &report["unfinished"]), (&json!(0), &json!(1)), "{script}");
-        assert!(!bench.read("j.xml").contains(r#"failures="0" errors="0""#), "{script}");
+        assert_eq!(
+            (&report["passed"], &report["unfinished"]),
+            (&json!(0), &json!(1)),
+            "{script}"
+        );
+        assert!(
+            !bench.read("j.xml").contains(r#"failures="0" errors="0""#),
+            "{script}"
+        );
         bench.ok("m61206 align vif-vco h-vco --serial A --record line.jsonl");
         assert_eq!(bench.json("report line.jsonl")["passed"], 1, "{script}");
     }
@@ -140,25 +249,44 @@ fn a_board_with_a_step_that_never_ran_has_not_passed() {
 #[test]
 fn no_output_replaces_records_or_a_log() {
     let bench = Bench::new();
-    bench.refused("m61206 align vif-vco --record line.jsonl --junit ./line.jsonl", 2);
-    bench.piped("run - --record line.jsonl", "m61206 align vif-vco --init\nm61206 align h-vco --dry-run").exits(0);
+    bench.refused(
+        "m61206 align vif-vco --record line.jsonl --junit ./line.jsonl",
+        2,
+    );
+    bench
+        .piped(
+            "run - --record line.jsonl",
+            "m61206 align vif-vco --init\nm61206 align h-vco --dry-run",
+        )
+        .exits(0);
     for verb in ["align vif-vco --junit", "save", "sweep v-size --csv"] {
-        bench.refused(&format!("m61206 {verb} line.jsonl"), 2).says("would replace the records");
+        bench
+            .refused(&format!("m61206 {verb} line.jsonl"), 2)
+            .says("would replace the records");
     }
     assert_eq!(records(&bench).len(), 1);
-    bench.shell("echo first >log; tvchip m61206 save /dev/stdout >>log; head -n 2 log").prints("first\n# The shadow");
+    bench
+        .shell("echo first >log; tvchip m61206 save /dev/stdout >>log; head -n 2 log")
+        .prints("first\n# The shadow");
 }
 
 #[test]
 fn a_script_that_was_killed_is_unfinished_until_all_its_tests_have_passed() {
     let (bench, filed) = (Bench::new(), "--serial A --record line.jsonl --junit j.xml");
     bench.ok(&format!("m61206 align vif-vco --init {filed}"));
-    let script =
-        "m61206 align vif-vco\nm61206 check fH1 --meter 'exec:kill -9 $PPID'\nm61206 status --expect h-lock=true";
+    let script = "m61206 align vif-vco\nm61206 check fH1 --meter 'exec:kill -9 $PPID'\nm61206 status --expect h-lock=true";
     bench.piped(&format!("run - {filed}"), script).exits(137);
     assert!(bench.read("j.xml").contains(r#"errors="3""#));
-    for retest in ["m61206 align vif-vco", "m61206 check fH1", "m61206 status --wait 1s --expect H_LOCK=yes"] {
-        assert_eq!(bench.json("report line.jsonl")["unfinished"], 1, "before {retest}");
+    for retest in [
+        "m61206 align vif-vco",
+        "m61206 check fH1",
+        "m61206 status --wait 1s --expect H_LOCK=yes",
+    ] {
+        assert_eq!(
+            bench.json("report line.jsonl")["unfinished"],
+            1,
+            "before {retest}"
+        );
         bench.piped(&format!("run - {filed}"), retest).exits(0);
     }
     assert_eq!(bench.json("report line.jsonl")["passed"], 1);

@@ -33,23 +33,37 @@ fn lines_take_comments_quotes_options_and_files_that_earlier_lines_save() {
     let bench = Bench::new();
     bench.write(
         "s",
-        [0xFF, 0xFE].into_iter().chain(script.encode_utf16().flat_map(u16::to_le_bytes)).collect::<Vec<u8>>(),
+        [0xFF, 0xFE]
+            .into_iter()
+            .chain(script.encode_utf16().flat_map(u16::to_le_bytes))
+            .collect::<Vec<u8>>(),
     );
-    assert_eq!(bench.sent("run s"), ["w2@0x5d 0x07 0x00", "w2@0x5d 0x0d 0x01"].repeat(2));
+    assert_eq!(
+        bench.sent("run s"),
+        ["w2@0x5d 0x07 0x00", "w2@0x5d 0x0d 0x01"].repeat(2)
+    );
     assert_eq!(bench.registers("sim:2", "m61206")[0x0D], 1);
 }
 
 #[test]
 fn it_stops_at_the_first_failure_unless_told_to_go_on() {
-    let script =
-        "m61206 status --expect h-lock=true\nm61206 set contrast 1\nm61206 set v-shift 1\nm61206 set color 2\n";
-    let ran = Bench::new().piped("run - --trace", script).exits(1).says("standard input:1");
+    let script = "m61206 status --expect h-lock=true\nm61206 set contrast 1\nm61206 set v-shift 1\nm61206 set color 2\n";
+    let ran = Bench::new()
+        .piped("run - --trace", script)
+        .exits(1)
+        .says("standard input:1");
     assert_eq!(ran.transfers(), ["r1@0x5d"]);
 
     let bench = Bench::new();
-    let ran =
-        bench.piped("run - --trace --keep-going --record r", script).exits(5).says("standard input:3").says("2 lines");
-    assert_eq!(ran.transfers(), ["r1@0x5d", "w2@0x5d 0x05 0x01", "w2@0x5d 0x08 0x02"]);
+    let ran = bench
+        .piped("run - --trace --keep-going --record r", script)
+        .exits(5)
+        .says("standard input:3")
+        .says("2 lines");
+    assert_eq!(
+        ran.transfers(),
+        ["r1@0x5d", "w2@0x5d 0x05 0x01", "w2@0x5d 0x08 0x02"]
+    );
     assert!(
         bench
             .read("r")
@@ -62,6 +76,11 @@ fn it_stops_at_the_first_failure_unless_told_to_go_on() {
 
 #[test]
 fn a_dry_run_carries_the_shadow_from_line_to_line() {
-    let ran = Bench::new().piped("run - --dry-run", "m61206 set rgb-clip-off on\nm61206 set contrast 1\n").exits(0);
+    let ran = Bench::new()
+        .piped(
+            "run - --dry-run",
+            "m61206 set rgb-clip-off on\nm61206 set contrast 1\n",
+        )
+        .exits(0);
     assert_eq!(ran.out, "w2@0x5d 0x05 0xc0\nw2@0x5d 0x05 0x81\n");
 }

@@ -11,17 +11,29 @@ fn expectations_decide_the_exit_code() {
     let bench = Bench::initialised("m61206");
     bench.ok("m61206 status --expect h-lock=true V_LOCK=yes --expect aft=just-below,just-above");
     bench.ok("sim signal off");
-    let ran = bench.run("m61206 status --expect h-lock=true --wait 50ms --json").exits(1).says("h-lock is false");
+    let ran = bench
+        .run("m61206 status --expect h-lock=true --wait 50ms --json")
+        .exits(1)
+        .says("h-lock is false");
     assert_eq!(ran.object()["status"]["h_lock"], false);
-    bench.refused("m61206 status --expect h-lok=true", 2).says("h-lock");
-    bench.refused("m61206 status --expect h-lock=0", 2).says("true or false");
+    bench
+        .refused("m61206 status --expect h-lok=true", 2)
+        .says("h-lock");
+    bench
+        .refused("m61206 status --expect h-lock=0", 2)
+        .says("true or false");
 }
 
 #[test]
 fn waiting_leaves_the_adapter_to_others() {
     let bench = Bench::new();
-    let mut waiting = bench.command("m61206 status --watch --expect h-lock=true --wait 1min").spawn().unwrap();
-    let mut lines = BufReader::new(waiting.stdout.take().unwrap()).lines().map(Result::unwrap);
+    let mut waiting = bench
+        .command("m61206 status --watch --expect h-lock=true --wait 1min")
+        .spawn()
+        .unwrap();
+    let mut lines = BufReader::new(waiting.stdout.take().unwrap())
+        .lines()
+        .map(Result::unwrap);
     assert!(lines.next().unwrap().contains("h-lock=false"));
     bench.ok("m61206 init");
     assert!(lines.last().unwrap().contains("h-lock=true"));
@@ -30,7 +42,8 @@ fn waiting_leaves_the_adapter_to_others() {
 
 #[test]
 fn a_closed_pipe_ends_a_watch_quietly() {
-    let ran = Bench::new().shell("{ tvchip m61206 status --watch --json --interval 1ms; echo $? >&2; } | head -n 3");
+    let ran = Bench::new()
+        .shell("{ tvchip m61206 status --watch --json --interval 1ms; echo $? >&2; } | head -n 3");
     assert_eq!((ran.objects().len(), ran.err.as_str()), (3, "0\n"));
 }
 
@@ -38,9 +51,17 @@ fn a_closed_pipe_ends_a_watch_quietly() {
 fn each_chip_is_asked_only_in_the_way_that_it_allows() {
     let bench = Bench::new();
     assert_eq!(bench.sent("m61206 read"), ["r1@0x5d"]);
-    assert!(bench.sent("ta1270bfg status").iter().all(|transfer| transfer == "r2@0x12"));
+    assert!(
+        bench
+            .sent("ta1270bfg status")
+            .iter()
+            .all(|transfer| transfer == "r2@0x12")
+    );
     assert_eq!(bench.sent("ta1211n status"), ["w0@0x44"]);
-    assert_eq!(bench.json("ta1211n status")["status"], json!({ "acked": true }));
+    assert_eq!(
+        bench.json("ta1211n status")["status"],
+        json!({ "acked": true })
+    );
     bench.refused("ta1211n read", 2).says("never read");
     bench.refused("cxa3503r status", 2).says("answers nothing");
 }
@@ -52,8 +73,23 @@ fn decode_needs_no_bus_and_claims_only_the_bits_that_it_was_given() {
     let status = json!({ "color": true, "fm_station": false, "v_lock": true, "station": true, "aft": "just-below", "h_lock": true });
     assert_eq!(decode("status 196")["status"], status);
     let register = decode("0x09 0x59");
-    assert_eq!(register["fields"], json!({ "afc2_gain": { "code": 0, "value": "high" } }));
-    assert_eq!((&register["partial"]["h_phase"], &register["registers"][0]["unnamed"]), (&json!("0bx0101"), &json!(9)));
-    assert!(bench.json("ta1270af decode status 0x80")["status"].get("noise").is_none());
-    bench.refused("m61206 decode status 1 2", 2).says("1 status byte");
+    assert_eq!(
+        register["fields"],
+        json!({ "afc2_gain": { "code": 0, "value": "high" } })
+    );
+    assert_eq!(
+        (
+            &register["partial"]["h_phase"],
+            &register["registers"][0]["unnamed"]
+        ),
+        (&json!("0bx0101"), &json!(9))
+    );
+    assert!(
+        bench.json("ta1270af decode status 0x80")["status"]
+            .get("noise")
+            .is_none()
+    );
+    bench
+        .refused("m61206 decode status 1 2", 2)
+        .says("1 status byte");
 }

@@ -12,9 +12,13 @@ use rustix::termios::{LocalModes, Winsize, tcgetattr, tcsetwinsize};
 
 /// The controlling end of a pseudo-terminal, and the path of its other end.
 pub fn pseudo_terminal() -> (File, String) {
-    let controller = openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY | OpenptFlags::CLOEXEC).unwrap();
+    let controller =
+        openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY | OpenptFlags::CLOEXEC).unwrap();
     unlockpt(&controller).unwrap();
-    let path = ptsname(&controller, Vec::new()).unwrap().into_string().unwrap();
+    let path = ptsname(&controller, Vec::new())
+        .unwrap()
+        .into_string()
+        .unwrap();
     (controller.into(), path)
 }
 
@@ -32,14 +36,33 @@ impl Terminal {
     /// 80 by 24.
     pub fn start(mut command: Command) -> Self {
         let (controller, path) = pseudo_terminal();
-        tcsetwinsize(&controller, Winsize { ws_row: 24, ws_col: 80, ws_xpixel: 0, ws_ypixel: 0 }).unwrap();
+        tcsetwinsize(
+            &controller,
+            Winsize {
+                ws_row: 24,
+                ws_col: 80,
+                ws_xpixel: 0,
+                ws_ypixel: 0,
+            },
+        )
+        .unwrap();
         let end = || File::options().read(true).write(true).open(&path).unwrap();
-        command.env("TERM", "xterm").stdin(end()).stdout(end()).stderr(end());
-        let take_terminal =
-            || Ok(rustix::process::setsid().and_then(|_| rustix::process::ioctl_tiocsctty(std::io::stdin()))?);
+        command
+            .env("TERM", "xterm")
+            .stdin(end())
+            .stdout(end())
+            .stderr(end());
+        let take_terminal = || {
+            Ok(rustix::process::setsid()
+                .and_then(|_| rustix::process::ioctl_tiocsctty(std::io::stdin()))?)
+        };
         // SAFETY: it makes only two system calls.
         let child = unsafe { command.pre_exec(take_terminal) }.spawn().unwrap();
-        Self { controller, emulator: vt100::Parser::new(size(24), size(80), 0), child }
+        Self {
+            controller,
+            emulator: vt100::Parser::new(size(24), size(80), 0),
+            child,
+        }
     }
 
     pub fn press(&mut self, keys: &str) -> &mut Self {
@@ -48,19 +71,40 @@ impl Terminal {
     }
 
     pub fn resize(&mut self, rows: u16, columns: u16) -> &mut Self {
-        self.emulator.screen_mut().set_size(size(rows), size(columns));
-        tcsetwinsize(&self.controller, Winsize { ws_row: rows, ws_col: columns, ws_xpixel: 0, ws_ypixel: 0 }).unwrap();
+        self.emulator
+            .screen_mut()
+            .set_size(size(rows), size(columns));
+        tcsetwinsize(
+            &self.controller,
+            Winsize {
+                ws_row: rows,
+                ws_col: columns,
+                ws_xpixel: 0,
+                ws_ypixel: 0,
+            },
+        )
+        .unwrap();
         self
     }
 
     /// False once the other end has closed.
     fn take_output(&mut self) -> bool {
-        let tick = Timespec { tv_sec: 0, tv_nsec: 20_000_000 };
-        if poll(&mut [PollFd::new(&self.controller, PollFlags::IN)], Some(&tick)) != Ok(1) {
+        let tick = Timespec {
+            tv_sec: 0,
+            tv_nsec: 20_000_000,
+        };
+        if poll(
+            &mut [PollFd::new(&self.controller, PollFlags::IN)],
+            Some(&tick),
+        ) != Ok(1)
+        {
             return true;
         }
         let mut buffer = [0; 16384];
-        self.controller.read(&mut buffer).map(|length| self.emulator.process(&buffer[..length])).is_ok()
+        self.controller
+            .read(&mut buffer)
+            .map(|length| self.emulator.process(&buffer[..length]))
+            .is_ok()
     }
 
     pub fn screen(&self) -> String {
@@ -75,7 +119,11 @@ impl Terminal {
     #[track_caller]
     pub fn shows(&mut self, pieces: &[&str]) -> &mut Self {
         let started = Instant::now();
-        while !self.screen().lines().any(|line| pieces.iter().all(|piece| line.contains(piece))) {
+        while !self
+            .screen()
+            .lines()
+            .any(|line| pieces.iter().all(|piece| line.contains(piece)))
+        {
             assert!(
                 self.take_output() && started.elapsed() < Duration::from_secs(30),
                 "no {pieces:?} on:\n{}",
@@ -90,7 +138,9 @@ impl Terminal {
         while self.take_output() {}
         let modes = tcgetattr(&self.controller).unwrap().local_modes;
         assert!(modes.contains(LocalModes::ECHO | LocalModes::ICANON));
-        assert!(!self.emulator.screen().alternate_screen() && !self.emulator.screen().hide_cursor());
+        assert!(
+            !self.emulator.screen().alternate_screen() && !self.emulator.screen().hide_cursor()
+        );
         self.child.wait().unwrap().code()
     }
 

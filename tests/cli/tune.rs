@@ -20,15 +20,35 @@ fn keys_change_the_screen_and_the_chip() {
     let bench = Bench::initialised("m61206");
     let registers = || bench.registers("sim", "m61206");
     let mut terminal = tuning(&bench, "m61206 tune");
-    terminal.shows(&["m61206", "(simulated)"]).shows(&["●h-lock"]).shows(&["pin 15:", "Vpp"]);
-    terminal.press(&RIGHT.repeat(3)).shows(&[">contrast", "67", "*", "written"]);
-    terminal.press(DOWN).press(PAGE_DOWN).shows(&[">brightness", "112"]).shows(&["Black level"]);
-    terminal.press("/tint\r=-45deg\r").shows(&[">tint", "-45deg"]);
-    assert_eq!((registers()[0x05], registers()[0x0A], registers()[0x07]), (67, 112, 0));
+    terminal
+        .shows(&["m61206", "(simulated)"])
+        .shows(&["●h-lock"])
+        .shows(&["pin 15:", "Vpp"]);
+    terminal
+        .press(&RIGHT.repeat(3))
+        .shows(&[">contrast", "67", "*", "written"]);
+    terminal
+        .press(DOWN)
+        .press(PAGE_DOWN)
+        .shows(&[">brightness", "112"])
+        .shows(&["Black level"]);
+    terminal
+        .press("/tint\r=-45deg\r")
+        .shows(&[">tint", "-45deg"]);
+    assert_eq!(
+        (registers()[0x05], registers()[0x0A], registers()[0x07]),
+        (67, 112, 0)
+    );
 
     terminal.press("u").shows(&[">tint", "(64)"]);
-    terminal.press("a").shows(&["A: starting"]).shows(&[" contrast", "64"]);
-    assert_eq!((registers()[0x05], registers()[0x0A], registers()[0x07]), (64, 128, 64));
+    terminal
+        .press("a")
+        .shows(&["A: starting"])
+        .shows(&[" contrast", "64"]);
+    assert_eq!(
+        (registers()[0x05], registers()[0x0A], registers()[0x07]),
+        (64, 128, 64)
+    );
     terminal.press("sbest.toml\r").shows(&["Saved"]);
     assert!(bench.read("best.toml").contains("\ncontrast = 67\n"));
     assert_eq!(terminal.press("q").ends(), Some(0));
@@ -45,12 +65,24 @@ fn a_critical_field_is_asked_about_and_the_guards_hold() {
     let mut terminal = tuning(&bench, "m61206 tune v-shift");
     terminal.press(RIGHT).shows(&["critical h-start"]);
     terminal.press("Iy").shows(&[">v-shift", "written"]);
-    terminal.press("/h-vco\r").press(RIGHT).shows(&["h-vco is critical"]).press(RIGHT).press("n").shows(&["10[5:3]"]);
+    terminal
+        .press("/h-vco\r")
+        .press(RIGHT)
+        .shows(&["h-vco is critical"])
+        .press(RIGHT)
+        .press("n")
+        .shows(&["10[5:3]"]);
     assert_eq!(bench.registers("sim", "m61206")[0x10], 0x24);
     terminal.press(RIGHT).press("y").shows(&[">h-vco", " 5 "]);
-    terminal.press("/test2\r").press(RIGHT).shows(&["test2 is locked"]);
+    terminal
+        .press("/test2\r")
+        .press(RIGHT)
+        .shows(&["test2 is locked"]);
     assert_eq!(terminal.press("\x03").ends(), Some(130));
-    assert_eq!(bench.registers("sim", "m61206")[0x10..0x17], [0x2C, 0x20, 0, 0x10, 0, 0, 0]);
+    assert_eq!(
+        bench.registers("sim", "m61206")[0x10..0x17],
+        [0x2C, 0x20, 0, 0x10, 0, 0, 0]
+    );
 }
 
 #[test]
@@ -63,16 +95,31 @@ fn keys_that_pile_up_become_one_write() {
     signal(&terminal.child, Signal::STOP);
     terminal.press(&"+".repeat(100));
     signal(&terminal.child, Signal::CONT);
-    assert_eq!(terminal.shows(&[">brightness", "(228)"]).press("q").ends(), Some(0));
-    assert!(bench.read("trace").matches("w2@").count() <= 2, "{}", bench.read("trace"));
+    assert_eq!(
+        terminal.shows(&[">brightness", "(228)"]).press("q").ends(),
+        Some(0)
+    );
+    assert!(
+        bench.read("trace").matches("w2@").count() <= 2,
+        "{}",
+        bench.read("trace")
+    );
 }
 
 #[test]
 fn it_outlives_a_fault_and_a_resize_and_lets_others_in() {
     let bench = Bench::new();
     let mut terminal = tuning(&bench, "ta1211n tune --addr 0x50");
-    terminal.press("-").shows(&["check the address. registers"]).shows(&[">uni-color", "assumed"]);
-    terminal.resize(3, 12).press(DOWN).shows(&[">bright"]).resize(40, 120).shows(&[">brightness", "assumed"]);
+    terminal
+        .press("-")
+        .shows(&["check the address. registers"])
+        .shows(&[">uni-color", "assumed"]);
+    terminal
+        .resize(3, 12)
+        .press(DOWN)
+        .shows(&[">bright"])
+        .resize(40, 120)
+        .shows(&[">brightness", "assumed"]);
     bench.ok("m61206 init");
     assert_eq!(terminal.press("q").ends(), Some(0));
 }
@@ -102,8 +149,14 @@ fn without_a_terminal_it_says_what_to_use() {
 fn the_readme_shows_the_real_screen() {
     let bench = Bench::initialised("m61206");
     let mut terminal = tuning(&bench, "m61206 tune color --meter manual");
-    terminal.press("++++++").shows(&[">color", "70"]).shows(&["08[6:0]"]);
+    terminal
+        .press("++++++")
+        .shows(&[">color", "70"])
+        .shows(&["08[6:0]"]);
     let screen = terminal.screen();
     terminal.press("q").ends();
-    assert!(include_str!("../../README.md").contains(&screen), "the screen is now:\n{screen}");
+    assert!(
+        include_str!("../../README.md").contains(&screen),
+        "the screen is now:\n{screen}"
+    );
 }

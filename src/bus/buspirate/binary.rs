@@ -60,7 +60,11 @@ pub fn drive(
     asked: Extras,
     state: &Path,
 ) -> Result<Box<dyn Bus>> {
-    let mut pirate = Pirate { pipe, label: label.to_owned(), has_cut_supply: false };
+    let mut pirate = Pirate {
+        pipe,
+        label: label.to_owned(),
+        has_cut_supply: false,
+    };
     let failed = |cause| lost(label, &cause);
     let was_in_mode = pirate.is_in(wiring).map_err(failed)?;
     if !was_in_mode {
@@ -70,24 +74,36 @@ pub fn drive(
         Wiring::I2c => &[I2C_AT_50_KHZ],
         Wiring::ThreeWire => &[DESELECT, SPI_AT_250_KHZ, MODE_0_DRIVEN],
     };
-    settings.iter().try_for_each(|setting| pirate.command(*setting)).map_err(failed)?;
+    settings
+        .iter()
+        .try_for_each(|setting| pirate.command(*setting))
+        .map_err(failed)?;
     if asked.is_stated() || !was_in_mode {
         pirate.set_extras(asked, was_in_mode, state)?;
     }
     Ok(match wiring {
         Wiring::I2c => Box::new(pirate),
-        Wiring::ThreeWire => {
-            Box::new(ThreeWire { has_cut_supply: pirate.has_cut_supply, label: label.to_owned(), shifter: pirate })
-        }
+        Wiring::ThreeWire => Box::new(ThreeWire {
+            has_cut_supply: pirate.has_cut_supply,
+            label: label.to_owned(),
+            shifter: pirate,
+        }),
     })
 }
 
 impl<P: Pipe> Pirate<P> {
     /// Adds to `heard` until it ends in one of the names, which passes over whatever was still on its way.
-    fn listen(&mut self, heard: &mut Vec<u8>, names: &[&[u8]], patience: Duration) -> io::Result<bool> {
+    fn listen(
+        &mut self,
+        heard: &mut Vec<u8>,
+        names: &[&[u8]],
+        patience: Duration,
+    ) -> io::Result<bool> {
         let started = Instant::now();
         loop {
-            let more = self.pipe.receive(patience.saturating_sub(started.elapsed()))?;
+            let more = self
+                .pipe
+                .receive(patience.saturating_sub(started.elapsed()))?;
             heard.extend(&more);
             let is_heard = names.iter().any(|name| heard.ends_with(name));
             if is_heard || more.is_empty() || started.elapsed() > patience {
@@ -97,7 +113,10 @@ impl<P: Pipe> Pirate<P> {
     }
 
     fn is_in(&mut self, wiring: Wiring) -> io::Result<bool> {
-        let (mut heard, names) = (Vec::new(), [Wiring::I2c, Wiring::ThreeWire].map(|wiring| mode(wiring).1));
+        let (mut heard, names) = (
+            Vec::new(),
+            [Wiring::I2c, Wiring::ThreeWire].map(|wiring| mode(wiring).1),
+        );
         self.pipe.send(&[WHICH_MODE])?;
         // Long, because giving up too soon would cut the supply.
         self.listen(&mut heard, &names, Duration::from_millis(500))?;
@@ -118,31 +137,48 @@ impl<P: Pipe> Pirate<P> {
 
     fn enter(&mut self, wiring: Wiring) -> Result<()> {
         let (label, (command, name)) = (self.label.clone(), mode(wiring));
-        if !self.reach_bit_bang().map_err(|cause| lost(&label, &cause))? {
+        if !self
+            .reach_bit_bang()
+            .map_err(|cause| lost(&label, &cause))?
+        {
             return Err(Kind::Adapter.error(format!(
                 "{label} does not answer as a Bus Pirate v3 or v4 at 115200 baud; check that this is its port, \
                  then unplug it and plug it back in"
             )));
         }
-        let entered = self.pipe.send(&[command]).and_then(|()| self.listen(&mut Vec::new(), &[name], PATIENCE));
+        let entered = self
+            .pipe
+            .send(&[command])
+            .and_then(|()| self.listen(&mut Vec::new(), &[name], PATIENCE));
         if entered.map_err(|cause| lost(&label, &cause))? {
             return Ok(());
         }
-        Err(Kind::Adapter.error(format!("{label} has a binary mode, but does not enter {wiring}: {NO_BINARY_I2C}")))
+        Err(Kind::Adapter.error(format!(
+            "{label} has a binary mode, but does not enter {wiring}: {NO_BINARY_I2C}"
+        )))
     }
 
     /// Entering a mode has switched both off.
     fn set_extras(&mut self, asked: Extras, was_in_mode: bool, state: &Path) -> Result<()> {
         let before = Extras::recall(state);
-        let now = if was_in_mode { asked.over(before) } else { asked };
+        let now = if was_in_mode {
+            asked.over(before)
+        } else {
+            asked
+        };
         let bit = |wanted: Option<bool>, bit| if wanted == Some(true) { bit } else { 0 };
         let command = SET_EXTRAS | CS_HIGH | bit(now.power, POWER) | bit(now.pullups, PULL_UPS);
-        self.command(command).map_err(|cause| lost(&self.label, &cause))?;
+        self.command(command)
+            .map_err(|cause| lost(&self.label, &cause))?;
         if now.has_power() && !(was_in_mode && before.has_power()) {
             std::thread::sleep(SUPPLY_RISE);
         }
         self.has_cut_supply = before.has_power() && !(was_in_mode && now.has_power());
-        if now == before { Ok(()) } else { now.remember(state) }
+        if now == before {
+            Ok(())
+        } else {
+            now.remember(state)
+        }
     }
 
     /// Each byte sent is answered by one. Four at a time is all that its UART holds.
@@ -166,8 +202,7 @@ impl<P: Pipe> Pirate<P> {
 
 impl<P: Pipe> Lines for Pirate<P> {
     const RECOVERY_STOPS: usize = 1;
-    const WHAT_TO_CHECK: &str =
-        "check the board's power and the wiring; without pull-ups on the board, wire Vpu to 5 V and add --pullups";
+    const WHAT_TO_CHECK: &str = "check the board's power and the wiring; without pull-ups on the board, wire Vpu to 5 V and add --pullups";
 
     fn label(&self) -> &str {
         &self.label

@@ -21,7 +21,10 @@ pub struct Extras {
 
 impl Extras {
     pub fn over(self, usual: Self) -> Self {
-        Self { power: self.power.or(usual.power), pullups: self.pullups.or(usual.pullups) }
+        Self {
+            power: self.power.or(usual.power),
+            pullups: self.pullups.or(usual.pullups),
+        }
     }
 
     pub fn is_stated(self) -> bool {
@@ -34,7 +37,9 @@ impl Extras {
 
     /// One command sets both, and none reads them, so what was last set is kept in the adapter's state folder.
     pub(super) fn recall(state: &Path) -> Self {
-        let stored = fs::read(state.join(FILE)).ok().and_then(|bytes| serde_json::from_slice::<Value>(&bytes).ok());
+        let stored = fs::read(state.join(FILE))
+            .ok()
+            .and_then(|bytes| serde_json::from_slice::<Value>(&bytes).ok());
         stored.map_or_else(Self::default, |stored| Self {
             power: stored["power"].as_bool(),
             pullups: stored["pullups"].as_bool(),
@@ -42,7 +47,10 @@ impl Extras {
     }
 
     pub(super) fn remember(self, state: &Path) -> Result<()> {
-        let (path, stored) = (state.join(FILE), json!({ "format": 1, "power": self.power, "pullups": self.pullups }));
+        let (path, stored) = (
+            state.join(FILE),
+            json!({ "format": 1, "power": self.power, "pullups": self.pullups }),
+        );
         Replacement::begin(&path)
             .and_then(|file| file.finish(stored.to_string().as_bytes()))
             .map_err(|cause| unusable_state(&path, &cause))

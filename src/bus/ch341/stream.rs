@@ -42,7 +42,10 @@ struct Ch341<P> {
 }
 
 pub fn drive(pipe: impl Pipe + 'static, label: &str, wiring: Wiring) -> Result<Box<dyn Bus>> {
-    let mut chip = Ch341 { pipe, label: label.to_owned() };
+    let mut chip = Ch341 {
+        pipe,
+        label: label.to_owned(),
+    };
     chip.set_up(wiring).map_err(|cause| lost(label, &cause))?;
     Ok(match wiring {
         Wiring::I2c => Box::new(chip),
@@ -66,12 +69,17 @@ impl<P: Pipe> Ch341<P> {
     }
 
     fn send_i2c(&mut self, commands: &[u8]) -> io::Result<()> {
-        self.pipe.send(&[&[I2C_STREAM], commands, &[I2C_END]].concat())
+        self.pipe
+            .send(&[&[I2C_STREAM], commands, &[I2C_END]].concat())
     }
 
     fn one_byte(&mut self) -> io::Result<u8> {
         let reply = self.pipe.reply()?;
-        if let [byte] = reply[..] { Ok(byte) } else { Err(unexpected(&reply)) }
+        if let [byte] = reply[..] {
+            Ok(byte)
+        } else {
+            Err(unexpected(&reply))
+        }
     }
 
     fn ask(&mut self, commands: &[u8]) -> io::Result<u8> {
@@ -81,7 +89,9 @@ impl<P: Pipe> Ch341<P> {
     /// Each step lasts about 750 ns. The packets go out together, and only the reply proves that they have run.
     fn move_pins(&mut self, steps: &[u8]) -> io::Result<()> {
         let steps = [steps, &[READ_PINS]].concat();
-        let packets = steps.chunks(PACKET_LENGTH - 2).flat_map(|steps| [&[PIN_STREAM], steps, &[PINS_END]].concat());
+        let packets = steps
+            .chunks(PACKET_LENGTH - 2)
+            .flat_map(|steps| [&[PIN_STREAM], steps, &[PINS_END]].concat());
         self.pipe.send(&packets.collect::<Vec<_>>())?;
         self.one_byte().map(drop)
     }
@@ -96,11 +106,15 @@ impl<P: Pipe> Lines for Ch341<P> {
     fn look(&mut self) -> io::Result<Option<Line>> {
         self.pipe.send(&[READ_INPUTS])?;
         let reply = self.pipe.reply()?;
-        reply.get(2).map(|inputs| (inputs & 0x80 == 0).then_some(Line::Sda)).ok_or_else(|| unexpected(&reply))
+        reply
+            .get(2)
+            .map(|inputs| (inputs & 0x80 == 0).then_some(Line::Sda))
+            .ok_or_else(|| unexpected(&reply))
     }
 
     fn stop(&mut self) -> io::Result<Option<Line>> {
-        self.send_i2c(&[STOP, WAIT_10_US]).and_then(|()| self.look())
+        self.send_i2c(&[STOP, WAIT_10_US])
+            .and_then(|()| self.look())
     }
 }
 
@@ -114,7 +128,11 @@ impl<P: Pipe> ByteMaster for Ch341<P> {
     }
 
     fn read(&mut self, is_last: bool) -> io::Result<u8> {
-        self.ask(&[if is_last { READ_AND_REFUSE } else { READ_AND_ACKNOWLEDGE }])
+        self.ask(&[if is_last {
+            READ_AND_REFUSE
+        } else {
+            READ_AND_ACKNOWLEDGE
+        }])
     }
 }
 
@@ -131,7 +149,9 @@ impl<P: Pipe> Bus for Ch341<P> {
 impl<P: Pipe> Shifter for Ch341<P> {
     /// Pin by pin, since the SPI stream's clock is fixed, and close to the chip's limit.
     fn shift(&mut self, word: u16) -> io::Result<()> {
-        let data = (0..16).rev().map(|bit| if word >> bit & 1 == 1 { SDAT } else { 0 });
+        let data = (0..16)
+            .rev()
+            .map(|bit| if word >> bit & 1 == 1 { SDAT } else { 0 });
         let levels = data.flat_map(|data| [data, data | SCK]).chain([0, SEN]);
         self.move_pins(&levels.map(|levels| LEVELS | levels).collect::<Vec<_>>())
     }

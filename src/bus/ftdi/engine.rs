@@ -45,7 +45,8 @@ impl MpsseCmdExecutor for Script {
 
     fn send(&mut self, commands: &[u8]) -> io::Result<()> {
         // One at the very end is enough, and makes the reply one packet.
-        self.commands.extend(commands.strip_suffix(&[SEND_IMMEDIATE]).unwrap_or(commands));
+        self.commands
+            .extend(commands.strip_suffix(&[SEND_IMMEDIATE]).unwrap_or(commands));
         Ok(())
     }
 
@@ -63,7 +64,9 @@ impl Script {
 
     /// Pulls these pins low and lets go of the others, for as long as a START or STOP needs.
     pub fn hold_low(mut self, pins: u8) -> Self {
-        let builder = (0..HOLD).fold(MpsseCmdBuilder::new(), |builder, _| builder.set_gpio_lower(0, pins));
+        let builder = (0..HOLD).fold(MpsseCmdBuilder::new(), |builder, _| {
+            builder.set_gpio_lower(0, pins)
+        });
         self.commands.extend(builder.as_slice());
         self
     }
@@ -84,39 +87,74 @@ pub struct Engine<P: UsbPipe> {
 
 impl<P: UsbPipe> Engine<P> {
     /// Sets the clock, with every pin an input, and runs `first`. Also returns the pins' levels after that.
-    pub fn start(pipe: P, part: Part, clock_hz: u32, open_drain: u8, first: &Script) -> io::Result<(Self, u8)> {
+    pub fn start(
+        pipe: P,
+        part: Part,
+        clock_hz: u32,
+        open_drain: u8,
+        first: &Script,
+    ) -> io::Result<(Self, u8)> {
         let settings = MpsseCmdBuilder::new()
             .set_gpio_lower(0, 0)
             .disable_loopback()
             .disable_adaptive_data_clocking()
             .disable_3phase_data_clocking()
             .set_clock(30_000_000 / clock_hz - 1, Some(false));
-        let open_drain: &[u8] = if part == Part::Ft232h { &[OPEN_DRAIN, open_drain, 0] } else { &[] };
-        let commands = [&[NO_SUCH_OPCODE], settings.as_slice(), open_drain, &first.commands].concat();
-        let script = Script { commands, reply_length: BAD_OPCODE_REPLY.len() };
+        let open_drain: &[u8] = if part == Part::Ft232h {
+            &[OPEN_DRAIN, open_drain, 0]
+        } else {
+            &[]
+        };
+        let commands = [
+            &[NO_SUCH_OPCODE],
+            settings.as_slice(),
+            open_drain,
+            &first.commands,
+        ]
+        .concat();
+        let script = Script {
+            commands,
+            reply_length: BAD_OPCODE_REPLY.len(),
+        };
 
-        let mut engine = Self { pipe, is_in_step: false };
+        let mut engine = Self {
+            pipe,
+            is_in_step: false,
+        };
         // In UART mode both I²C lines are driven, so that way of resetting is only for an engine that is stuck.
-        let pins = engine.enter(&[MPSSE_MODE], &script).or_else(|cause| match cause.kind() {
-            io::ErrorKind::TimedOut | io::ErrorKind::InvalidData => engine.enter(&[UART_MODE, MPSSE_MODE], &script),
-            _ => Err(cause),
-        })?;
+        let pins = engine
+            .enter(&[MPSSE_MODE], &script)
+            .or_else(|cause| match cause.kind() {
+                io::ErrorKind::TimedOut | io::ErrorKind::InvalidData => {
+                    engine.enter(&[UART_MODE, MPSSE_MODE], &script)
+                }
+                _ => Err(cause),
+            })?;
         Ok((engine, pins))
     }
 
     fn enter(&mut self, modes: &[u16], script: &Script) -> io::Result<u8> {
         self.pipe.request(RESET, 0)?;
-        modes.iter().try_for_each(|mode| self.pipe.request(SET_BIT_MODE, *mode))?;
-        PURGES.iter().try_for_each(|purge| self.pipe.request(RESET, *purge))?;
+        modes
+            .iter()
+            .try_for_each(|mode| self.pipe.request(SET_BIT_MODE, *mode))?;
+        PURGES
+            .iter()
+            .try_for_each(|purge| self.pipe.request(RESET, *purge))?;
         let (echo, pins) = self.run(script)?;
         self.is_in_step = echo == BAD_OPCODE_REPLY;
-        if self.is_in_step { Ok(pins) } else { Err(unexpected(&echo)) }
+        if self.is_in_step {
+            Ok(pins)
+        } else {
+            Err(unexpected(&echo))
+        }
     }
 
     /// One round trip. Returns the script's reply and then the pins' levels, which prove that all of it has run.
     pub fn run(&mut self, script: &Script) -> io::Result<(Vec<u8>, u8)> {
         self.is_in_step = false;
-        self.pipe.send(&[&script.commands[..], &[READ_PINS, SEND_IMMEDIATE]].concat())?;
+        self.pipe
+            .send(&[&script.commands[..], &[READ_PINS, SEND_IMMEDIATE]].concat())?;
         let (started, mut reply) = (Instant::now(), Vec::new());
         while reply.len() <= script.reply_length {
             // Packets with nothing but the status keep coming, so the pipe's own limit is never reached.
@@ -137,7 +175,10 @@ impl<P: UsbPipe> Engine<P> {
     /// Lets go of the pins. It stays in MPSSE mode, where they stay inputs.
     pub fn release(&mut self) {
         if self.is_in_step {
-            let _ = self.run(&Script { commands: MpsseCmdBuilder::new().set_gpio_lower(0, 0).0, reply_length: 0 });
+            let _ = self.run(&Script {
+                commands: MpsseCmdBuilder::new().set_gpio_lower(0, 0).0,
+                reply_length: 0,
+            });
         }
     }
 }

@@ -31,7 +31,10 @@ pub struct Master<P: UsbPipe> {
 }
 
 fn low_line(pins: u8) -> Option<Line> {
-    [(SCL, Line::Scl), (SDA_IN, Line::Sda)].into_iter().find(|(pin, _)| pins & pin == 0).map(|(_, line)| line)
+    [(SCL, Line::Scl), (SDA_IN, Line::Sda)]
+        .into_iter()
+        .find(|(pin, _)| pins & pin == 0)
+        .map(|(_, line)| line)
 }
 
 impl<P: UsbPipe> Master<P> {
@@ -42,7 +45,14 @@ impl<P: UsbPipe> Master<P> {
         i2c.set_stop_start_len(HOLD);
         let settled = Script::take(&mut hal).hold_low(0);
         let (engine, pins) = Engine::start(pipe, part, CLOCK_HZ, SCL | SDA_OUT | SDA_IN, &settled)?;
-        Ok(Self { engine, hal, i2c, part, label: label.to_owned(), low: low_line(pins) })
+        Ok(Self {
+            engine,
+            hal,
+            i2c,
+            part,
+            label: label.to_owned(),
+            low: low_line(pins),
+        })
     }
 
     fn run(&mut self, script: &Script) -> io::Result<Vec<u8>> {
@@ -59,10 +69,16 @@ impl<P: UsbPipe> Master<P> {
             (0, _) => eh0::blocking::i2c::Read::read(&mut self.i2c, address, &mut vec![0; length]),
             (1 | 2, _) => eh0::blocking::i2c::Write::write(&mut self.i2c, address, bytes),
             // The bytes after a refused sub-address still go out. A chip could take two as a write to another register.
-            _ => return Err(Kind::Usage.error(format!("{} writes one register a transfer", self.label))),
+            _ => {
+                return Err(
+                    Kind::Usage.error(format!("{} writes one register a transfer", self.label))
+                );
+            }
         };
         let script = Script::take(&mut self.hal).after_a_look();
-        composed.map(|()| script).map_err(|cause| lost(&self.label, &io::Error::other(cause)))
+        composed
+            .map(|()| script)
+            .map_err(|cause| lost(&self.label, &io::Error::other(cause)))
     }
 
     fn refusal(&self, address: u8, acknowledges: &[u8]) -> Option<Fault> {
@@ -73,13 +89,17 @@ impl<P: UsbPipe> Master<P> {
             fault
         } else {
             let doubt = "a later byte was acknowledged, so the chip may have taken it, even for another register; run `restore`";
-            Fault { error: fault.error.note(doubt), reach: Reach::AnyRegister }
+            Fault {
+                error: fault.error.note(doubt),
+                reach: Reach::AnyRegister,
+            }
         })
     }
 }
 
 impl<P: UsbPipe> Lines for Master<P> {
-    const WHAT_TO_CHECK: &str = "check the board's power, the pull-ups, and that AD1 and AD2 both go to SDA";
+    const WHAT_TO_CHECK: &str =
+        "check the board's power, the pull-ups, and that AD1 and AD2 both go to SDA";
 
     fn label(&self) -> &str {
         &self.label
@@ -91,7 +111,9 @@ impl<P: UsbPipe> Lines for Master<P> {
 
     /// It drives no line high, so that it does not fight the chip that holds SDA.
     fn stop(&mut self) -> io::Result<Option<Line>> {
-        let script = [SCL, SCL | SDA_OUT, SDA_OUT, 0].into_iter().fold(Script::default(), Script::hold_low);
+        let script = [SCL, SCL | SDA_OUT, SDA_OUT, 0]
+            .into_iter()
+            .fold(Script::default(), Script::hold_low);
         self.run(&script).map(|_| self.low)
     }
 }
@@ -103,12 +125,15 @@ impl<P: UsbPipe> Bus for Master<P> {
         if self.low.is_some() {
             self.require_idle().map_err(Fault::unsent)?;
         }
-        let reply = self.run(&script).map_err(|cause| Fault::unsure(lost(&self.label, &cause)))?;
+        let reply = self
+            .run(&script)
+            .map_err(|cause| Fault::unsure(lost(&self.label, &cause)))?;
         if let Some(low) = self.low.or(low_line(reply[0])) {
             return Err(self.disturbed(low));
         }
         let (acknowledges, received) = reply[1..].split_at(1 + bytes.len());
-        self.refusal(address, acknowledges).map_or_else(|| Ok(received.to_vec()), Err)
+        self.refusal(address, acknowledges)
+            .map_or_else(|| Ok(received.to_vec()), Err)
     }
 
     fn check_lines(&mut self) -> Option<Result<()>> {
@@ -123,6 +148,9 @@ impl<P: UsbPipe> Bus for Master<P> {
                 self.part.name()
             )
         };
-        (self.part != Part::Ft232h).then(caveat).into_iter().collect()
+        (self.part != Part::Ft232h)
+            .then(caveat)
+            .into_iter()
+            .collect()
     }
 }

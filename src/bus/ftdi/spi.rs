@@ -23,14 +23,19 @@ impl<P: UsbPipe> Spi<P> {
         let mut hal = FtHal::init_default(Script::default()).map_err(io::Error::other)?;
         let device = hal.spi_device(SEN_PIN).map_err(io::Error::other)?;
         let (engine, _) = Engine::start(pipe, part, CLOCK_HZ, 0, &Script::take(&mut hal))?;
-        Ok(Self { engine, hal, device })
+        Ok(Self {
+            engine,
+            hal,
+            device,
+        })
     }
 }
 
 impl<P: UsbPipe> Shifter for Spi<P> {
     /// The round trip keeps SEN high between words for far longer than a chip needs.
     fn shift(&mut self, word: u16) -> io::Result<()> {
-        eh1::spi::SpiDevice::write(&mut self.device, &word.to_be_bytes()).map_err(io::Error::other)?;
+        eh1::spi::SpiDevice::write(&mut self.device, &word.to_be_bytes())
+            .map_err(io::Error::other)?;
         self.engine.run(&Script::take(&mut self.hal)).map(drop)
     }
 }

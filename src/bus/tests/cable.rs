@@ -31,7 +31,9 @@ pub struct FarEnd {
 
 impl FarEnd {
     fn failing(&self) -> Option<Failure> {
-        self.failure.filter(|(from, _)| self.round_trips >= *from).map(|(_, failure)| failure)
+        self.failure
+            .filter(|(from, _)| self.round_trips >= *from)
+            .map(|(_, failure)| failure)
     }
 }
 
@@ -42,12 +44,18 @@ pub struct Cable<M: ?Sized> {
 
 impl<M: Model + 'static> Cable<M> {
     pub fn to(model: M) -> Self {
-        Self { model: Rc::new(RefCell::new(model)), far_end: Rc::default() }
+        Self {
+            model: Rc::new(RefCell::new(model)),
+            far_end: Rc::default(),
+        }
     }
 
     /// The end that an encoder gets.
     pub fn plug(&self) -> Cable<dyn Model> {
-        Cable { model: self.model.clone(), far_end: self.far_end.clone() }
+        Cable {
+            model: self.model.clone(),
+            far_end: self.far_end.clone(),
+        }
     }
 }
 

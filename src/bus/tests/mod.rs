@@ -22,17 +22,36 @@ const ADAPTERS: [fn(Wiring) -> Opened; 4] = [
     |wiring| open_ftdi(Part::Ft2232h, wiring),
     |wiring| {
         let cable = Cable::to(Ch341::default());
-        (ch341::drive(cable.plug(), "ch341", wiring).unwrap(), cable.plug())
+        (
+            ch341::drive(cable.plug(), "ch341", wiring).unwrap(),
+            cable.plug(),
+        )
     },
     |wiring| {
         let (cable, state) = (Cable::to(Pirate::default()), tempfile::tempdir().unwrap());
-        (buspirate::drive(cable.plug(), "buspirate", wiring, Extras::default(), state.path()).unwrap(), cable.plug())
+        (
+            buspirate::drive(
+                cable.plug(),
+                "buspirate",
+                wiring,
+                Extras::default(),
+                state.path(),
+            )
+            .unwrap(),
+            cable.plug(),
+        )
     },
 ];
 
 fn open_ftdi(part: Part, wiring: Wiring) -> Opened {
-    let cable = Cable::to(Mpsse::new(part == Part::Ft232h, wiring == Wiring::ThreeWire));
-    (ftdi::drive(cable.plug(), part, "ftdi", wiring).unwrap(), cable.plug())
+    let cable = Cable::to(Mpsse::new(
+        part == Part::Ft232h,
+        wiring == Wiring::ThreeWire,
+    ));
+    (
+        ftdi::drive(cable.plug(), part, "ftdi", wiring).unwrap(),
+        cable.plug(),
+    )
 }
 
 fn each(wiring: Wiring) -> impl Iterator<Item = Opened> {
@@ -41,25 +60,55 @@ fn each(wiring: Wiring) -> impl Iterator<Item = Opened> {
 
 fn write() -> Transfer {
     // The data byte is also the MPSSE's "send immediate".
-    Transfer::Write { address: ADDRESS, bytes: vec![0x05, 0x87] }
+    Transfer::Write {
+        address: ADDRESS,
+        bytes: vec![0x05, 0x87],
+    }
 }
 
-const WRITTEN: [Event; 5] = [Start, Byte(0xBA, true), Byte(0x05, true), Byte(0x87, true), Stop];
-const READ: Transfer = Transfer::Read { address: ADDRESS, length: 2 };
-const WORD: Transfer = Transfer::Word { word: 0x0387, order: BitOrder::Msb };
+const WRITTEN: [Event; 5] = [
+    Start,
+    Byte(0xBA, true),
+    Byte(0x05, true),
+    Byte(0x87, true),
+    Stop,
+];
+const READ: Transfer = Transfer::Read {
+    address: ADDRESS,
+    length: 2,
+};
+const WORD: Transfer = Transfer::Word {
+    word: 0x0387,
+    order: BitOrder::Msb,
+};
 
 fn probe() -> Transfer {
-    Transfer::Write { address: ADDRESS, bytes: Vec::new() }
+    Transfer::Write {
+        address: ADDRESS,
+        bytes: Vec::new(),
+    }
 }
 
 #[test]
 fn a_write_a_read_and_a_probe_arrive_as_they_were_meant() {
     for (mut bus, cable) in each(Wiring::I2c) {
         let progress = bus.run(&[write(), READ, probe()]);
-        assert_eq!((progress.completed, &progress.received[..]), (3, &STATUS[..]));
+        assert_eq!(
+            (progress.completed, &progress.received[..]),
+            (3, &STATUS[..])
+        );
         drop(bus);
-        let read = [Start, Byte(0xBB, true), Byte(STATUS[0], true), Byte(STATUS[1], false), Stop];
-        assert_eq!(cable.wires().events, [&WRITTEN[..], &read, &[Start, Byte(0xBA, true), Stop]].concat());
+        let read = [
+            Start,
+            Byte(0xBB, true),
+            Byte(STATUS[0], true),
+            Byte(STATUS[1], false),
+            Stop,
+        ];
+        assert_eq!(
+            cable.wires().events,
+            [&WRITTEN[..], &read, &[Start, Byte(0xBA, true), Stop]].concat()
+        );
     }
 }
 
@@ -85,11 +134,20 @@ fn a_refusal_at_any_position_is_named_and_ends_in_stop() {
             cable.wires().refused = Some(position);
             let progress = bus.run(&[transfer.clone(), write()]);
             let fault = progress.fault.unwrap();
-            assert_eq!((progress.completed, fault.error.kind, fault.reach), (0, Kind::NoAck, reach));
+            assert_eq!(
+                (progress.completed, fault.error.kind, fault.reach),
+                (0, Kind::NoAck, reach)
+            );
             assert!(fault.error.message.contains(words), "{}", fault.error);
 
             let events = std::mem::take(&mut cable.wires().events);
-            assert_eq!((events.iter().filter(|event| **event == Start).count(), events.last()), (1, Some(&Stop)));
+            assert_eq!(
+                (
+                    events.iter().filter(|event| **event == Start).count(),
+                    events.last()
+                ),
+                (1, Some(&Stop))
+            );
             cable.wires().refused = None;
             bus.transfer(&write()).unwrap();
             assert_eq!(cable.wires().events, WRITTEN);
@@ -103,7 +161,10 @@ fn a_stuck_sda_is_neither_an_acknowledge_nor_a_status() {
         for (mut bus, cable) in each(Wiring::I2c) {
             cable.wires().held_for = u32::MAX;
             let error = bus.transfer(&transfer).unwrap_err().error;
-            assert!(error.kind == Kind::BusFault && error.message.contains("SDA is stuck low"), "{error}");
+            assert!(
+                error.kind == Kind::BusFault && error.message.contains("SDA is stuck low"),
+                "{error}"
+            );
             assert!(bus.check_lines().unwrap().is_err());
 
             cable.wires().clocks = 0;
@@ -129,14 +190,22 @@ fn however_long_sda_is_held_a_write_counts_only_if_it_arrived() {
         for (mut bus, cable) in each(Wiring::I2c) {
             cable.wires().held_for = clocks;
             let outcome = bus.transfer(&write());
-            assert_eq!(outcome.is_ok(), cable.wires().events == WRITTEN, "{clocks} clocks");
+            assert_eq!(
+                outcome.is_ok(),
+                cable.wires().events == WRITTEN,
+                "{clocks} clocks"
+            );
         }
     }
 }
 
 #[test]
 fn a_reply_that_is_short_late_or_cut_off_at_any_point_is_the_adapters_fault() {
-    for (wiring, transfer) in [(Wiring::I2c, write()), (Wiring::I2c, READ), (Wiring::ThreeWire, WORD)] {
+    for (wiring, transfer) in [
+        (Wiring::I2c, write()),
+        (Wiring::I2c, READ),
+        (Wiring::ThreeWire, WORD),
+    ] {
         for open in ADAPTERS {
             let (mut bus, cable) = open(wiring);
             let before = cable.far_end().round_trips;
@@ -151,10 +220,16 @@ fn a_reply_that_is_short_late_or_cut_off_at_any_point_is_the_adapters_fault() {
                 let fault = bus.transfer(&transfer).unwrap_err();
                 assert_eq!(fault.error.kind, Kind::Adapter, "{failure:?}");
                 let events = cable.wires().events.clone();
-                assert!(fault.reach == Reach::Unknown || events.is_empty(), "{failure:?}");
+                assert!(
+                    fault.reach == Reach::Unknown || events.is_empty(),
+                    "{failure:?}"
+                );
                 // A chip that is sending can hold SDA against the STOP, until the next transfer frees it.
                 if transfer == write() && failure.1 != Failure::Unplugged {
-                    assert!(events.last().is_none_or(|last| *last == Stop), "{failure:?}: {events:?}");
+                    assert!(
+                        events.last().is_none_or(|last| *last == Stop),
+                        "{failure:?}: {events:?}"
+                    );
                 }
             }
         }
@@ -164,7 +239,17 @@ fn a_reply_that_is_short_late_or_cut_off_at_any_point_is_the_adapters_fault() {
 #[test]
 fn words_go_out_in_either_order() {
     for (mut bus, cable) in each(Wiring::ThreeWire) {
-        assert_eq!(bus.run(&[WORD, Transfer::Word { word: 0x0387, order: BitOrder::Lsb }]).completed, 2);
+        assert_eq!(
+            bus.run(&[
+                WORD,
+                Transfer::Word {
+                    word: 0x0387,
+                    order: BitOrder::Lsb
+                }
+            ])
+            .completed,
+            2
+        );
         drop(bus);
         assert_eq!(cable.wires().events, [Word(0x0387), Word(0xE1C0)]);
     }
@@ -175,7 +260,10 @@ fn a_transfer_of_the_wrong_kind_is_not_sent() {
     for (wiring, transfer) in [(Wiring::I2c, WORD), (Wiring::ThreeWire, write())] {
         for (mut bus, cable) in each(wiring) {
             let fault = bus.transfer(&transfer).unwrap_err();
-            assert_eq!((fault.error.kind, fault.reach, cable.wires().events.len()), (Kind::Usage, Reach::Nothing, 0));
+            assert_eq!(
+                (fault.error.kind, fault.reach, cable.wires().events.len()),
+                (Kind::Usage, Reach::Nothing, 0)
+            );
         }
     }
 }

@@ -32,7 +32,11 @@ pub struct Mpsse {
 
 impl Mpsse {
     pub fn new(has_open_drain: bool, is_on_three_wires: bool) -> Self {
-        Self { has_open_drain, is_on_three_wires, ..Self::default() }
+        Self {
+            has_open_drain,
+            is_on_three_wires,
+            ..Self::default()
+        }
     }
 
     fn set(&mut self, levels: u8, wires: &mut Wires, nanoseconds: u64) {
@@ -51,11 +55,21 @@ impl Mpsse {
     /// The bits that are not shifted in come back as ones.
     fn shift(&mut self, count: u8, out: Option<u8>, wires: &mut Wires) -> u8 {
         (0..count).fold(0xFF, |got, bit| {
-            let levels = out.map_or(self.levels, |byte| self.levels & !2 | (byte << bit) >> 7 << 1);
+            let levels = out.map_or(self.levels, |byte| {
+                self.levels & !2 | (byte << bit) >> 7 << 1
+            });
             self.set(levels, wires, self.half_period);
             self.set(levels | 1, wires, self.half_period);
             let level = wires.sda();
-            self.set(levels, wires, if self.is_three_phase { self.half_period } else { 0 });
+            self.set(
+                levels,
+                wires,
+                if self.is_three_phase {
+                    self.half_period
+                } else {
+                    0
+                },
+            );
             got << 1 | u8::from(level)
         })
     }
@@ -64,7 +78,11 @@ impl Mpsse {
 impl Model for Mpsse {
     fn take(&mut self, bytes: &[u8], wires: &mut Wires) -> Vec<Vec<u8>> {
         assert_eq!(self.bit_modes.last(), Some(&0x0200));
-        assert_eq!(bytes.last(), Some(&0x87), "the reply would wait for the latency timer");
+        assert_eq!(
+            bytes.last(),
+            Some(&0x87),
+            "the reply would wait for the latency timer"
+        );
         let (mut bytes, mut reply) = (bytes.iter().copied(), Vec::new());
         while let Some(opcode) = bytes.next() {
             let mut next = || bytes.next().unwrap();
@@ -75,19 +93,27 @@ impl Model for Mpsse {
                     self.set(levels, wires, 150);
                 }
                 0x81 => reply.push(0xF8 | u8::from(wires.scl()) | if wires.sda() { 6 } else { 0 }),
-                0x86 => self.half_period = (u64::from(u16::from_le_bytes([next(), next()])) + 1) * 1000 / 60,
+                0x86 => {
+                    self.half_period =
+                        (u64::from(u16::from_le_bytes([next(), next()])) + 1) * 1000 / 60
+                }
                 0x8C | 0x8D => self.is_three_phase = opcode == 0x8C,
                 0x9E if self.has_open_drain => self.open_drain = [next(), next()][0],
                 0x85 | 0x87 | 0x8A | 0x97 => {}
                 0xAA => reply.extend([0xFA, opcode]),
-                0x11 => (0..=u16::from_le_bytes([next(), next()])).for_each(|_| _ = self.shift(8, Some(next()), wires)),
+                0x11 => (0..=u16::from_le_bytes([next(), next()]))
+                    .for_each(|_| _ = self.shift(8, Some(next()), wires)),
                 0x13 => _ = self.shift(next() + 1, Some(next()), wires),
                 0x22 => reply.push(self.shift(next() + 1, None, wires)),
                 _ => panic!("opcode {opcode:#04x}"),
             }
         }
         // In pieces and after an empty packet, as a reply may come.
-        [&[][..]].into_iter().chain(reply.chunks(3)).map(|data| [&self.filler(), data].concat()).collect()
+        [&[][..]]
+            .into_iter()
+            .chain(reply.chunks(3))
+            .map(|data| [&self.filler(), data].concat())
+            .collect()
     }
 
     fn request(&mut self, request: u8, value: u16) {
@@ -109,7 +135,8 @@ pub struct Ch341 {
 impl Ch341 {
     fn i2c(&mut self, commands: &[u8], wires: &mut Wires) -> Vec<u8> {
         let hertz = [20_000, 100_000, 400_000, 750_000][usize::from(self.speed.unwrap_or(3))];
-        let (mut master, mut commands, mut reply) = (Firmware { wires, hertz }, commands.iter(), Vec::new());
+        let (mut master, mut commands, mut reply) =
+            (Firmware { wires, hertz }, commands.iter(), Vec::new());
         loop {
             match *commands.next().unwrap() {
                 0x00 => return reply,
@@ -117,7 +144,11 @@ impl Ch341 {
                 speed @ 0x60..=0x63 => self.speed = Some(speed & 3),
                 0x74 => master.start(),
                 0x75 => master.stop(),
-                0x80 => reply.push(if master.write(*commands.next().unwrap()) { 0xEF } else { 0x6F }),
+                0x80 => reply.push(if master.write(*commands.next().unwrap()) {
+                    0xEF
+                } else {
+                    0x6F
+                }),
                 read @ (0xC0 | 0xC1) => {
                     reply.push(master.byte(0xFF));
                     master.bit(read == 0xC0);
@@ -152,7 +183,11 @@ impl Model for Ch341 {
             [0xAB, commands @ ..] => self.pins(commands, wires),
             other => panic!("packet {other:02x?}"),
         };
-        bytes.chunks(32).map(answer).filter(|reply| !reply.is_empty()).collect()
+        bytes
+            .chunks(32)
+            .map(answer)
+            .filter(|reply| !reply.is_empty())
+            .collect()
     }
 }
 
@@ -181,7 +216,10 @@ pub struct Pirate {
 
 impl Pirate {
     pub fn left_in(mode: Mode) -> Self {
-        Self { mode, ..Self::default() }
+        Self {
+            mode,
+            ..Self::default()
+        }
     }
 
     fn enter(&mut self, mode: Mode, name: &str) -> Vec<u8> {
@@ -197,9 +235,14 @@ impl Pirate {
 
     fn spi_byte(&mut self, byte: u8, wires: &mut Wires) {
         assert!(self.is_driven, "SPI starts open-drain");
-        let kilohertz = [30, 125, 250, 1000, 2000, 2600, 4000, 8000][usize::from(self.speed.unwrap())];
+        let kilohertz =
+            [30, 125, 250, 1000, 2000, 2600, 4000, 8000][usize::from(self.speed.unwrap())];
         for step in 0..16 {
-            wires.drive_three_wire(step % 2 == 1, byte << (step / 2) & 0x80 != 0, !self.is_selected);
+            wires.drive_three_wire(
+                step % 2 == 1,
+                byte << (step / 2) & 0x80 != 0,
+                !self.is_selected,
+            );
             wires.wait(500_000 / kilohertz);
         }
     }
@@ -217,7 +260,9 @@ impl Pirate {
             return vec![0xFF];
         }
         match (self.mode, byte) {
-            (Mode::Terminal, 0x00) if self.zeros == 19 => return self.enter(Mode::BitBang, "BBIO1"),
+            (Mode::Terminal, 0x00) if self.zeros == 19 => {
+                return self.enter(Mode::BitBang, "BBIO1");
+            }
             (Mode::Terminal, 0x00 | 0x01) => {
                 self.zeros += 1 - byte;
                 return Vec::new();
@@ -256,6 +301,10 @@ impl Model for Pirate {
             wires.wait(87_000);
             self.answer(*byte, wires)
         };
-        bytes.iter().flat_map(answer).map(|byte| vec![byte]).collect()
+        bytes
+            .iter()
+            .flat_map(answer)
+            .map(|byte| vec![byte])
+            .collect()
     }
 }

@@ -60,27 +60,42 @@ impl Wires {
 
     #[track_caller]
     fn require(&self, since: u64, least: u64, what: &str) {
-        assert!(self.now - since >= least, "{what} lasted {} ns", self.now - since);
+        assert!(
+            self.now - since >= least,
+            "{what} lasted {} ns",
+            self.now - since
+        );
     }
 
     /// True lets go of a line. If both change, SCL does first.
     pub fn drive_i2c(&mut self, scl: bool, sda: bool) {
         if scl != self.scl() {
-            self.require(self.last_edge.max(self.last_condition), if scl { 4700 } else { 4000 }, "a level of SCL");
+            self.require(
+                self.last_edge.max(self.last_condition),
+                if scl { 4700 } else { 4000 },
+                "a level of SCL",
+            );
             (self.scl_low, self.last_edge, self.edges) = (!scl, self.now, self.edges + 1);
             if scl { self.rise() } else { self.fall() }
         }
         let before = self.sda();
         self.sda_low = !sda;
         if scl && self.sda() != before {
-            self.require(self.last_edge.max(self.last_condition), 4700, "the set-up of a START or STOP");
+            self.require(
+                self.last_edge.max(self.last_condition),
+                4700,
+                "the set-up of a START or STOP",
+            );
             (self.last_condition, self.edges) = (self.now, self.edges + 1);
             match (self.message.take(), sda) {
                 (Some(_), true) => self.events.push(Event::Stop),
                 (None, true) => {}
                 (_, false) => {
                     self.events.push(Event::Start);
-                    self.message = Some(Message { is_selected: true, ..Message::default() });
+                    self.message = Some(Message {
+                        is_selected: true,
+                        ..Message::default()
+                    });
                 }
             }
         }
@@ -89,7 +104,9 @@ impl Wires {
     fn rise(&mut self) {
         let level = self.sda();
         self.clocks += 1;
-        let Some(message) = &mut self.message else { return };
+        let Some(message) = &mut self.message else {
+            return;
+        };
         message.clocks += 1;
         if message.clocks <= 8 {
             message.shifted = message.shifted << 1 | u8::from(level);
@@ -102,14 +119,19 @@ impl Wires {
 
     fn fall(&mut self) {
         self.held_for = self.held_for.saturating_sub(1);
-        let Some(message) = &mut self.message else { return };
+        let Some(message) = &mut self.message else {
+            return;
+        };
         if (message.position, message.clocks) == (0, 8) {
-            (message.is_read, message.is_selected) = (message.shifted & 1 == 1, message.shifted >> 1 == ADDRESS);
+            (message.is_read, message.is_selected) =
+                (message.shifted & 1 == 1, message.shifted >> 1 == ADDRESS);
         }
         self.chip_low = message.is_selected
             && match (message.is_read && message.position > 0, message.clocks) {
                 (false, 8) => self.refused != Some(message.position),
-                (true, bit @ ..8) => STATUS.get(message.position - 1).is_some_and(|byte| byte << bit & 0x80 == 0),
+                (true, bit @ ..8) => STATUS
+                    .get(message.position - 1)
+                    .is_some_and(|byte| byte << bit & 0x80 == 0),
                 _ => false,
             };
     }
@@ -129,7 +151,9 @@ impl Wires {
             (self.frame, self.last_edge) = (Some(Vec::new()), self.now);
         } else if let Some(bits) = self.frame.take_if(|_| sen) {
             assert_eq!(bits.len(), 16, "bits while SEN was low");
-            self.events.push(Event::Word(bits.iter().fold(0, |word, bit| word << 1 | u16::from(*bit))));
+            self.events.push(Event::Word(
+                bits.iter().fold(0, |word, bit| word << 1 | u16::from(*bit)),
+            ));
             self.last_condition = self.now;
         }
     }
@@ -166,7 +190,9 @@ impl Firmware<'_> {
 
     /// Returns the eight levels that SDA had.
     pub fn byte(&mut self, byte: u8) -> u8 {
-        (0..8).fold(0, |levels, bit| levels << 1 | u8::from(self.bit(byte << bit & 0x80 != 0)))
+        (0..8).fold(0, |levels, bit| {
+            levels << 1 | u8::from(self.bit(byte << bit & 0x80 != 0))
+        })
     }
 
     /// True is a refusal.

@@ -37,8 +37,21 @@ fn token(text: &[u8]) -> Option<(Token, &[u8])> {
         [b'0', b'x' | b'X', b'[', high, low, b']', rest @ ..]
         | [b'[', b'0', b'x' | b'X', high, low, b']', rest @ ..]
         | [b'0', b'x' | b'X', high, low, rest @ ..] => ([*high, *low], None, rest),
-        [way @ (b'W' | b'w' | b'R' | b'r'), b'[', b'0', b'x' | b'X', high, low, b']', rest @ ..] => {
-            let direction = if way.eq_ignore_ascii_case(&b'r') { Direction::Read } else { Direction::Write };
+        [
+            way @ (b'W' | b'w' | b'R' | b'r'),
+            b'[',
+            b'0',
+            b'x' | b'X',
+            high,
+            low,
+            b']',
+            rest @ ..,
+        ] => {
+            let direction = if way.eq_ignore_ascii_case(&b'r') {
+                Direction::Read
+            } else {
+                Direction::Write
+            };
             ([*high, *low], Some(direction), rest)
         }
         [b'[', rest @ ..] => return Some((Token::Start, rest)),
@@ -51,18 +64,28 @@ fn token(text: &[u8]) -> Option<(Token, &[u8])> {
         _ => return None,
     };
     let value = hex_pair(&digits)?;
-    Some((direction.map_or(Token::Byte(value, acked), |direction| Token::Address(value, direction, acked)), rest))
+    Some((
+        direction.map_or(Token::Byte(value, acked), |direction| {
+            Token::Address(value, direction, acked)
+        }),
+        rest,
+    ))
 }
 
 fn has_marked_frame(text: &[u8]) -> bool {
-    text.windows(6).any(|start| matches!(start, [b'[', b'0', b'x' | b'X', _, _, b'+' | b'-']))
+    text.windows(6)
+        .any(|start| matches!(start, [b'[', b'0', b'x' | b'X', _, _, b'+' | b'-']))
 }
 
 /// Where a line of version 3 may be broken: after the last STOP of `next`.
 pub fn cut(so_far: &[u8], next: &[u8]) -> Option<usize> {
     let end = memchr::memrchr(b']', next)? + 1;
     // A slow port gives a few bytes at a time, so the frame may have begun in either.
-    let seam = [&so_far[so_far.len().saturating_sub(256)..], &next[..end.min(256)]].concat();
+    let seam = [
+        &so_far[so_far.len().saturating_sub(256)..],
+        &next[..end.min(256)],
+    ]
+    .concat();
     (has_marked_frame(&next[..end]) || has_marked_frame(&seam)).then_some(end)
 }
 
@@ -80,7 +103,10 @@ impl Sniffer {
         let is_marked = |token: &Token| matches!(token, Token::Byte(_, Some(_)));
         let is_log = match tokens[..] {
             [Token::Start, Token::Address(_, _, _), ..] => {
-                return Some(Self { width: Some(Width::Seven), ..Self::default() });
+                return Some(Self {
+                    width: Some(Width::Seven),
+                    ..Self::default()
+                });
             }
             [Token::Start, Token::Byte(_, acked), ..] => {
                 acked.is_some() || text.starts_with(b"[ 0x[") || text.starts_with(b"[ [")
@@ -88,7 +114,8 @@ impl Sniffer {
             [Token::Byte(..), ..] if rest.is_empty() => tokens.iter().all(is_marked),
             _ => after(bare(line), "quiet mode enabled").is_some(),
         };
-        (is_log || (has_marked_frame(text) && !line.starts_with('#') && line.matches("0x").count() > 1))
+        (is_log
+            || (has_marked_frame(text) && !line.starts_with('#') && line.matches("0x").count() > 1))
             .then(Self::default)
     }
 
@@ -97,12 +124,21 @@ impl Sniffer {
             self.shows_acks |= acked == Some(true);
             acked.or((!self.shows_acks).then_some(true)).map(Some)
         };
-        match (token, std::mem::replace(&mut self.expects_address, token == Token::Start)) {
+        match (
+            token,
+            std::mem::replace(&mut self.expects_address, token == Token::Start),
+        ) {
             (Token::Start, _) => bus.start(),
             (Token::Stop, _) => bus.stop(),
-            (Token::Address(address, direction, acked), _) => bus.address(None, address, direction, answer(acked)?),
+            (Token::Address(address, direction, acked), _) => {
+                bus.address(None, address, direction, answer(acked)?)
+            }
             (Token::Byte(byte, acked), true) => {
-                let direction = if byte & 1 == 1 { Direction::Read } else { Direction::Write };
+                let direction = if byte & 1 == 1 {
+                    Direction::Read
+                } else {
+                    Direction::Write
+                };
                 bus.address(None, byte >> 1, direction, answer(acked)?);
             }
             (Token::Byte(byte, acked), false) => bus.byte(byte, None, answer(acked)?),
@@ -114,17 +150,25 @@ impl Sniffer {
 impl Format for Sniffer {
     fn about(&self) -> About {
         let convention = Convention::Fixed(self.width.unwrap_or(Width::Eight));
-        About { has_endless_lines: true, ..About::new("a Bus Pirate log", convention) }
+        About {
+            has_endless_lines: true,
+            ..About::new("a Bus Pirate log", convention)
+        }
     }
 
     fn line(&mut self, line: &str, bus: &mut Assembler) -> Result<(), Damage> {
         let mut rest = bare(line).as_bytes();
-        let is_traffic =
-            token(rest).is_some() || has_marked_frame(rest) || rest.ends_with(b"]") && !rest.contains(&b'>');
+        let is_traffic = token(rest).is_some()
+            || has_marked_frame(rest)
+            || rest.ends_with(b"]") && !rest.contains(&b'>');
         if !is_traffic {
             // Prompts and banners come between frames.
             let is_remnant = rest.starts_with(b"0") || rest.ends_with(b"+") || rest == b"U";
-            return if is_remnant || (bus.is_open() && !rest.is_empty()) { Err("not part of a frame") } else { Ok(()) };
+            return if is_remnant || (bus.is_open() && !rest.is_empty()) {
+                Err("not part of a frame")
+            } else {
+                Ok(())
+            };
         }
         let has_brackets = *self.has_brackets.get_or_insert_with(|| {
             let has_brackets = rest.contains(&b'[') || rest.contains(&b']');
@@ -144,9 +188,13 @@ impl Format for Sniffer {
                         && matches!(token(&rest[*at..]), Some((Token::Start, _)))
                         && !rest[..*at].ends_with(b"0x")
                 };
-                let (junk, next) = rest.split_at((1..rest.len()).find(starts_frame).unwrap_or(rest.len()));
+                let (junk, next) =
+                    rest.split_at((1..rest.len()).find(starts_frame).unwrap_or(rest.len()));
                 if bus.is_open() || !junk.contains(&b'>') {
-                    bus.damage(&format!("not part of a frame: {}", quoted(&String::from_utf8_lossy(junk))));
+                    bus.damage(&format!(
+                        "not part of a frame: {}",
+                        quoted(&String::from_utf8_lossy(junk))
+                    ));
                 }
                 self.expects_address = false;
                 next
@@ -156,6 +204,10 @@ impl Format for Sniffer {
         if !has_brackets {
             bus.stop();
         }
-        if self.is_version_5 && (bus.is_open() || self.expects_address) { Err("the frame has no end") } else { Ok(()) }
+        if self.is_version_5 && (bus.is_open() || self.expects_address) {
+            Err("the frame has no end")
+        } else {
+            Ok(())
+        }
     }
 }

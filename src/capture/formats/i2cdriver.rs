@@ -20,32 +20,51 @@ pub struct Events {
 }
 
 fn number(text: &str) -> Result<u8, Damage> {
-    hex_byte(text).or_else(|| u8::try_from(whole(text)?).ok()).ok_or("a byte cannot be read")
+    hex_byte(text)
+        .or_else(|| u8::try_from(whole(text)?).ok())
+        .ok_or("a byte cannot be read")
 }
 
 impl Events {
     pub fn new(line: &str) -> Option<Self> {
         let event = Self { is_data_hex: None }.event(line);
-        matches!(event, Ok(Event::Start(..) | Event::Byte(..))).then_some(Self { is_data_hex: None })
+        matches!(event, Ok(Event::Start(..) | Event::Byte(..)))
+            .then_some(Self { is_data_hex: None })
     }
 
     fn event(&mut self, line: &str) -> Result<Event, Damage> {
         let line = bare(line);
-        let printed = line.strip_prefix('<').and_then(|line| line.strip_suffix('>'));
+        let printed = line
+            .strip_prefix('<')
+            .and_then(|line| line.strip_suffix('>'));
         let separates = |c: char| matches!(c, ',' | ';' | '"' | '|') || c.is_whitespace();
-        let mut words = printed.unwrap_or(line).split(separates).filter(|word| !word.is_empty());
-        let (way, value, acked) = match (printed.is_some(), std::array::from_fn(|_| words.next().unwrap_or(""))) {
+        let mut words = printed
+            .unwrap_or(line)
+            .split(separates)
+            .filter(|word| !word.is_empty());
+        let (way, value, acked) = match (
+            printed.is_some(),
+            std::array::from_fn(|_| words.next().unwrap_or("")),
+        ) {
             (_, [stop, "", _, _, _]) if is(stop, "stop") => return Ok(Event::Stop),
-            (true, [start, address, way, acked, ""]) | (false, [start, way, address, acked, ""])
+            (true, [start, address, way, acked, ""])
+            | (false, [start, way, address, acked, ""])
                 if is(start, "start") =>
             {
-                return Ok(Event::Start(number(address)?, direction(way)?, answer(acked)?));
+                return Ok(Event::Start(
+                    number(address)?,
+                    direction(way)?,
+                    answer(acked)?,
+                ));
             }
             (true, [way, value, acked, "", _]) => (way, value, acked),
             (false, [byte, way, value, acked, ""]) if is(byte, "byte") => (way, value, acked),
             _ => return Err(NOT_AN_EVENT),
         };
-        let (event, is_hex) = (Event::Byte(number(value)?, direction(way)?, answer(acked)?), hex_byte(value).is_some());
+        let (event, is_hex) = (
+            Event::Byte(number(value)?, direction(way)?, answer(acked)?),
+            hex_byte(value).is_some(),
+        );
         if *self.is_data_hex.get_or_insert(is_hex) == is_hex {
             Ok(event)
         } else {
@@ -61,7 +80,9 @@ impl Format for Events {
 
     fn line(&mut self, line: &str, bus: &mut Assembler) -> Result<(), Damage> {
         match self.event(line) {
-            Ok(Event::Start(address, direction, acked)) => bus.address(None, address, direction, acked),
+            Ok(Event::Start(address, direction, acked)) => {
+                bus.address(None, address, direction, acked)
+            }
             Ok(Event::Byte(byte, direction, acked)) => bus.byte(byte, Some(direction), acked),
             Ok(Event::Stop) => bus.stop(),
             Err(_) if bare(line).is_empty() || line.starts_with('#') => {}

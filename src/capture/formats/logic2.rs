@@ -28,15 +28,28 @@ fn flag(text: &str) -> Result<Option<bool>, Damage> {
 
 fn since(first: &mut Option<SystemTime>, text: &str) -> Option<f64> {
     // Every row has the same offset from UTC, so a difference does not need it.
-    let zone = text.rfind(['+', '-', 'Z', 'z']).filter(|at| *at >= "2000-01-01T00:00:00".len()).unwrap_or(text.len());
+    let zone = text
+        .rfind(['+', '-', 'Z', 'z'])
+        .filter(|at| *at >= "2000-01-01T00:00:00".len())
+        .unwrap_or(text.len());
     let date = humantime::parse_rfc3339_weak(&text[..zone].to_ascii_uppercase()).ok()?;
-    Some(date.duration_since(*first.get_or_insert(date)).ok()?.as_secs_f64())
+    Some(
+        date.duration_since(*first.get_or_insert(date))
+            .ok()?
+            .as_secs_f64(),
+    )
 }
 
 impl DataTable {
     pub fn new(header: &Row, table: Table) -> Option<Self> {
         let columns = header.columns(["name", "type", "start time", "ack", "address", "read"])?;
-        Some(Self { table, columns, data: header.column("data"), bytes: Bytes::default(), first_date: None })
+        Some(Self {
+            table,
+            columns,
+            data: header.column("data"),
+            bytes: Bytes::default(),
+            first_date: None,
+        })
     }
 }
 
@@ -47,26 +60,44 @@ impl Format for DataTable {
 
     fn line(&mut self, line: &str, bus: &mut Assembler) -> Result<(), Damage> {
         let row = self.table.split(line);
-        let [name, kind, time, acked, address, is_read] = self.columns.map(|column| row.cell(column));
+        let [name, kind, time, acked, address, is_read] =
+            self.columns.map(|column| row.cell(column));
         if row.is_blank() {
             return Ok(());
         }
         if time.is_empty() {
             return Err("the row is cut short");
         }
-        let is_i2c = !acked.is_empty() || ["start", "stop", "address"].iter().any(|known| is(kind, known));
+        let is_i2c = !acked.is_empty()
+            || ["start", "stop", "address"]
+                .iter()
+                .any(|known| is(kind, known));
         if !bus.follows(name, is_i2c, is(kind, "address"))? {
             return Ok(());
         }
         match kind {
             _ if is(kind, "data") => {
-                bus.byte(self.bytes.read(self.data.map_or("", |column| row.cell(column)))?, None, flag(acked)?);
+                bus.byte(
+                    self.bytes
+                        .read(self.data.map_or("", |column| row.cell(column)))?,
+                    None,
+                    flag(acked)?,
+                );
             }
             _ if is(kind, "address") => {
-                let time = seconds(time).or_else(|why| since(&mut self.first_date, time).ok_or(why))?;
-                let direction =
-                    if flag(is_read)?.ok_or("the row is cut short")? { Direction::Read } else { Direction::Write };
-                bus.address(Some(time), self.bytes.read(address)?, direction, flag(acked)?);
+                let time =
+                    seconds(time).or_else(|why| since(&mut self.first_date, time).ok_or(why))?;
+                let direction = if flag(is_read)?.ok_or("the row is cut short")? {
+                    Direction::Read
+                } else {
+                    Direction::Write
+                };
+                bus.address(
+                    Some(time),
+                    self.bytes.read(address)?,
+                    direction,
+                    flag(acked)?,
+                );
             }
             _ if is(kind, "start") => bus.start(),
             _ if is(kind, "stop") => bus.stop(),

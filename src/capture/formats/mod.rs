@@ -71,16 +71,19 @@ pub fn by_header(line: &str) -> Result<Option<Box<dyn Format>>, &'static str> {
         .or_else(|| logic2::DataTable::new(&header, table()).map(boxed))
         .or_else(|| total_phase::DataCenter::new(&header, table()).map(boxed));
     let is_logic2 = header.columns(["name", "type", "start time"]).is_some();
-    let is_saleae = is_logic2 || (header.width() > 1 && after(header.cell(0), "time [s]").is_some());
+    let is_saleae =
+        is_logic2 || (header.width() > 1 && after(header.cell(0), "time [s]").is_some());
     match format {
-        None if is_saleae && header.column("mosi").or(header.column("miso")).is_some() => Err(if is_logic2 {
-            "a Saleae Logic 2 table of SPI, not I²C; export an I2C analyzer's table, or decode 3-wire words with sigrok-cli"
-        } else {
-            "a Saleae export of SPI, not I²C; export an I2C analyzer's results, or decode 3-wire words with sigrok-cli"
-        }),
-        None if is_saleae => {
-            Err("a Saleae export that lacks the I²C columns; add the I2C analyzer, and export its table")
+        None if is_saleae && header.column("mosi").or(header.column("miso")).is_some() => {
+            Err(if is_logic2 {
+                "a Saleae Logic 2 table of SPI, not I²C; export an I2C analyzer's table, or decode 3-wire words with sigrok-cli"
+            } else {
+                "a Saleae export of SPI, not I²C; export an I2C analyzer's results, or decode 3-wire words with sigrok-cli"
+            })
         }
+        None if is_saleae => Err(
+            "a Saleae export that lacks the I²C columns; add the I2C analyzer, and export its table",
+        ),
         format => Ok(format),
     }
 }

@@ -47,7 +47,14 @@ impl ByteExport {
     pub fn new(header: &Row, table: Table) -> Option<Self> {
         Some(Self {
             table,
-            columns: header.columns(["time [s]", "packet id", "address", "data", "read/write", "ack/nak"])?,
+            columns: header.columns([
+                "time [s]",
+                "packet id",
+                "address",
+                "data",
+                "read/write",
+                "ack/nak",
+            ])?,
             bytes: Bytes::default(),
             held: Some(Vec::new()),
             first_packet: None,
@@ -77,9 +84,14 @@ impl ByteExport {
     }
 
     fn play(&mut self, row: ByteRow, bus: &mut Assembler) {
-        let alike =
-            |last: &ByteRow| (last.packet, last.address, last.direction) == (row.packet, row.address, row.direction);
-        let last = self.last.replace(row).filter(alike).filter(|last| last.byte.is_some() && row.byte.is_some());
+        let alike = |last: &ByteRow| {
+            (last.packet, last.address, last.direction) == (row.packet, row.address, row.direction)
+        };
+        let last = self
+            .last
+            .replace(row)
+            .filter(alike)
+            .filter(|last| last.byte.is_some() && row.byte.is_some());
         let goes_on = match last {
             Some(_) if self.is_numbered && row.packet.is_some() => true,
             Some(last) if last.acked == Some(false) && row.direction == Direction::Read => false,
@@ -92,7 +104,8 @@ impl ByteExport {
                 );
             }
             Some(last) => {
-                let goes_on = (0.0..self.byte_time * SHORTEST_PAUSE).contains(&(row.time - last.time));
+                let goes_on =
+                    (0.0..self.byte_time * SHORTEST_PAUSE).contains(&(row.time - last.time));
                 if !self.is_numbered && !std::mem::replace(&mut self.has_warned, true) {
                     bus.sink.warn(
                         "the packet ids do not change, so transfers are told apart by the pauses between bytes; \
@@ -105,7 +118,12 @@ impl ByteExport {
         };
         // The rest of a transfer whose start may be lost is dropped with it.
         if !std::mem::take(&mut self.is_adrift) && !goes_on {
-            bus.address(Some(row.time), row.address, row.direction, row.byte.map_or(row.acked, |_| Some(true)));
+            bus.address(
+                Some(row.time),
+                row.address,
+                row.direction,
+                row.byte.map_or(row.acked, |_| Some(true)),
+            );
         }
         row.byte.inspect(|byte| bus.byte(*byte, None, row.acked));
     }
@@ -118,7 +136,8 @@ impl Format for ByteExport {
 
     fn line(&mut self, line: &str, bus: &mut Assembler) -> Result<(), Damage> {
         let cells = self.table.split(line);
-        let [time, packet, address, data, way, acked] = self.columns.map(|column| cells.cell(column));
+        let [time, packet, address, data, way, acked] =
+            self.columns.map(|column| cells.cell(column));
         if cells.is_blank() {
             return Ok(());
         }
@@ -126,14 +145,20 @@ impl Format for ByteExport {
             time: seconds(time)?,
             acked: answer(acked)?,
             direction: direction(way)?,
-            packet: (!packet.is_empty()).then(|| whole(packet).ok_or("the packet id is not a number")).transpose()?,
+            packet: (!packet.is_empty())
+                .then(|| whole(packet).ok_or("the packet id is not a number"))
+                .transpose()?,
             address: self.bytes.read(address)?,
-            byte: (!data.is_empty()).then(|| self.bytes.read(data)).transpose()?,
+            byte: (!data.is_empty())
+                .then(|| self.bytes.read(data))
+                .transpose()?,
         };
         if row.byte.is_none() && row.acked == Some(true) {
             return Err("the data is missing");
         }
-        self.is_numbered |= row.packet.is_some_and(|packet| *self.first_packet.get_or_insert(packet) != packet);
+        self.is_numbered |= row
+            .packet
+            .is_some_and(|packet| *self.first_packet.get_or_insert(packet) != packet);
         let gap = row.time - std::mem::replace(&mut self.last_time, row.time);
         if gap > 0.0 {
             self.byte_time = self.byte_time.min(gap);

@@ -15,7 +15,11 @@ pub struct Results {
 impl Results {
     pub fn new(header: &Row, table: Table) -> Option<Self> {
         let columns = header.columns(["time [s]", "analyzer name", "decoded protocol result"])?;
-        Some(Self { table, columns, bytes: Bytes::default() })
+        Some(Self {
+            table,
+            columns,
+            bytes: Bytes::default(),
+        })
     }
 }
 
@@ -34,7 +38,9 @@ impl Format for Results {
         if result.is_empty() {
             return Err("the row is cut short");
         }
-        let parts = result.rsplit_once('+').map(|(value, acked)| (value.trim_end(), answer(acked.trim_start())));
+        let parts = result
+            .rsplit_once('+')
+            .map(|(value, acked)| (value.trim_end(), answer(acked.trim_start())));
         let setup = parts.and_then(|(value, _)| {
             let write = after(value, "setup write to [").map(|address| (address, Direction::Write));
             write.or_else(|| Some((after(value, "setup read to [")?, Direction::Read)))
@@ -45,7 +51,11 @@ impl Format for Results {
         let (value, acked) = parts.ok_or("it ends in neither ACK nor NAK")?;
         match setup {
             Some((address, direction)) => {
-                let address = self.bytes.read(address.strip_suffix(']').ok_or("the address cannot be read")?)?;
+                let address = self.bytes.read(
+                    address
+                        .strip_suffix(']')
+                        .ok_or("the address cannot be read")?,
+                )?;
                 bus.address(Some(time), address, direction, acked?);
             }
             None => bus.byte(self.bytes.read(value)?, None, acked?),

@@ -25,7 +25,10 @@ pub struct Script {
 }
 
 fn program(word: &str) -> &str {
-    &word[word.bytes().rposition(|byte| matches!(byte, b'/' | b'(' | b'`')).map_or(0, |last| last + 1)..]
+    &word[word
+        .bytes()
+        .rposition(|byte| matches!(byte, b'/' | b'(' | b'`'))
+        .map_or(0, |last| last + 1)..]
 }
 
 fn is_tool(word: &str) -> bool {
@@ -56,8 +59,12 @@ fn first_command(line: &str) -> (&str, &str, &str) {
 
 impl Script {
     pub fn new(line: &str) -> Option<Self> {
-        let words: Vec<&str> = line.split_whitespace().take_while(|word| !word.starts_with('#')).collect();
-        let is_argument = |word: &str| word.starts_with(|c: char| c.is_ascii_digit() || "-$\"\\".contains(c));
+        let words: Vec<&str> = line
+            .split_whitespace()
+            .take_while(|word| !word.starts_with('#'))
+            .collect();
+        let is_argument =
+            |word: &str| word.starts_with(|c: char| c.is_ascii_digit() || "-$\"\\".contains(c));
         words
             .windows(2)
             .any(|pair| is_tool(pair[0].trim_start_matches('"')) && is_argument(pair[1]))
@@ -70,9 +77,13 @@ impl Script {
             match *first {
                 "for" | "while" | "until" | "select" | "if" | "case" | "{" => self.depth += 1,
                 "done" | "fi" | "esac" | "}" => self.depth = self.depth.saturating_sub(1),
-                "do" | "then" | "else" | "elif" | "!" | "sudo" | "doas" | "$" | "+" | "function" => {}
+                "do" | "then" | "else" | "elif" | "!" | "sudo" | "doas" | "$" | "+"
+                | "function" => {}
                 _ if first.ends_with("(){") => self.depth += 1,
-                _ if first.ends_with("()") || rest.first().is_some_and(|next| ["()", "(){", "{"].contains(next)) => {}
+                _ if first.ends_with("()")
+                    || rest
+                        .first()
+                        .is_some_and(|next| ["()", "(){", "{"].contains(next)) => {}
                 _ => break,
             }
             words = rest;
@@ -81,9 +92,17 @@ impl Script {
     }
 
     /// Says whether it is a command that `&&` may be expected to go on from.
-    fn command(&mut self, text: &str, is_conditional: bool, bus: &mut Assembler) -> Result<bool, Damage> {
-        let unquoted =
-            text.bytes().any(|byte| matches!(byte, b'"' | b'\'' | b'\\')).then(|| shlex::split(text)).flatten();
+    fn command(
+        &mut self,
+        text: &str,
+        is_conditional: bool,
+        bus: &mut Assembler,
+    ) -> Result<bool, Damage> {
+        let unquoted = text
+            .bytes()
+            .any(|byte| matches!(byte, b'"' | b'\'' | b'\\'))
+            .then(|| shlex::split(text))
+            .flatten();
         let words: Vec<&str> = match &unquoted {
             Some(words) => words.iter().map(String::as_str).collect(),
             None => {
@@ -92,17 +111,41 @@ impl Script {
                 words
             }
         };
-        if let Some(at) = words.iter().position(|word| word.starts_with("<<") && !word.starts_with("<<<")) {
-            let end = words[at..].iter().map(|word| word.trim_start_matches(['<', '-'])).find(|word| !word.is_empty());
-            self.document_end = end.filter(|end| end.starts_with(char::is_alphabetic)).map(str::to_owned);
+        if let Some(at) = words
+            .iter()
+            .position(|word| word.starts_with("<<") && !word.starts_with("<<<"))
+        {
+            let end = words[at..]
+                .iter()
+                .map(|word| word.trim_start_matches(['<', '-']))
+                .find(|word| !word.is_empty());
+            self.document_end = end
+                .filter(|end| end.starts_with(char::is_alphabetic))
+                .map(str::to_owned);
         }
-        let [name, arguments @ ..] = self.enter(&words) else { return Ok(false) };
+        let [name, arguments @ ..] = self.enter(&words) else {
+            return Ok(false);
+        };
         let is_plain = self.depth == 0 && !is_conditional && !self.has_exited;
         if !is_tool(name) {
             self.has_exited |= is_plain && *name == "exit";
-            let is_known = ["echo", "printf", "which", "command", "type", "i2cget", "i2cdetect", "i2cdump"]
-                .contains(&program(name));
-            let mentions_tool = || words.iter().flat_map(|word| word.split([' ', '='])).any(is_tool);
+            let is_known = [
+                "echo",
+                "printf",
+                "which",
+                "command",
+                "type",
+                "i2cget",
+                "i2cdetect",
+                "i2cdump",
+            ]
+            .contains(&program(name));
+            let mentions_tool = || {
+                words
+                    .iter()
+                    .flat_map(|word| word.split([' ', '=']))
+                    .any(is_tool)
+            };
             let may_send = || {
                 name.starts_with('$')
                     || after(name, "i2c").is_some_and(|_| !name.contains('='))
@@ -114,21 +157,50 @@ impl Script {
             };
         }
         if !is_plain {
-            return Err("it is in a loop, a condition or a function, or after an exit, and may not run just once");
+            return Err(
+                "it is in a loop, a condition or a function, or after an exit, and may not run just once",
+            );
         }
-        let is_redirection = |word: &&str| word.trim_start_matches(['1', '2', '&']).starts_with(['>', '<']);
-        let arguments = &arguments[..arguments.iter().position(is_redirection).unwrap_or(arguments.len())];
-        if arguments.iter().any(|word| word.bytes().any(|byte| byte == b'$' || byte == b'`')) {
+        let is_redirection = |word: &&str| {
+            word.trim_start_matches(['1', '2', '&'])
+                .starts_with(['>', '<'])
+        };
+        let arguments = &arguments[..arguments
+            .iter()
+            .position(is_redirection)
+            .unwrap_or(arguments.len())];
+        if arguments
+            .iter()
+            .any(|word| word.bytes().any(|byte| byte == b'$' || byte == b'`'))
+        {
             return Err("it has a variable, whose value is not guessed");
         }
-        self.send(is(program(name), "i2cset"), &Arguments::new(arguments)?, bus).map(|()| true)
+        self.send(
+            is(program(name), "i2cset"),
+            &Arguments::new(arguments)?,
+            bus,
+        )
+        .map(|()| true)
     }
 
-    fn send(&mut self, is_i2cset: bool, arguments: &Arguments, bus: &mut Assembler) -> Result<(), Damage> {
-        if self.bus.as_ref().is_some_and(|first| first != arguments.bus) {
+    fn send(
+        &mut self,
+        is_i2cset: bool,
+        arguments: &Arguments,
+        bus: &mut Assembler,
+    ) -> Result<(), Damage> {
+        if self
+            .bus
+            .as_ref()
+            .is_some_and(|first| first != arguments.bus)
+        {
             return Err("only one bus is read, and this is not the script's first");
         }
-        if is_i2cset { arguments.i2cset(bus) } else { arguments.i2ctransfer(bus) }?;
+        if is_i2cset {
+            arguments.i2cset(bus)
+        } else {
+            arguments.i2ctransfer(bus)
+        }?;
         self.bus.get_or_insert_with(|| arguments.bus.to_owned());
         if arguments.mask.is_some() && !std::mem::replace(&mut self.has_warned_of_masks, true) {
             bus.sink.warn("i2cset -m reads the other bits back, which a write-only chip cannot give; only the masked bits are applied");
@@ -139,8 +211,12 @@ impl Script {
 
 impl Format for Script {
     fn about(&self) -> About {
-        let advice = "write the commands out with plain numbers, or give what `sh -x` prints of the script";
-        About { advice, ..About::new("a script of i2c-tools", Convention::Fixed(Width::Seven)) }
+        let advice =
+            "write the commands out with plain numbers, or give what `sh -x` prints of the script";
+        About {
+            advice,
+            ..About::new("a script of i2c-tools", Convention::Fixed(Width::Seven))
+        }
     }
 
     fn line(&mut self, line: &str, bus: &mut Assembler) -> Result<(), Damage> {
@@ -165,10 +241,12 @@ impl Format for Script {
         let mut is_conditional = false;
         while !rest.is_empty() {
             let (command, operator, next) = first_command(rest);
-            let goes_on = self.command(command, is_conditional, bus).unwrap_or_else(|why| {
-                bus.damage(&format!("{why}: {}", quoted(command.trim())));
-                false
-            });
+            let goes_on = self
+                .command(command, is_conditional, bus)
+                .unwrap_or_else(|why| {
+                    bus.damage(&format!("{why}: {}", quoted(command.trim())));
+                    false
+                });
             (rest, is_conditional) = (next, operator == "||" || (operator == "&&" && !goes_on));
         }
         Ok(())

@@ -14,7 +14,8 @@ use crate::error::Kind;
 
 /// How many events are held back to be put in the order of their samples.
 const WINDOW: usize = 1 << 16;
-pub const OUT_OF_ORDER: &str = "this line is too far out of order; pass the file through `sort -n` first";
+pub const OUT_OF_ORDER: &str =
+    "this line is too far out of order; pass the file through `sort -n` first";
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Event {
@@ -48,18 +49,36 @@ struct Annotation<'a> {
 impl<'a> Annotation<'a> {
     fn new(line: &'a str) -> Self {
         let spanned = || {
-            let (span, rest) = line.split_at(line.bytes().position(|byte| !byte.is_ascii_digit() && byte != b'-')?);
+            let (span, rest) = line.split_at(
+                line.bytes()
+                    .position(|byte| !byte.is_ascii_digit() && byte != b'-')?,
+            );
             let (first, last) = span.split_at(span.bytes().position(|byte| byte == b'-')?);
-            Some(((digits(first, 10)?, digits(&last[1..], 10)?), rest.strip_prefix([' ', '\t'])?.trim_start()))
+            Some((
+                (digits(first, 10)?, digits(&last[1..], 10)?),
+                rest.strip_prefix([' ', '\t'])?.trim_start(),
+            ))
         };
         let (span, rest) = line
             .starts_with(|c: char| c.is_ascii_digit())
             .then(spanned)
             .flatten()
             .map_or((None, line), |(span, rest)| (Some(span), rest));
-        match rest.bytes().position(|byte| byte == b':').map(|colon| rest.split_at(colon)) {
-            Some((decoder, text)) if byte_class(decoder).is_none() => Self { span, decoder, text: &text[1..] },
-            _ => Self { span, decoder: "", text: rest },
+        match rest
+            .bytes()
+            .position(|byte| byte == b':')
+            .map(|colon| rest.split_at(colon))
+        {
+            Some((decoder, text)) if byte_class(decoder).is_none() => Self {
+                span,
+                decoder,
+                text: &text[1..],
+            },
+            _ => Self {
+                span,
+                decoder: "",
+                text: rest,
+            },
         }
     }
 
@@ -100,24 +119,33 @@ impl<'a> Annotation<'a> {
     }
 
     fn is_i2c(&self) -> bool {
-        after(self.decoder, "i2c-").or(after(self.decoder, "i²c")).is_some() || is(self.decoder, "i2c")
+        after(self.decoder, "i2c-")
+            .or(after(self.decoder, "i²c"))
+            .is_some()
+            || is(self.decoder, "i2c")
     }
 
     fn is_spi(&self) -> bool {
-        after(self.decoder, "spi").is_some_and(|rest| rest.is_empty() || rest.starts_with(['-', ' ']))
+        after(self.decoder, "spi")
+            .is_some_and(|rest| rest.is_empty() || rest.starts_with(['-', ' ']))
     }
 
     /// Whether it is a sound line, if of a decoder that is not ours: `eeprom24xx-1`, or a name and a row in PulseView.
     fn is_well_formed(&self) -> bool {
-        let is_numbered = self.decoder.rsplit_once('-').is_some_and(|(_, number)| digits(number, 10).is_some());
-        !self.decoder.is_empty() && (is_numbered || (self.span.is_some() && self.text.contains(':')))
+        let is_numbered = self
+            .decoder
+            .rsplit_once('-')
+            .is_some_and(|(_, number)| digits(number, 10).is_some());
+        !self.decoder.is_empty()
+            && (is_numbered || (self.span.is_some() && self.text.contains(':')))
     }
 }
 
 /// Whether the class is an address, and whether it is a read.
 fn byte_class(class: &str) -> Option<(bool, bool)> {
-    let (is_address, way) =
-        after(class, "data ").map(|way| (false, way)).or_else(|| Some((true, after(class, "address ")?)))?;
+    let (is_address, way) = after(class, "data ")
+        .map(|way| (false, way))
+        .or_else(|| Some((true, after(class, "address ")?)))?;
     (is(way, "write") || is(way, "read")).then_some((is_address, way.len() == "read".len()))
 }
 
@@ -155,7 +183,9 @@ impl Annotations {
     }
 
     fn play_earliest(&mut self, bus: &mut Assembler) {
-        let Some(Reverse((first, line, last, event))) = self.held.pop() else { return };
+        let Some(Reverse((first, line, last, event))) = self.held.pop() else {
+            return;
+        };
         (self.last_played, bus.line) = (first, line);
         // The end of a byte is the decoder's estimate, so only its first half is sure to be its own.
         if matches!(event, Event::Address { .. } | Event::Data { .. })
@@ -168,7 +198,13 @@ impl Annotations {
 }
 
 fn play(event: Event, bus: &mut Assembler) {
-    let direction = |is_read| if is_read { Direction::Read } else { Direction::Write };
+    let direction = |is_read| {
+        if is_read {
+            Direction::Read
+        } else {
+            Direction::Write
+        }
+    };
     match event {
         Event::Start => bus.start(),
         Event::Stop => bus.stop(),
@@ -181,8 +217,12 @@ fn play(event: Event, bus: &mut Assembler) {
 
 impl Format for Annotations {
     fn about(&self) -> About {
-        let advice = "decode it again with -A i2c=addr-data, or for three wires with -A spi=mosi-transfer";
-        About { advice, ..About::new("sigrok annotations", Convention::Either) }
+        let advice =
+            "decode it again with -A i2c=addr-data, or for three wires with -A spi=mosi-transfer";
+        About {
+            advice,
+            ..About::new("sigrok annotations", Convention::Either)
+        }
     }
 
     fn line(&mut self, line: &str, bus: &mut Assembler) -> Result<(), Damage> {
@@ -193,7 +233,9 @@ impl Format for Annotations {
         let annotation = Annotation::new(line);
         if annotation.is_spi() {
             let (class, value) = annotation.tail();
-            return self.words.line(annotation.decoder, annotation.span, class, value, bus);
+            return self
+                .words
+                .line(annotation.decoder, annotation.span, class, value, bus);
         }
         let event = annotation.event();
         if event == Some(None) {
@@ -207,7 +249,10 @@ impl Format for Annotations {
         if !bus.follows(annotation.decoder, event.is_some(), is_address)? {
             return Ok(());
         }
-        match (annotation.span, event.ok_or("not an event of the I²C decoder")?) {
+        match (
+            annotation.span,
+            event.ok_or("not an event of the I²C decoder")?,
+        ) {
             (Some(span), event) => self.hold(span, event, bus),
             (None, _) if self.last_read.is_some() => return Err("its sample numbers are missing"),
             (None, event) => play(event, bus),

@@ -9,7 +9,8 @@ use crate::capture::cells::{Damage, after, digits};
 use crate::error::Kind;
 
 const LOOK_AHEAD: usize = 500;
-const DECODE_AGAIN: &str = "decode it again with -P spi:clk=SCK:mosi=SDAT:cs=SEN -A spi=mosi-transfer";
+const DECODE_AGAIN: &str =
+    "decode it again with -P spi:clk=SCK:mosi=SDAT:cs=SEN -A spi=mosi-transfer";
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Value {
@@ -49,25 +50,47 @@ pub struct Words {
 }
 
 fn value(text: &str) -> Result<Value, Damage> {
-    let mut numbers =
-        text.split_ascii_whitespace().map(|word| digits(word, 16).filter(|_| (2..=4).contains(&word.len())));
+    let mut numbers = text
+        .split_ascii_whitespace()
+        .map(|word| digits(word, 16).filter(|_| (2..=4).contains(&word.len())));
     match (numbers.next(), numbers.next(), numbers.next()) {
         (Some(Some(word)), None, _) => Ok(Value::One(word as u16)),
-        (Some(Some(high @ ..=0xFF)), Some(Some(low @ ..=0xFF)), None) => Ok(Value::TwoBytes((high << 8 | low) as u16)),
+        (Some(Some(high @ ..=0xFF)), Some(Some(low @ ..=0xFF)), None) => {
+            Ok(Value::TwoBytes((high << 8 | low) as u16))
+        }
         _ => Err("not a 3-wire word of 16 bits"),
     }
 }
 
 fn arranged(word: u16, bus: &Assembler) -> [u8; 2] {
-    if bus.settings.is_lsb_first { word.reverse_bits() } else { word }.to_be_bytes()
+    if bus.settings.is_lsb_first {
+        word.reverse_bits()
+    } else {
+        word
+    }
+    .to_be_bytes()
 }
 
 fn layout(entries: &[Entry], bus: &Assembler) -> Result<Layout, &'static str> {
-    let ones: Vec<u16> =
-        entries.iter().filter_map(|entry| if let Value::One(one) = entry.value { Some(one) } else { None }).collect();
+    let ones: Vec<u16> = entries
+        .iter()
+        .filter_map(|entry| {
+            if let Value::One(one) = entry.value {
+                Some(one)
+            } else {
+                None
+            }
+        })
+        .collect();
     let twos: Vec<u16> = entries
         .iter()
-        .filter_map(|entry| if let Value::TwoBytes(two) = entry.value { Some(two) } else { None })
+        .filter_map(|entry| {
+            if let Value::TwoBytes(two) = entry.value {
+                Some(two)
+            } else {
+                None
+            }
+        })
         .collect();
     let words = if twos.is_empty() { &ones } else { &twos };
     // An open MISO input gives a line of all zeros or all ones before each true one.
@@ -76,22 +99,31 @@ fn layout(entries: &[Entry], bus: &Assembler) -> Result<Layout, &'static str> {
             && words.iter().step_by(2).all(|word| *word == level)
             && words.iter().any(|word| *word != level)
     };
-    let shares_samples = entries.windows(2).any(|pair| pair[0].span.is_some() && pair[0].span == pair[1].span);
+    let shares_samples = entries
+        .windows(2)
+        .any(|pair| pair[0].span.is_some() && pair[0].span == pair[1].span);
     if shares_samples || [0, 0xFF, 0xFFFF].into_iter().any(idles_at) {
         return Err("every other line may be MISO, which sigrok-cli does not tell from MOSI");
     }
     let bits = entries.iter().map(|entry| entry.bits).max().unwrap_or(0);
     if !twos.is_empty() {
-        return Ok(Layout::Transfers { repeats_bytes: ones.len() > twos.len() });
+        return Ok(Layout::Transfers {
+            repeats_bytes: ones.len() > twos.len(),
+        });
     }
     if bits == 16 || ones.iter().any(|word| *word > 0xFF) {
         return Ok(Layout::Words { has_bits: bits > 0 });
     }
-    let pairs = entries.chunks_exact(2).filter_map(|pair| match (pair[0].value, pair[1].value) {
-        (Value::One(high), Value::One(low)) => Some(arranged(high << 8 | low, bus)),
-        _ => None,
-    });
-    let fitting = pairs.clone().filter(|[register, _]| bus.settings.chips.has_register(None, *register)).count();
+    let pairs = entries
+        .chunks_exact(2)
+        .filter_map(|pair| match (pair[0].value, pair[1].value) {
+            (Value::One(high), Value::One(low)) => Some(arranged(high << 8 | low, bus)),
+            _ => None,
+        });
+    let fitting = pairs
+        .clone()
+        .filter(|[register, _]| bus.settings.chips.has_register(None, *register))
+        .count();
     if 4 * fitting < 3 * pairs.count().max(1) {
         return Err("these SPI bytes do not pair up into a register and a value of a known chip");
     }
@@ -108,7 +140,11 @@ impl Words {
         text: &str,
         bus: &mut Assembler,
     ) -> Result<(), Damage> {
-        if !self.decoder.get_or_insert_with(|| decoder.to_owned()).eq_ignore_ascii_case(decoder) {
+        if !self
+            .decoder
+            .get_or_insert_with(|| decoder.to_owned())
+            .eq_ignore_ascii_case(decoder)
+        {
             return Err("only one SPI decoder is read");
         }
         match text {
@@ -121,7 +157,12 @@ impl Words {
                     bus.report(self.last_bit_line, "the word is cut short");
                     self.gap(bus);
                 }
-                let entry = Entry { line: bus.line, span, value: value(text)?, bits: std::mem::take(&mut self.bits) };
+                let entry = Entry {
+                    line: bus.line,
+                    span,
+                    value: value(text)?,
+                    bits: std::mem::take(&mut self.bits),
+                };
                 self.take(entry, bus);
             }
         }
@@ -131,7 +172,15 @@ impl Words {
     /// A damaged line still takes up half a word.
     pub fn gap(&mut self, bus: &mut Assembler) {
         if self.decoder.is_some() {
-            self.take(Entry { line: bus.line, span: None, bits: 0, value: Value::Gap }, bus);
+            self.take(
+                Entry {
+                    line: bus.line,
+                    span: None,
+                    bits: 0,
+                    value: Value::Gap,
+                },
+                bus,
+            );
         }
     }
 
@@ -148,11 +197,18 @@ impl Words {
         if spans.is_some_and(|(own, last)| own.1 < last.0) {
             return bus.fail(Kind::File, entry.line, OUT_OF_ORDER);
         }
-        let is_within = |inner: Span, outer: Span| outer.0 <= inner.0 && inner.0.midpoint(inner.1) <= outer.1;
-        let is_nested = spans.is_some_and(|(own, last)| is_within(own, last) || is_within(last, own));
+        let is_within =
+            |inner: Span, outer: Span| outer.0 <= inner.0 && inner.0.midpoint(inner.1) <= outer.1;
+        let is_nested =
+            spans.is_some_and(|(own, last)| is_within(own, last) || is_within(last, own));
         let word = match (layout, entry.value) {
             (Layout::Transfers { .. }, Value::TwoBytes(word)) => word,
-            (Layout::Transfers { repeats_bytes: true }, Value::One(..=0xFF)) => return,
+            (
+                Layout::Transfers {
+                    repeats_bytes: true,
+                },
+                Value::One(..=0xFF),
+            ) => return,
             (Layout::Words { has_bits }, Value::One(_))
                 if repeats_last && (is_nested || (has_bits && entry.bits == 0)) =>
             {
@@ -176,7 +232,9 @@ impl Words {
             }
             _ => return bus.report(entry.line, "the transfer is not 16 bits long"),
         };
-        bus.whole(None, &arranged(word, bus), |transfer| transfer.line = entry.line);
+        bus.whole(None, &arranged(word, bus), |transfer| {
+            transfer.line = entry.line
+        });
     }
 
     pub fn is_holding(&self) -> bool {

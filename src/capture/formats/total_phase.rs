@@ -13,14 +13,18 @@ pub struct DataCenter {
 
 /// The value, and whether it was acknowledged.
 fn starred(text: &str) -> (&str, Option<bool>) {
-    text.strip_suffix('*').map_or((text, Some(true)), |value| (value, Some(false)))
+    text.strip_suffix('*')
+        .map_or((text, Some(true)), |value| (value, Some(false)))
 }
 
 /// `1:02.345.678`, perhaps with nanoseconds too.
 fn seconds(text: &str) -> Option<f64> {
     let (minutes, rest) = text.split_once(':')?;
     let mut groups = rest.split(['.', ',']);
-    let (mut count, mut per_second) = (digits(minutes, 10)? as f64 * 60.0 + digits(groups.next()?, 10)? as f64, 1.0);
+    let (mut count, mut per_second) = (
+        digits(minutes, 10)? as f64 * 60.0 + digits(groups.next()?, 10)? as f64,
+        1.0,
+    );
     for (index, group) in groups.enumerate() {
         let thousandths = digits(group, 10).filter(|_| group.len() == 3 && index < 3)?;
         (count, per_second) = (count * 1000.0 + thousandths as f64, per_second * 1000.0);
@@ -31,7 +35,11 @@ fn seconds(text: &str) -> Option<f64> {
 impl DataCenter {
     pub fn new(header: &Row, table: Table) -> Option<Self> {
         let time = (0..header.width()).find(|column| after(header.cell(*column), "m:s").is_some());
-        Some(Self { table, columns: header.columns(["len", "err", "addr", "record", "data"])?, time })
+        Some(Self {
+            table,
+            columns: header.columns(["len", "err", "addr", "record", "data"])?,
+            time,
+        })
     }
 }
 
@@ -50,26 +58,43 @@ impl Format for DataCenter {
         {
             return Ok(());
         }
-        let (way, _) = record.split_once(' ').filter(|(_, rest)| is(rest, "transaction")).ok_or("not a transaction")?;
+        let (way, _) = record
+            .split_once(' ')
+            .filter(|(_, rest)| is(rest, "transaction"))
+            .ok_or("not a transaction")?;
         if !error.is_empty() {
             return Err("the analyser marked it with an error");
         }
-        let time = self.time.map(|column| seconds(row.cell(column)).ok_or("the time is not m:s.ms.us")).transpose()?;
+        let time = self
+            .time
+            .map(|column| seconds(row.cell(column)).ok_or("the time is not m:s.ms.us"))
+            .transpose()?;
         let (address, acked) = starred(address);
-        let address =
-            digits(address, 16).and_then(|address| u8::try_from(address).ok()).ok_or("the address cannot be read")?;
-        let bytes =
-            || data.split_ascii_whitespace().map(starred).map(|(byte, acked)| (hex_pair(byte.as_bytes()), acked));
+        let address = digits(address, 16)
+            .and_then(|address| u8::try_from(address).ok())
+            .ok_or("the address cannot be read")?;
+        let bytes = || {
+            data.split_ascii_whitespace()
+                .map(starred)
+                .map(|(byte, acked)| (hex_pair(byte.as_bytes()), acked))
+        };
         if bytes().any(|(byte, _)| byte.is_none()) {
-            return Err("a byte is not two hex digits, as when a spreadsheet has taken it for a number");
+            return Err(
+                "a byte is not two hex digits, as when a spreadsheet has taken it for a number",
+            );
         }
-        if length.split_ascii_whitespace().next().map_or(Some(0), |count| digits(count, 10))
+        if length
+            .split_ascii_whitespace()
+            .next()
+            .map_or(Some(0), |count| digits(count, 10))
             != Some(bytes().count() as u64)
         {
             return Err("the data is not as long as Len says");
         }
         bus.address(time, address, direction(way)?, acked);
-        bytes().filter_map(|(byte, acked)| Some((byte?, acked))).for_each(|(byte, acked)| bus.byte(byte, None, acked));
+        bytes()
+            .filter_map(|(byte, acked)| Some((byte?, acked)))
+            .for_each(|(byte, acked)| bus.byte(byte, None, acked));
         bus.stop();
         Ok(())
     }

@@ -15,16 +15,26 @@ pub struct Trace {
 /// Out of the JSON of `--dry-run --json`, if it is that.
 fn notation(line: &str) -> &str {
     let line = bare(line);
-    line.strip_prefix("{\"dry_run\":true,\"transfer\":\"").map_or(line, |rest| rest.trim_end_matches(['"', '}']))
+    line.strip_prefix("{\"dry_run\":true,\"transfer\":\"")
+        .map_or(line, |rest| rest.trim_end_matches(['"', '}']))
 }
 
 /// Whether a line that cannot be read looks like what is left of a transfer, and not like a message.
 fn is_remnant(text: &str) -> bool {
     let first = text.split_ascii_whitespace().next().unwrap_or("");
-    let starts_like_one =
-        matches!(first.as_bytes(), [b'w' | b'r' | b'W' | b'R'] | [b'w' | b'r' | b'W' | b'R', b'0'..=b'9', ..]);
-    let ends_like_one = text.rsplit(' ').next().is_some_and(|last| after(last, "0x").is_some());
-    let has_few_words = text.split(' ').filter(|word| after(word, "0x").is_none()).count() <= 1;
+    let starts_like_one = matches!(
+        first.as_bytes(),
+        [b'w' | b'r' | b'W' | b'R'] | [b'w' | b'r' | b'W' | b'R', b'0'..=b'9', ..]
+    );
+    let ends_like_one = text
+        .rsplit(' ')
+        .next()
+        .is_some_and(|last| after(last, "0x").is_some());
+    let has_few_words = text
+        .split(' ')
+        .filter(|word| after(word, "0x").is_none())
+        .count()
+        <= 1;
     starts_like_one
         || first.contains('@')
         || after("word", first).is_some_and(|_| !first.is_empty())
@@ -50,7 +60,9 @@ impl Trace {
         }
         let (kind, address) = head.split_at(head.bytes().position(|byte| byte == b'@')?);
         let address = Some(hex_byte(&address[1..])?);
-        let length = usize::try_from(digits(kind.get(1..)?, 10)?).ok().filter(|length| *length <= LONGEST_TRANSFER)?;
+        let length = usize::try_from(digits(kind.get(1..)?, 10)?)
+            .ok()
+            .filter(|length| *length <= LONGEST_TRANSFER)?;
         for word in words {
             self.bytes.push(hex_byte(word)?);
         }
@@ -69,15 +81,24 @@ impl Format for Trace {
 
     fn line(&mut self, line: &str, bus: &mut Assembler) -> Result<(), Damage> {
         let text = notation(line);
-        let (text, remark) = text.split_at(text.bytes().position(|byte| byte == b'#').unwrap_or(text.len()));
+        let (text, remark) = text.split_at(
+            text.bytes()
+                .position(|byte| byte == b'#')
+                .unwrap_or(text.len()),
+        );
         let Some((address, length)) = self.parse(text) else {
-            return if is_remnant(text.trim_end()) { Err(NOT_A_TRANSFER) } else { Ok(()) };
+            return if is_remnant(text.trim_end()) {
+                Err(NOT_A_TRANSFER)
+            } else {
+                Ok(())
+            };
         };
         // What is left of the mark still marks it. Any other remark is the user's own.
-        let has_failed = remark
-            .get(1..)
-            .map(str::trim)
-            .is_some_and(|remark| after("failed", remark).or(after(remark, "failed")).is_some());
+        let has_failed = remark.get(1..).map(str::trim).is_some_and(|remark| {
+            after("failed", remark)
+                .or(after(remark, "failed"))
+                .is_some()
+        });
         bus.whole(address, &self.bytes, |transfer| {
             if length.is_some() {
                 (transfer.direction, transfer.length) = (Direction::Read, length);

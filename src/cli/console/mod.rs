@@ -47,12 +47,19 @@ fn wants_colour(stream: &impl IsTerminal) -> bool {
 }
 
 fn painted(text: &str, colour: Colour, stream: &impl IsTerminal) -> String {
-    if wants_colour(stream) { format!("\x1b[1;{}m{text}\x1b[0m", colour as u8) } else { text.to_owned() }
+    if wants_colour(stream) {
+        format!("\x1b[1;{}m{text}\x1b[0m", colour as u8)
+    } else {
+        text.to_owned()
+    }
 }
 
 /// Line ends stay, and every other control character is spelt out.
 fn harmless(text: &str) -> String {
-    text.split('\n').map(printable).collect::<Vec<_>>().join("\n")
+    text.split('\n')
+        .map(printable)
+        .collect::<Vec<_>>()
+        .join("\n")
 }
 
 impl Console {
@@ -67,7 +74,10 @@ impl Console {
     }
 
     pub fn set_json(&self, json: bool) {
-        self.mode.set(Mode { json, ..self.mode.get() });
+        self.mode.set(Mode {
+            json,
+            ..self.mode.get()
+        });
     }
 
     pub fn set_options(&self, options: &Options) {
@@ -89,7 +99,12 @@ impl Console {
 
     /// Whether a command that wrote something should say so. A dry run has only its transfers to show.
     pub fn confirms(&self) -> bool {
-        let Mode { json, quiet, dry_run, .. } = self.mode.get();
+        let Mode {
+            json,
+            quiet,
+            dry_run,
+            ..
+        } = self.mode.get();
         !dry_run && (json || !quiet)
     }
 
@@ -112,7 +127,10 @@ impl Console {
 
     pub fn line(&self, text: &str) {
         self.end_live_line();
-        self.attempt(|out| text.split('\n').try_for_each(|line| writeln!(out, "{}", printable(line))));
+        self.attempt(|out| {
+            text.split('\n')
+                .try_for_each(|line| writeln!(out, "{}", printable(line)))
+        });
     }
 
     /// A line with one word of it in colour.
@@ -126,24 +144,38 @@ impl Console {
     }
 
     pub fn styled(&self, text: &StyledStr) {
-        self.raw(&if wants_colour(&io::stdout()) { text.ansi().to_string() } else { text.to_string() });
+        self.raw(&if wants_colour(&io::stdout()) {
+            text.ansi().to_string()
+        } else {
+            text.to_string()
+        });
     }
 
     pub fn json(&self, value: &impl serde::Serialize) {
         self.end_live_line();
         self.attempt(|out| {
-            serde_json::to_writer(&mut *out, value).map_err(io::Error::from).and_then(|()| out.write_all(b"\n"))
+            serde_json::to_writer(&mut *out, value)
+                .map_err(io::Error::from)
+                .and_then(|()| out.write_all(b"\n"))
         });
     }
 
-    pub fn table<const N: usize>(&self, header: [&str; N], rows: impl IntoIterator<Item = [String; N]>) {
+    pub fn table<const N: usize>(
+        &self,
+        header: [&str; N],
+        rows: impl IntoIterator<Item = [String; N]>,
+    ) {
         let mut table = Table::new();
-        table.load_style(presets::NOTHING).set_content_arrangement(ContentArrangement::Dynamic);
+        table
+            .load_style(presets::NOTHING)
+            .set_content_arrangement(ContentArrangement::Dynamic);
         if header.iter().any(|heading| !heading.is_empty()) {
             table.set_header(header.map(str::to_uppercase));
         }
         table.add_rows(rows.into_iter().map(|row| row.map(|cell| harmless(&cell))));
-        table.column_iter_mut().for_each(|column| _ = column.set_padding((0, 2)));
+        table
+            .column_iter_mut()
+            .for_each(|column| _ = column.set_padding((0, 2)));
         self.raw(&(table.trim_fmt() + "\n"));
     }
 
@@ -174,7 +206,10 @@ impl Console {
             return kept.push(format!("{label}{message}"));
         }
         self.end_live_line();
-        let label = colour.map_or_else(|| label.to_owned(), |colour| painted(label, colour, &io::stderr()));
+        let label = colour.map_or_else(
+            || label.to_owned(),
+            |colour| painted(label, colour, &io::stderr()),
+        );
         self.to_stderr(&format!("{label}{}\n", harmless(message)));
     }
 
@@ -189,7 +224,11 @@ impl Console {
     }
 
     pub fn take_diverted(&self) -> Vec<String> {
-        self.diverted.borrow_mut().as_mut().map(std::mem::take).unwrap_or_default()
+        self.diverted
+            .borrow_mut()
+            .as_mut()
+            .map(std::mem::take)
+            .unwrap_or_default()
     }
 
     pub fn note(&self, message: &str) {
@@ -212,20 +251,34 @@ impl Console {
 
     /// Prints one thing as JSON, or else as the text that `for_people` prints.
     pub fn either(&self, json: impl FnOnce() -> Value, for_people: impl FnOnce()) {
-        if self.is_json() { self.json(&json()) } else { for_people() }
+        if self.is_json() {
+            self.json(&json())
+        } else {
+            for_people()
+        }
     }
 }
 
 impl Listener for Console {
     fn transfer(&self, transfer: &Transfer, failed: bool) {
-        let Mode { json, trace, dry_run, .. } = self.mode.get();
+        let Mode {
+            json,
+            trace,
+            dry_run,
+            ..
+        } = self.mode.get();
         match (dry_run, json) {
-            (true, true) => self.json(&json!({ "dry_run": true, "transfer": transfer.to_string() })),
+            (true, true) => {
+                self.json(&json!({ "dry_run": true, "transfer": transfer.to_string() }))
+            }
             (true, false) => self.line(&transfer.to_string()),
             // A trace is still wanted under a full screen, if it has been sent elsewhere.
             _ if trace && (self.diverted.borrow().is_none() || !io::stderr().is_terminal()) => {
                 self.end_live_line();
-                self.to_stderr(&format!("{transfer}{}\n", if failed { " # failed" } else { "" }));
+                self.to_stderr(&format!(
+                    "{transfer}{}\n",
+                    if failed { " # failed" } else { "" }
+                ));
             }
             _ => {}
         }

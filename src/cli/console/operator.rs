@@ -20,7 +20,9 @@ fn read_line() -> Result<Option<String>> {
             Ok(1) if byte == *b"\n" => break,
             Ok(1) => line.extend(byte),
             // A terminal that hangs up ends its input just before its signal arrives.
-            _ if line.is_empty() => return interrupt::sleep(Duration::from_millis(5)).map(|()| None),
+            _ if line.is_empty() => {
+                return interrupt::sleep(Duration::from_millis(5)).map(|()| None);
+            }
             _ => break,
         }
     }
@@ -49,8 +51,11 @@ impl Operator for Console {
             }
             return Ok(());
         }
-        let ended = || Kind::Meter.error("the input ended while the operator was waited for; run it again");
-        self.ask(&format!("{instruction} Then press Enter. "))?.map(drop).ok_or_else(ended)
+        let ended =
+            || Kind::Meter.error("the input ended while the operator was waited for; run it again");
+        self.ask(&format!("{instruction} Then press Enter. "))?
+            .map(drop)
+            .ok_or_else(ended)
     }
 
     fn progress(&self, line: &str) {
@@ -62,7 +67,11 @@ impl Operator for Console {
     fn live(&self, line: &str) -> Result<bool> {
         if *self.live.borrow() != line && (self.is_present() || !self.mode.get().quiet) {
             let shown = printable(line);
-            self.to_stderr(&if io::stderr().is_terminal() { format!("\r{shown}\x1b[K") } else { format!("{shown}\n") });
+            self.to_stderr(&if io::stderr().is_terminal() {
+                format!("\r{shown}\x1b[K")
+            } else {
+                format!("{shown}\n")
+            });
             *self.live.borrow_mut() = line.to_owned();
         }
         let is_entered = self.is_present() && interrupt::readable(io::stdin(), Duration::ZERO)?;

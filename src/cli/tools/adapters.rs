@@ -7,17 +7,33 @@ use crate::cli::job::Work;
 use crate::error::Result;
 
 fn wirings(adapter: &Adapter) -> Vec<Wiring> {
-    [Wiring::I2c, Wiring::ThreeWire].into_iter().filter(|wiring| adapter.carries(*wiring)).collect()
+    [Wiring::I2c, Wiring::ThreeWire]
+        .into_iter()
+        .filter(|wiring| adapter.carries(*wiring))
+        .collect()
 }
 
 fn problem(adapter: &Adapter) -> Option<String> {
-    adapter.obstacle.map(str::to_owned).or_else(|| adapter.require_permission().err().map(|error| error.message))
+    adapter.obstacle.map(str::to_owned).or_else(|| {
+        adapter
+            .require_permission()
+            .err()
+            .map(|error| error.message)
+    })
 }
 
 fn row(adapter: &Adapter) -> [String; 4] {
     let wirings: Vec<String> = wirings(adapter).iter().map(Wiring::to_string).collect();
-    let about = problem(adapter).map_or_else(|| adapter.about.clone(), |why| format!("{}\n{why}", adapter.about));
-    [adapter.argument(), wirings.join(", "), adapter.node.display().to_string(), about]
+    let about = problem(adapter).map_or_else(
+        || adapter.about.clone(),
+        |why| format!("{}\n{why}", adapter.about),
+    );
+    [
+        adapter.argument(),
+        wirings.join(", "),
+        adapter.node.display().to_string(),
+        about,
+    ]
 }
 
 pub fn prepare() -> Result<Work> {

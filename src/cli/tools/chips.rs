@@ -9,16 +9,28 @@ use crate::profile::{Listed, Profile};
 
 /// Both forms of each address, or the wiring of a chip that has none.
 pub fn addresses(profile: &Profile) -> String {
-    let each: Vec<String> =
-        profile.addresses.iter().map(|address| format!("{address:#04x} (8-bit {:02X}H)", address << 1)).collect();
-    if each.is_empty() { profile.wiring.to_string() } else { each.join(", ") }
+    let each: Vec<String> = profile
+        .addresses
+        .iter()
+        .map(|address| format!("{address:#04x} (8-bit {:02X}H)", address << 1))
+        .collect();
+    if each.is_empty() {
+        profile.wiring.to_string()
+    } else {
+        each.join(", ")
+    }
 }
 
 pub fn prepare() -> Result<Work> {
     Work::plain(|session| {
         let console = &session.console;
         let mut rows = Vec::new();
-        for Listed { name, path, profile } in session.catalog.list() {
+        for Listed {
+            name,
+            path,
+            profile,
+        } in session.catalog.list()
+        {
             let path = path.map(|path| path.display().to_string());
             match profile {
                 Err(error) => console.warn(&format!("{name} cannot be used:\n{error}")),
@@ -34,7 +46,10 @@ pub fn prepare() -> Result<Work> {
                 Ok(profile) => rows.push([
                     name,
                     addresses(&profile),
-                    path.map_or_else(|| profile.about.clone(), |path| format!("{} [{path}]", profile.about)),
+                    path.map_or_else(
+                        || profile.about.clone(),
+                        |path| format!("{} [{path}]", profile.about),
+                    ),
                 ]),
             }
         }

@@ -44,7 +44,10 @@ impl Doctor {
     pub fn prepare(self) -> Result<Work> {
         Work::plain(move |session| {
             if self.udev_rule {
-                session.console.either(|| json!({ "udev_rule": UDEV_RULES }), || session.console.raw(UDEV_RULES));
+                session.console.either(
+                    || json!({ "udev_rule": UDEV_RULES }),
+                    || session.console.raw(UDEV_RULES),
+                );
                 return Ok(());
             }
             let mut findings = Findings::default();
@@ -57,7 +60,11 @@ impl Doctor {
 
 impl Findings {
     fn add(&mut self, check: &'static str, outcome: Outcome, message: impl Into<String>) {
-        self.0.push(Finding { check, outcome, message: message.into() });
+        self.0.push(Finding {
+            check,
+            outcome,
+            message: message.into(),
+        });
     }
 
     fn problem(&mut self, check: &'static str, error: Error) {
@@ -74,7 +81,11 @@ impl Findings {
         let is_named = session.bus(&options).is_ok_and(|bus| bus.is_some());
         let Some(connection) = self.require("adapter", session.connection()) else {
             // One will have to be chosen, so it helps to know which can be opened.
-            let mut attached = if is_named { Vec::new() } else { Adapter::attached() };
+            let mut attached = if is_named {
+                Vec::new()
+            } else {
+                Adapter::attached()
+            };
             attached.dedup_by(|a, b| a.node == b.node);
             for adapter in attached.iter().filter(|adapter| !adapter.is_the_kernels()) {
                 self.check_permission(adapter);
@@ -83,22 +94,43 @@ impl Findings {
         };
         let mut wiring = Wiring::I2c;
         match &connection.hardware {
-            Hardware::Simulated(_) => self.add("adapter", Outcome::Sound, "a simulated board, which needs no set-up"),
+            Hardware::Simulated(_) => self.add(
+                "adapter",
+                Outcome::Sound,
+                "a simulated board, which needs no set-up",
+            ),
             Hardware::Absent => self.add("adapter", Outcome::Note, "there is none"),
             Hardware::Real(adapter) => {
-                self.add("adapter", Outcome::Sound, format!("{} ({})", adapter.label, adapter.about));
+                self.add(
+                    "adapter",
+                    Outcome::Sound,
+                    format!("{} ({})", adapter.label, adapter.about),
+                );
                 self.check_permission(adapter)?;
                 self.check_driver(adapter);
-                wiring = if adapter.carries(wiring) { wiring } else { Wiring::ThreeWire };
+                wiring = if adapter.carries(wiring) {
+                    wiring
+                } else {
+                    Wiring::ThreeWire
+                };
                 self.check_clock(adapter.clock_hz(), wiring);
             }
         }
 
         let is_real = matches!(connection.hardware, Hardware::Real(_));
-        if let Some(bus) = self.require("open", connection.station.inspect(wiring))?.filter(|_| is_real) {
-            bus.caveats().into_iter().for_each(|caveat| self.add("adapter", Outcome::Warning, caveat));
+        if let Some(bus) = self
+            .require("open", connection.station.inspect(wiring))?
+            .filter(|_| is_real)
+        {
+            bus.caveats()
+                .into_iter()
+                .for_each(|caveat| self.add("adapter", Outcome::Warning, caveat));
             match bus.check_lines() {
-                None => self.add("lines", Outcome::Note, "the kernel does not show their levels"),
+                None => self.add(
+                    "lines",
+                    Outcome::Note,
+                    "the kernel does not show their levels",
+                ),
                 Some(checked) => {
                     self.require("lines", checked)?;
                     self.add("lines", Outcome::Sound, "the bus idles high");
@@ -106,7 +138,11 @@ impl Findings {
             }
         }
         if wiring == Wiring::ThreeWire {
-            self.add("chips", Outcome::Note, "nothing answers on three wires, so they cannot be checked");
+            self.add(
+                "chips",
+                Outcome::Note,
+                "nothing answers on three wires, so they cannot be checked",
+            );
             return Some(());
         }
         let bus = connection.station.label.clone();
@@ -117,15 +153,25 @@ impl Findings {
 
     fn check_permission(&mut self, adapter: &Adapter) -> Option<()> {
         self.require("permission", adapter.require_permission())?;
-        self.add("permission", Outcome::Sound, format!("{} may be read and written", adapter.node.display()));
+        self.add(
+            "permission",
+            Outcome::Sound,
+            format!("{} may be read and written", adapter.node.display()),
+        );
         Some(())
     }
 
     fn check_driver(&mut self, adapter: &Adapter) {
         let (outcome, message) = match adapter.rival_driver().as_deref() {
             None => (Outcome::Sound, "no kernel driver is in the way".to_owned()),
-            Some("ftdi_sio") => (Outcome::Sound, "ftdi_sio makes way for each command, and is put back".to_owned()),
-            Some("usbfs") => (Outcome::Note, "another program had the adapter when this began".to_owned()),
+            Some("ftdi_sio") => (
+                Outcome::Sound,
+                "ftdi_sio makes way for each command, and is put back".to_owned(),
+            ),
+            Some("usbfs") => (
+                Outcome::Note,
+                "another program had the adapter when this began".to_owned(),
+            ),
             Some(driver) => (
                 Outcome::Warning,
                 format!(
@@ -160,10 +206,18 @@ impl Findings {
             let (outcome, fix) = match site.answer {
                 Answer::Present(_) => (Outcome::Sound, ""),
                 Answer::Absent => (Outcome::Note, ""),
-                Answer::Claimed => (Outcome::Warning, "; check that this is the right bus, then unbind the driver"),
+                Answer::Claimed => (
+                    Outcome::Warning,
+                    "; check that this is the right bus, then unbind the driver",
+                ),
             };
-            let (chips, address, answer) = (site.chip_names(), site.address, site.answer_in_words());
-            self.add("chips", outcome, format!("{chips} at {address:#04x}: {answer}{fix}"));
+            let (chips, address, answer) =
+                (site.chip_names(), site.address, site.answer_in_words());
+            self.add(
+                "chips",
+                outcome,
+                format!("{chips} at {address:#04x}: {answer}{fix}"),
+            );
         }
         if !sites.is_empty() && !sites.iter().any(Site::is_present) {
             self.problem("chips", nobody_answers(bus));
@@ -172,7 +226,12 @@ impl Findings {
 
     fn print(&self, session: &Session) {
         let (console, place) = (&session.console, session.bus_place());
-        for Finding { check, outcome, message } in &self.0 {
+        for Finding {
+            check,
+            outcome,
+            message,
+        } in &self.0
+        {
             let (result, colour) = match outcome {
                 Outcome::Sound => ("ok", Some(Colour::Green)),
                 Outcome::Note => ("note", None),
@@ -202,8 +261,9 @@ impl Findings {
             _ => None,
         });
         first.map_or(Ok(()), |(kind, check)| {
-            Err(kind
-                .error(format!("the {check} check found a problem; mend it as shown, and run `tvchip doctor` again")))
+            Err(kind.error(format!(
+                "the {check} check found a problem; mend it as shown, and run `tvchip doctor` again"
+            )))
         })
     }
 }

@@ -27,11 +27,16 @@ impl Profile {
             let (console, name) = (&session.console, file.display().to_string());
             let Some(profile) = session.catalog.read(&file)? else {
                 let remark = "is only a base for other profiles; check one that extends it";
-                console
-                    .either(|| json!({ "file": name, "shared": true }), || console.line(&format!("{name} {remark}")));
+                console.either(
+                    || json!({ "file": name, "shared": true }),
+                    || console.line(&format!("{name} {remark}")),
+                );
                 return Ok(());
             };
-            if Catalog::builtin().find(&profile.name).is_ok_and(|builtin| builtin.is_some()) {
+            if Catalog::builtin()
+                .find(&profile.name)
+                .is_ok_and(|builtin| builtin.is_some())
+            {
                 console.warn(&format!(
                     "{0} is built in, so under this name the file is not used; rename it",
                     profile.name
@@ -45,10 +50,21 @@ impl Profile {
                 ("check", routines.checks.len()),
             ];
             let mut json = json!({ "file": name, "chip": profile.name });
-            counts.iter().for_each(|(noun, count)| json[format!("{noun}s")] = (*count).into());
-            let counts = counts.map(|(noun, count)| counted(count as u64, noun)).join(", ");
-            console
-                .either(|| json, || console.line(&format!("{name} is a sound profile of {}: {counts}", profile.name)));
+            counts
+                .iter()
+                .for_each(|(noun, count)| json[format!("{noun}s")] = (*count).into());
+            let counts = counts
+                .map(|(noun, count)| counted(count as u64, noun))
+                .join(", ");
+            console.either(
+                || json,
+                || {
+                    console.line(&format!(
+                        "{name} is a sound profile of {}: {counts}",
+                        profile.name
+                    ))
+                },
+            );
             Ok(())
         })
     }

@@ -35,16 +35,29 @@ pub struct Report {
 impl Report {
     pub fn prepare(self) -> Result<Work> {
         Work::plain(move |session| {
-            let writable = self.csv.as_deref().filter(|_| !session.options.dry_run).map(require_writable).transpose();
+            let writable = self
+                .csv
+                .as_deref()
+                .filter(|_| !session.options.dry_run)
+                .map(require_writable)
+                .transpose();
             writable.map_err(|error| error.note("For standard output, put --csv last."))?;
             let console = &session.console;
             let (report, skipped) = read(console, &self.files)?;
-            let (summary, is_to_stdout) = (report.summary(), self.csv.as_deref().is_some_and(is_stream));
-            if let Some(path) = self.csv.as_ref().filter(|_| is_to_stdout || !session.options.dry_run) {
+            let (summary, is_to_stdout) =
+                (report.summary(), self.csv.as_deref().is_some_and(is_stream));
+            if let Some(path) = self
+                .csv
+                .as_ref()
+                .filter(|_| is_to_stdout || !session.options.dry_run)
+            {
                 write_file(console, path, &csv(&report, &summary), Kind::File)?;
             }
             if !is_to_stdout {
-                console.either(|| json(&report, &summary, skipped), || print(console, &report, &summary));
+                console.either(
+                    || json(&report, &summary, skipped),
+                    || print(console, &report, &summary),
+                );
             }
             Ok(())
         })
@@ -58,7 +71,9 @@ fn read(console: &Console, files: &[PathBuf]) -> Result<(record::Report, u64)> {
         let mut lines = Input::open(path)?.lines();
         let (name, records_before, skipped_before) = (lines.name.clone(), report.records, skipped);
         while let Some((number, line)) = lines.next_line()? {
-            let Some(why) = Some(line.trim()).filter(|line| !line.is_empty()).and_then(|line| report.add(line).err())
+            let Some(why) = Some(line.trim())
+                .filter(|line| !line.is_empty())
+                .and_then(|line| report.add(line).err())
             else {
                 continue;
             };
@@ -67,7 +82,9 @@ fn read(console: &Console, files: &[PathBuf]) -> Result<(record::Report, u64)> {
                 console.alert(&format!("{name}:{number}: skipped: {why}"));
             }
             if report.records == records_before && skipped - skipped_before > 100 {
-                return Err(Kind::File.error(format!("{name} is not a file of records; give one that --record wrote")));
+                return Err(Kind::File.error(format!(
+                    "{name} is not a file of records; give one that --record wrote"
+                )));
             }
         }
     }
@@ -75,7 +92,9 @@ fn read(console: &Console, files: &[PathBuf]) -> Result<(record::Report, u64)> {
         console.alert(&format!("{skipped} lines were skipped in all"));
     }
     if report.records == 0 {
-        return Err(Kind::File.error("there are no records to report on; give a file that --record wrote"));
+        return Err(
+            Kind::File.error("there are no records to report on; give a file that --record wrote")
+        );
     }
     Ok((report, skipped))
 }
@@ -91,7 +110,11 @@ fn failures(report: &record::Report) -> Vec<&Test> {
 }
 
 fn populations(report: &record::Report) -> impl Iterator<Item = (&Test, &Population)> {
-    report.tests().flat_map(|test| test.populations.iter().map(move |population| (test, population)))
+    report.tests().flat_map(|test| {
+        test.populations
+            .iter()
+            .map(move |population| (test, population))
+    })
 }
 
 fn json(report: &record::Report, summary: &Summary, skipped: u64) -> Value {
@@ -154,9 +177,14 @@ fn csv(report: &record::Report, summary: &Summary) -> String {
                 population.cpk(),
             ]
         });
-        let numbers = [Some(passed as f64), Some(failed as f64), share(passed, passed + failed), first_pass]
-            .into_iter()
-            .chain(figures);
+        let numbers = [
+            Some(passed as f64),
+            Some(failed as f64),
+            share(passed, passed + failed),
+            first_pass,
+        ]
+        .into_iter()
+        .chain(figures);
         let serials = serials.join(" ");
         csv_row(
             &texts
@@ -167,13 +195,29 @@ fn csv(report: &record::Report, summary: &Summary) -> String {
                 .collect::<Vec<_>>(),
         )
     };
-    let boards = if report.simulated > 0 { "all boards (some simulated)" } else { "all boards" };
+    let boards = if report.simulated > 0 {
+        "all boards (some simulated)"
+    } else {
+        "all boards"
+    };
     let first_pass = share(summary.passed_first_time, summary.boards);
     let mut csv = header.to_owned()
-        + &row(["", boards, "", ""], (summary.passed, summary.boards - summary.passed), first_pass, None, &[]);
+        + &row(
+            ["", boards, "", ""],
+            (summary.passed, summary.boards - summary.passed),
+            first_pass,
+            None,
+            &[],
+        );
     for test in report.tests() {
-        for population in test.populations.iter().map(Some).chain(test.populations.is_empty().then_some(None)) {
-            let (name, unit) = population.map_or(("", ""), |population| (&population.name, &population.unit));
+        for population in test
+            .populations
+            .iter()
+            .map(Some)
+            .chain(test.populations.is_empty().then_some(None))
+        {
+            let (name, unit) =
+                population.map_or(("", ""), |population| (&population.name, &population.unit));
             csv += &row(
                 [&test.chip, &test.name, name, unit],
                 (test.passed, test.failed),
@@ -188,14 +232,22 @@ fn csv(report: &record::Report, summary: &Summary) -> String {
 
 fn print(console: &Console, report: &record::Report, summary: &Summary) {
     let percent = |part, whole| {
-        share(part, whole).map_or("none".to_owned(), |share| format!("{:.1} % ({part} of {whole})", 100.0 * share))
+        share(part, whole).map_or("none".to_owned(), |share| {
+            format!("{:.1} % ({part} of {whole})", 100.0 * share)
+        })
     };
-    let simulated =
-        if report.simulated > 0 { format!(", of which {} simulated", report.simulated) } else { String::new() };
+    let simulated = if report.simulated > 0 {
+        format!(", of which {} simulated", report.simulated)
+    } else {
+        String::new()
+    };
     let totals = [
         ["records", &format!("{}{simulated}", report.records)],
         ["yield", &percent(summary.passed, summary.boards)],
-        ["first-pass yield", &percent(summary.passed_first_time, summary.boards)],
+        [
+            "first-pass yield",
+            &percent(summary.passed_first_time, summary.boards),
+        ],
         ["unfinished", &counted(summary.unfinished, "board")],
     ];
     console.table(["", ""], totals.map(|row| row.map(str::to_owned)));
@@ -211,15 +263,30 @@ fn print(console: &Console, report: &record::Report, summary: &Summary) {
             ]
             .map(|cell| printable(&cell).into_owned())
         };
-        console.table(["commonest failures", "failed", "first boards"], failures.iter().take(MOST_FAILURES).map(row));
+        console.table(
+            ["commonest failures", "failed", "first boards"],
+            failures.iter().take(MOST_FAILURES).map(row),
+        );
     }
     for (test, population) in populations(report) {
-        let (spread, show) = (&population.spread, |value| figure::show(value, &population.unit));
-        let name = if population.name == test.name { String::new() } else { format!(", {}", population.name) };
-        let limits = Some(Window { min: population.min, max: population.max }).filter(|window| !window.is_open());
+        let (spread, show) = (&population.spread, |value| {
+            figure::show(value, &population.unit)
+        });
+        let name = if population.name == test.name {
+            String::new()
+        } else {
+            format!(", {}", population.name)
+        };
+        let limits = Some(Window {
+            min: population.min,
+            max: population.max,
+        })
+        .filter(|window| !window.is_open());
         let figures = [
             Some(format!("n {}, mean {}", spread.count, show(spread.mean))),
-            spread.deviation().map(|deviation| format!("sd {}", show(deviation))),
+            spread
+                .deviation()
+                .map(|deviation| format!("sd {}", show(deviation))),
             limits.map(|window| format!("limits {}", window.show(&population.unit))),
             population.cpk().map(|cpk| format!("Cpk {cpk:.2}")),
         ];
@@ -233,7 +300,11 @@ fn print(console: &Console, report: &record::Report, summary: &Summary) {
         let bars = spread.histogram(BARS);
         let tallest = bars.iter().map(|(_, _, count)| *count).max().unwrap_or(1) as f64;
         let row = |(from, to, count): (f64, f64, u64)| {
-            [format!("  {} to {}", show(from), show(to)), count.to_string(), view::bar(36.0 * count as f64 / tallest)]
+            [
+                format!("  {} to {}", show(from), show(to)),
+                count.to_string(),
+                view::bar(36.0 * count as f64 / tallest),
+            ]
         };
         console.table(["", "", ""], bars.into_iter().map(row));
     }

@@ -41,18 +41,40 @@ pub struct Run {
 /// `None` for a line with no command.
 fn job(session: &Session, line: &str, script: &mut Script) -> Result<Option<Job>> {
     let mut words = shlex::split(line).ok_or_else(|| Kind::Usage.error("a quote is not closed"))?;
-    words.drain(..usize::from(words.first().is_some_and(|word| word.eq_ignore_ascii_case("tvchip"))));
+    words.drain(
+        ..usize::from(
+            words
+                .first()
+                .is_some_and(|word| word.eq_ignore_ascii_case("tvchip")),
+        ),
+    );
     match &words[..] {
         [] => Ok(None),
         [wait, time @ ..] if wait.eq_ignore_ascii_case(WAIT) => {
             let time = figure::duration(&time.join(" ")).map_err(|why| Kind::Usage.error(why))?;
-            let work =
-                Work::plain(move |session| if session.options.dry_run { Ok(()) } else { interrupt::sleep(time) })?;
-            Ok(Some(Job { options: script.options.clone(), socket: None, remark: None, work }))
+            let work = Work::plain(move |session| {
+                if session.options.dry_run {
+                    Ok(())
+                } else {
+                    interrupt::sleep(time)
+                }
+            })?;
+            Ok(Some(Job {
+                options: script.options.clone(),
+                socket: None,
+                remark: None,
+                work,
+            }))
         }
-        _ => match parse(session, words.into_iter().map(OsString::from).collect(), Some(script))? {
+        _ => match parse(
+            session,
+            words.into_iter().map(OsString::from).collect(),
+            Some(script),
+        )? {
             Parsed::Job(job) => Ok(Some(job)),
-            Parsed::Help(_) => Err(Kind::Usage.error("help cannot be used in a script; ask for it on its own")),
+            Parsed::Help(_) => {
+                Err(Kind::Usage.error("help cannot be used in a script; ask for it on its own"))
+            }
         },
     }
 }
@@ -61,7 +83,9 @@ fn tests_of(job: Job) -> Vec<Planned> {
     match (job.work.filing, job.socket) {
         _ if job.options.dry_run => Vec::new(),
         (Filing::Own(planned), _) => planned,
-        (Filing::Judged(kind, name), Some(socket)) => vec![Planned::new(&socket.profile.name, kind, &name)],
+        (Filing::Judged(kind, name), Some(socket)) => {
+            vec![Planned::new(&socket.profile.name, kind, &name)]
+        }
         _ => Vec::new(),
     }
 }
@@ -99,11 +123,15 @@ impl Run {
         }
         gathered(Kind::File, &problems)?;
         if sound_lines.is_empty() {
-            return Err(Kind::File.error(format!("{name} has no commands; write one a line, as after `tvchip`")));
+            return Err(Kind::File.error(format!(
+                "{name} has no commands; write one a line, as after `tvchip`"
+            )));
         }
         let planned: Vec<Planned> = planned.into_iter().collect();
         Work::judging(Filing::None, move |session| {
-            recording(session, self.record, &planned, |session| run(session, &name, &text, self.keep_going))
+            recording(session, self.record, &planned, |session| {
+                run(session, &name, &text, self.keep_going)
+            })
         })
     }
 }
@@ -143,16 +171,29 @@ fn run(session: &mut Session, name: &str, text: &str, keep_going: bool) -> anyho
     }
     // A fault of the bench outranks a failed measurement, which it may have caused.
     first_error.map_or(Ok(Done::of(failures == 0)), |kind| {
-        Err(kind.error(format!("{} of {name} did not succeed", counted(failures, "line"))).into())
+        Err(kind
+            .error(format!(
+                "{} of {name} did not succeed",
+                counted(failures, "line")
+            ))
+            .into())
     })
 }
 
 /// A line that ends in an error always leaves an abort in the records, or the board could count as passed.
 fn run_line(session: &mut Session, line: &str, script: &mut Script) -> anyhow::Result<Done> {
-    session.recordings.iter_mut().for_each(|recording| recording.has_filed_abort = false);
-    let (filing, socket, ended) = match interrupt::check().and_then(|()| job(session, line, script)) {
+    session
+        .recordings
+        .iter_mut()
+        .for_each(|recording| recording.has_filed_abort = false);
+    let (filing, socket, ended) = match interrupt::check().and_then(|()| job(session, line, script))
+    {
         Ok(None) => return Ok(Done::Passed),
-        Ok(Some(job)) => (job.work.filing.clone(), job.socket.clone(), job.run(session)),
+        Ok(Some(job)) => (
+            job.work.filing.clone(),
+            job.socket.clone(),
+            job.run(session),
+        ),
         Err(error) => (Filing::None, None, Err(error.into())),
     };
     let (kind, name) = match &filing {
@@ -160,15 +201,29 @@ fn run_line(session: &mut Session, line: &str, script: &mut Script) -> anyhow::R
         _ => ("command", line.trim()),
     };
     let (verdict, message) = match &ended {
-        _ if session.options.dry_run || session.recordings.iter().any(|recording| recording.has_filed_abort) => {
+        _ if session.options.dry_run
+            || session
+                .recordings
+                .iter()
+                .any(|recording| recording.has_filed_abort) =>
+        {
             return ended;
         }
-        Ok(done) if matches!(filing, Filing::Judged(..)) => (Verdict::of(*done == Done::Passed), None),
+        Ok(done) if matches!(filing, Filing::Judged(..)) => {
+            (Verdict::of(*done == Done::Passed), None)
+        }
         Ok(_) => return ended,
         Err(error) => (Verdict::Aborted, Some(format!("{error:#}"))),
     };
-    let subject =
-        recording::subject(socket.as_ref().map_or_else(|| session.bus_place(), |socket| session.place(socket)));
-    let filed = recording::file(&mut session.recordings, &subject, &Outcome::new(kind, name).ended(verdict, message));
+    let subject = recording::subject(
+        socket
+            .as_ref()
+            .map_or_else(|| session.bus_place(), |socket| session.place(socket)),
+    );
+    let filed = recording::file(
+        &mut session.recordings,
+        &subject,
+        &Outcome::new(kind, name).ended(verdict, message),
+    );
     ended.and_then(|done| Ok(filed.map(|()| done)?))
 }

@@ -36,14 +36,18 @@ impl Sim {
         let unit = match context.session.bus(context.options)? {
             Some(Spec::Sim(unit)) => *unit,
             _ if context.options.bus.is_some() => {
-                return Err(Kind::Usage.error("`sim` controls a simulated board; use --bus sim or --bus sim:UNIT"));
+                return Err(Kind::Usage
+                    .error("`sim` controls a simulated board; use --bus sim or --bus sim:UNIT"));
             }
             _ => 0,
         };
         Work::plain(move |session| {
             let (console, is_dry_run) = (session.console.clone(), session.options.dry_run);
-            let Connection { station, hardware: Hardware::Simulated(simulator), .. } =
-                session.connection_to(Some(Spec::Sim(unit)))?
+            let Connection {
+                station,
+                hardware: Hardware::Simulated(simulator),
+                ..
+            } = session.connection_to(Some(Spec::Sim(unit)))?
             else {
                 return Ok(());
             };
@@ -54,11 +58,18 @@ impl Sim {
             let done = match self {
                 Self::Show => return show(&console, &board, &station.label),
                 _ if is_dry_run => return Ok(()),
-                Self::Reset => board.reset().and_then(|()| station.forget_all()).map(|()| "reset")?,
+                Self::Reset => board
+                    .reset()
+                    .and_then(|()| station.forget_all())
+                    .map(|()| "reset")?,
                 Self::PowerCycle => board.power_cycle().map(|()| "power-cycled")?,
-                Self::Signal { state } => board
-                    .set_signal(state == Switch::On)
-                    .map(|()| if state == Switch::On { "signal on" } else { "signal off" })?,
+                Self::Signal { state } => board.set_signal(state == Switch::On).map(|()| {
+                    if state == Switch::On {
+                        "signal on"
+                    } else {
+                        "signal off"
+                    }
+                })?,
             };
             if console.confirms() {
                 let bus = &station.label;
@@ -86,14 +97,37 @@ fn show(console: &Console, board: &Board, bus: &str) -> Result<()> {
         console.json(&json!({ "bus": bus, "simulated": true, "signal": contents.has_signal, "chips": chips.collect::<Vec<_>>() }));
         return Ok(());
     }
-    console.line(&format!("{bus} (simulated), signal {}", if contents.has_signal { "on" } else { "off" }));
+    console.line(&format!(
+        "{bus} (simulated), signal {}",
+        if contents.has_signal { "on" } else { "off" }
+    ));
     let rows = contents.parts.iter().map(|(address, part)| {
         let line = |(row, bytes): (usize, &[u8])| {
-            format!("{:02X}:{}", 16 * row, bytes.iter().map(|byte| format!(" {byte:02X}")).collect::<String>())
+            format!(
+                "{:02X}:{}",
+                16 * row,
+                bytes
+                    .iter()
+                    .map(|byte| format!(" {byte:02X}"))
+                    .collect::<String>()
+            )
         };
-        let best = board.best_codes(part).into_iter().map(|(field, code)| format!("best {field}: {code}"));
-        let lines: Vec<String> = part.registers.chunks(16).enumerate().map(line).chain(best).collect();
-        [part.chip.clone(), address.map_or("3-wire".to_owned(), |address| format!("{address:#04x}")), lines.join("\n")]
+        let best = board
+            .best_codes(part)
+            .into_iter()
+            .map(|(field, code)| format!("best {field}: {code}"));
+        let lines: Vec<String> = part
+            .registers
+            .chunks(16)
+            .enumerate()
+            .map(line)
+            .chain(best)
+            .collect();
+        [
+            part.chip.clone(),
+            address.map_or("3-wire".to_owned(), |address| format!("{address:#04x}")),
+            lines.join("\n"),
+        ]
     });
     console.table(["chip", "address", "registers"], rows);
     Ok(())

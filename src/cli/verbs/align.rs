@@ -47,51 +47,79 @@ impl Align {
     pub fn prepare(self, socket: Socket, context: &Context) -> Result<Work> {
         let profile = socket.profile.clone();
         let routines = profile.routines()?;
-        let (settings, words): (Vec<String>, Vec<String>) = self.words.into_iter().partition(|word| word.contains('='));
+        let (settings, words): (Vec<String>, Vec<String>) =
+            self.words.into_iter().partition(|word| word.contains('='));
         let has_aim = self.target.is_some() || self.tolerance.is_some();
-        if words.is_empty() && (self.init || has_aim || self.record.is_given() || !settings.is_empty()) {
-            let known = names::list(routines.procedures.iter().map(|procedure| &procedure.name), "or");
+        if words.is_empty()
+            && (self.init || has_aim || self.record.is_given() || !settings.is_empty())
+        {
+            let known = names::list(
+                routines.procedures.iter().map(|procedure| &procedure.name),
+                "or",
+            );
             return Err(usage(format!("name a procedure to run: {known}")));
         }
         if words.is_empty() {
             return list(socket);
         }
         if has_aim && words.len() > 1 {
-            return Err(usage("--target and --tolerance are for one procedure; run each on its own".to_owned()));
+            return Err(usage(
+                "--target and --tolerance are for one procedure; run each on its own".to_owned(),
+            ));
         }
         context.session.named_meter(context.options)?;
-        let overrides = Overrides { target: self.target, tolerance: self.tolerance, wait: self.wait };
+        let overrides = Overrides {
+            target: self.target,
+            tolerance: self.tolerance,
+            wait: self.wait,
+        };
         let alignments: Vec<Alignment> = words
             .iter()
             .map(|word| Alignment::new(routines.procedure(word).map_err(usage)?, &overrides))
             .collect::<Result<_>>()?;
-        let prelude = Prelude { init: self.init, settings: set::settings(&profile, &settings)? };
+        let prelude = Prelude {
+            init: self.init,
+            settings: set::settings(&profile, &settings)?,
+        };
 
-        let planned: Vec<Planned> =
-            alignments.iter().map(|alignment| Planned::new(&profile.name, "align", &alignment.name)).collect();
+        let planned: Vec<Planned> = alignments
+            .iter()
+            .map(|alignment| Planned::new(&profile.name, "align", &alignment.name))
+            .collect();
         Work::judging(Filing::own(&planned, &self.record), move |session| {
             recording(session, self.record, &planned, |session| {
                 let console = session.console.clone();
-                Ok(results::measuring(session, &socket, "align", &planned, |bench, reporter| {
-                    let first = prelude.rehearsed(&bench.chip)?;
-                    alignments.iter().try_for_each(|alignment| alignment.prepare(bench, &first))?;
-                    prelude.write(&mut bench.chip)?;
-                    for (index, alignment) in alignments.iter().enumerate() {
-                        let (outcome, ended) = alignment.run(bench);
-                        let has_failed = outcome.verdict == Verdict::Fail;
-                        ended.and(reporter.report(outcome))?;
-                        let rest: Vec<&str> = alignments[index + 1..].iter().map(|later| later.name.as_str()).collect();
-                        if has_failed && !rest.is_empty() {
-                            console.note(&format!(
-                                "not run, since {} did not pass: {}",
-                                alignment.name,
-                                rest.join(", ")
-                            ));
-                            break;
+                Ok(results::measuring(
+                    session,
+                    &socket,
+                    "align",
+                    &planned,
+                    |bench, reporter| {
+                        let first = prelude.rehearsed(&bench.chip)?;
+                        alignments
+                            .iter()
+                            .try_for_each(|alignment| alignment.prepare(bench, &first))?;
+                        prelude.write(&mut bench.chip)?;
+                        for (index, alignment) in alignments.iter().enumerate() {
+                            let (outcome, ended) = alignment.run(bench);
+                            let has_failed = outcome.verdict == Verdict::Fail;
+                            ended.and(reporter.report(outcome))?;
+                            let rest: Vec<&str> = alignments[index + 1..]
+                                .iter()
+                                .map(|later| later.name.as_str())
+                                .collect();
+                            if has_failed && !rest.is_empty() {
+                                console.note(&format!(
+                                    "not run, since {} did not pass: {}",
+                                    alignment.name,
+                                    rest.join(", ")
+                                ));
+                                break;
+                            }
                         }
-                    }
-                    Ok(())
-                })?)
+                        Ok(())
+                    },
+                )?)
             })
         })
     }
@@ -99,9 +127,16 @@ impl Align {
 
 /// Where a procedure is measured, in a few words.
 pub fn places(procedure: &Procedure) -> String {
-    let places: indexmap::IndexSet<String> =
-        procedure.steps.iter().filter_map(|step| Some(step.action.gauge()?.point.place())).collect();
-    if places.is_empty() { "status".to_owned() } else { places.into_iter().collect::<Vec<_>>().join(", ") }
+    let places: indexmap::IndexSet<String> = procedure
+        .steps
+        .iter()
+        .filter_map(|step| Some(step.action.gauge()?.point.place()))
+        .collect();
+    if places.is_empty() {
+        "status".to_owned()
+    } else {
+        places.into_iter().collect::<Vec<_>>().join(", ")
+    }
 }
 
 fn list(socket: Socket) -> Result<Work> {
@@ -115,7 +150,13 @@ fn list(socket: Socket) -> Result<Work> {
         } else {
             console.table(
                 ["procedure", "reads", "about"],
-                procedures.iter().map(|procedure| [procedure.name.clone(), places(procedure), procedure.about.clone()]),
+                procedures.iter().map(|procedure| {
+                    [
+                        procedure.name.clone(),
+                        places(procedure),
+                        procedure.about.clone(),
+                    ]
+                }),
             );
         }
         Ok(())

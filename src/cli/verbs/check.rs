@@ -31,31 +31,50 @@ impl Check {
     pub fn prepare(mut self, socket: Socket, context: &Context) -> Result<Work> {
         if self.names.is_empty() {
             // A line that is set up to measure must not pass by printing a list.
-            if !(self.init || self.record.is_given() || context.options.meter.is_some() || context.script.is_some()) {
+            if !(self.init
+                || self.record.is_given()
+                || context.options.meter.is_some()
+                || context.script.is_some())
+            {
                 return list(socket);
             }
             self.names.push("all".to_owned());
         }
         context.session.named_meter(context.options)?;
         let mut selected = Selected::by_words(&socket.profile, &self.names)?;
-        let prelude = Prelude { init: self.init, settings: Patch::default() };
-        let planned: Vec<Planned> =
-            selected.iter().map(|selected| Planned::new(&socket.profile.name, "check", &selected.check.name)).collect();
+        let prelude = Prelude {
+            init: self.init,
+            settings: Patch::default(),
+        };
+        let planned: Vec<Planned> = selected
+            .iter()
+            .map(|selected| Planned::new(&socket.profile.name, "check", &selected.check.name))
+            .collect();
         Work::judging(Filing::own(&planned, &self.record), move |session| {
             recording(session, self.record, &planned, |session| {
-                Ok(results::measuring(session, &socket, "check", &planned, |bench, reporter| {
-                    let first = prelude.rehearsed(&bench.chip)?;
-                    prepare_checks(bench, &mut selected, &first)?;
-                    prelude.write(&mut bench.chip)?;
-                    run_checks(bench, &selected, &mut |outcome| reporter.report(outcome))
-                })?)
+                Ok(results::measuring(
+                    session,
+                    &socket,
+                    "check",
+                    &planned,
+                    |bench, reporter| {
+                        let first = prelude.rehearsed(&bench.chip)?;
+                        prepare_checks(bench, &mut selected, &first)?;
+                        prelude.write(&mut bench.chip)?;
+                        run_checks(bench, &selected, &mut |outcome| reporter.report(outcome))
+                    },
+                )?)
             })
         })
     }
 }
 
 pub fn signal_name(check: &profile::Check) -> &str {
-    check.setup.signal.as_ref().map_or("", |signal| &signal.name)
+    check
+        .setup
+        .signal
+        .as_ref()
+        .map_or("", |signal| &signal.name)
 }
 
 fn list(socket: Socket) -> Result<Work> {
@@ -83,7 +102,11 @@ fn list(socket: Socket) -> Result<Work> {
             return Ok(());
         }
         let row = |check: &profile::Check| {
-            let force = if routines.why_forced(check, profile).is_some() { " (--force)" } else { "" };
+            let force = if routines.why_forced(check, profile).is_some() {
+                " (--force)"
+            } else {
+                ""
+            };
             let about = format!("{}{force}", check.about);
             [
                 check.name.clone(),
@@ -94,7 +117,10 @@ fn list(socket: Socket) -> Result<Work> {
                 about,
             ]
         };
-        console.table(["check", "group", "pin", "signal", "limits", "about"], routines.checks.iter().map(row));
+        console.table(
+            ["check", "group", "pin", "signal", "limits", "about"],
+            routines.checks.iter().map(row),
+        );
         console.note("nothing was measured; name checks, groups or `all` to run them");
         Ok(())
     })

@@ -34,16 +34,26 @@ impl Decode {
             });
         }
         raw::require_status(&profile)?;
-        let bytes: Vec<u8> =
-            self.bytes.iter().map(|text| number::byte(text)).collect::<Result<_, _>>().map_err(usage)?;
+        let bytes: Vec<u8> = self
+            .bytes
+            .iter()
+            .map(|text| number::byte(text))
+            .collect::<Result<_, _>>()
+            .map_err(usage)?;
         let length = view::counted(profile.status_length as u64, "status byte");
         if bytes.len() > profile.status_length {
-            return Err(usage(format!("{} has {length}; give no more", profile.name)));
+            return Err(usage(format!(
+                "{} has {length}; give no more",
+                profile.name
+            )));
         }
         Work::plain(move |session| {
             let console = &session.console;
             if bytes.len() < profile.status_length {
-                console.note(&format!("{} has {length}, so some of its status is not shown", profile.name));
+                console.note(&format!(
+                    "{} has {length}, so some of its status is not shown",
+                    profile.name
+                ));
             }
             console.either(
                 || json!({ "chip": profile.name, "raw": bytes, "status": view::status_json(&profile, &bytes) }),
@@ -65,13 +75,19 @@ pub fn partial_digits(width: u32, known: Code, code: Code) -> impl Iterator<Item
 }
 
 fn known_bits(field: &Field, patch: &Patch) -> String {
-    let (known, code) =
-        (field.bits.read(|register| patch.edit(register).mask), field.bits.read(|register| patch.edit(register).bits));
+    let (known, code) = (
+        field.bits.read(|register| patch.edit(register).mask),
+        field.bits.read(|register| patch.edit(register).bits),
+    );
     partial_digits(field.bits.width(), known, code).collect()
 }
 
 fn registers(console: &Console, profile: &Profile, patch: &Patch) {
-    let mut fields: Vec<&Field> = profile.fields.iter().filter(|field| patch.touches(&field.bits)).collect();
+    let mut fields: Vec<&Field> = profile
+        .fields
+        .iter()
+        .filter(|field| patch.touches(&field.bits))
+        .collect();
     fields.sort_by_key(|field| {
         field
             .bits
@@ -80,18 +96,28 @@ fn registers(console: &Console, profile: &Profile, patch: &Patch) {
             .map(|(register, mask)| (register, !mask))
             .min()
     });
-    let unnamed = patch
-        .edits()
-        .iter()
-        .filter_map(|edit| Some((edit.register, edit.bits & profile.register(edit.register).ok()?.unnamed)));
+    let unnamed = patch.edits().iter().filter_map(|edit| {
+        Some((
+            edit.register,
+            edit.bits & profile.register(edit.register).ok()?.unnamed,
+        ))
+    });
     let json = || {
         let whole: Map<_, _> = fields
             .iter()
-            .filter_map(|field| Some((json_key(&field.name), view::field_json(field, patch.code(&field.bits)?))))
+            .filter_map(|field| {
+                Some((
+                    json_key(&field.name),
+                    view::field_json(field, patch.code(&field.bits)?),
+                ))
+            })
             .collect();
-        let partial = fields.iter().filter(|field| patch.code(&field.bits).is_none());
-        let partial: Map<_, Value> =
-            partial.map(|field| (json_key(&field.name), known_bits(field, patch).into())).collect();
+        let partial = fields
+            .iter()
+            .filter(|field| patch.code(&field.bits).is_none());
+        let partial: Map<_, Value> = partial
+            .map(|field| (json_key(&field.name), known_bits(field, patch).into()))
+            .collect();
         let registers = patch
             .edits()
             .iter()
@@ -100,9 +126,16 @@ fn registers(console: &Console, profile: &Profile, patch: &Patch) {
         json!({ "chip": profile.name, "fields": whole, "partial": partial, "registers": registers.collect::<Vec<_>>() })
     };
     let row = |field: &&Field| {
-        let value =
-            patch.code(&field.bits).map_or_else(|| known_bits(field, patch), |code| view::value_and_code(field, code));
-        [field.name.clone(), value, field.bits.to_string(), field.about.clone()]
+        let value = patch.code(&field.bits).map_or_else(
+            || known_bits(field, patch),
+            |code| view::value_and_code(field, code),
+        );
+        [
+            field.name.clone(),
+            value,
+            field.bits.to_string(),
+            field.about.clone(),
+        ]
     };
     let unnamed_row = |(register, bits): (u8, u8)| {
         [
@@ -112,6 +145,13 @@ fn registers(console: &Console, profile: &Profile, patch: &Patch) {
             "Set bits that have no name".to_owned(),
         ]
     };
-    let rows = fields.iter().map(row).chain(unnamed.clone().filter(|(_, bits)| *bits != 0).map(unnamed_row));
-    console.either(json, || console.table(["field", "value", "bits", "about"], rows));
+    let rows = fields.iter().map(row).chain(
+        unnamed
+            .clone()
+            .filter(|(_, bits)| *bits != 0)
+            .map(unnamed_row),
+    );
+    console.either(json, || {
+        console.table(["field", "value", "bits", "about"], rows)
+    });
 }

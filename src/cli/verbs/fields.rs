@@ -22,13 +22,22 @@ pub struct Fields {
 impl Fields {
     pub fn prepare(self, socket: Socket) -> Result<Work> {
         let profile = socket.profile;
-        let one = self.name.map(|name| profile.field(&name).cloned()).transpose().map_err(usage)?;
+        let one = self
+            .name
+            .map(|name| profile.field(&name).cloned())
+            .transpose()
+            .map_err(usage)?;
         Work::plain(move |session| {
             let console = &session.console;
             match &one {
-                Some(field) => console
-                    .either(|| json(&profile, std::slice::from_ref(field), &[]), || in_full(console, &profile, field)),
-                None => console.either(|| json(&profile, &profile.fields, &profile.status), || map(console, &profile)),
+                Some(field) => console.either(
+                    || json(&profile, std::slice::from_ref(field), &[]),
+                    || in_full(console, &profile, field),
+                ),
+                None => console.either(
+                    || json(&profile, &profile.fields, &profile.status),
+                    || map(console, &profile),
+                ),
             }
             Ok(())
         })
@@ -42,8 +51,11 @@ fn power_on(profile: &Profile, field: &Field) -> u16 {
 fn json(profile: &Profile, fields: &[Field], status: &[StatusItem]) -> Value {
     let initial = profile.initial();
     let field = |field: &Field| {
-        let values: Vec<Value> =
-            field.values.iter().map(|(code, name)| json!({ "code": code, "name": name })).collect();
+        let values: Vec<Value> = field
+            .values
+            .iter()
+            .map(|(code, name)| json!({ "code": code, "name": name }))
+            .collect();
         let entry = json!({
             "name": field.name,
             "about": field.about,
@@ -69,47 +81,89 @@ fn json(profile: &Profile, fields: &[Field], status: &[StatusItem]) -> Value {
 }
 
 pub fn mark_names(field: &Field) -> String {
-    field.marks().iter().map(|(mark, _)| *mark).collect::<Vec<_>>().join(" ")
+    field
+        .marks()
+        .iter()
+        .map(|(mark, _)| *mark)
+        .collect::<Vec<_>>()
+        .join(" ")
 }
 
 /// Each reason for a mark once, as the mark, the names that have it, and the reason.
 pub fn reasons(profile: &Profile) -> Vec<[String; 3]> {
-    let of_fields =
-        profile.fields.iter().flat_map(|field| field.marks().into_iter().map(|mark| (mark, field.name.clone())));
-    let of_status = profile
-        .status
-        .iter()
-        .filter_map(|item| Some((("inferred", item.inferred.as_deref()?), format!("{} (status)", item.name))));
+    let of_fields = profile.fields.iter().flat_map(|field| {
+        field
+            .marks()
+            .into_iter()
+            .map(|mark| (mark, field.name.clone()))
+    });
+    let of_status = profile.status.iter().filter_map(|item| {
+        Some((
+            ("inferred", item.inferred.as_deref()?),
+            format!("{} (status)", item.name),
+        ))
+    });
     let mut grouped = IndexMap::<_, Vec<String>>::new();
-    of_fields.chain(of_status).for_each(|(mark, name)| grouped.entry(mark).or_default().push(name));
+    of_fields
+        .chain(of_status)
+        .for_each(|(mark, name)| grouped.entry(mark).or_default().push(name));
     grouped.sort_by(|a, _, b, _| a.0.cmp(b.0));
-    grouped.into_iter().map(|((mark, reason), names)| [mark.to_owned(), names.join(", "), reason.to_owned()]).collect()
+    grouped
+        .into_iter()
+        .map(|((mark, reason), names)| [mark.to_owned(), names.join(", "), reason.to_owned()])
+        .collect()
 }
 
 fn map(console: &Console, profile: &Profile) {
     console.line(&format!("{}\n", profile.about));
     let row = |field: &Field| {
-        [field.name.clone(), field.bits.to_string(), field.choices(), mark_names(field), field.about.clone()]
+        [
+            field.name.clone(),
+            field.bits.to_string(),
+            field.choices(),
+            mark_names(field),
+            field.about.clone(),
+        ]
     };
     console.table(
         ["field", "bits", "values", "marks", "about"],
-        profile.groups().into_iter().flat_map(|(_, fields)| fields).map(row),
+        profile
+            .groups()
+            .into_iter()
+            .flat_map(|(_, fields)| fields)
+            .map(row),
     );
     if !profile.status.is_empty() {
         console.line("");
         let row = |item: &StatusItem| {
-            [item.name.clone(), item.bits.to_string(), item.choices().join(", "), item.about.clone()]
+            [
+                item.name.clone(),
+                item.bits.to_string(),
+                item.choices().join(", "),
+                item.about.clone(),
+            ]
         };
-        console.table(["status", "bits", "reads as", "about"], profile.status.iter().map(row));
+        console.table(
+            ["status", "bits", "reads as", "about"],
+            profile.status.iter().map(row),
+        );
     }
-    profile.notes.iter().for_each(|note| console.line(&format!("\n{note}")));
+    profile
+        .notes
+        .iter()
+        .for_each(|note| console.line(&format!("\n{note}")));
     for [mark, names, reason] in reasons(profile) {
         console.line(&format!("\n{mark}: {names}\n  {reason}"));
     }
 }
 
 fn in_full(console: &Console, profile: &Profile, field: &Field) {
-    let named = field.values.iter().map(|(code, name)| format!("{code} = {name}")).collect::<Vec<_>>().join(", ");
+    let named = field
+        .values
+        .iter()
+        .map(|(code, name)| format!("{code} = {name}"))
+        .collect::<Vec<_>>()
+        .join(", ");
     let rows = [
         ("field", field.name.clone()),
         ("about", field.about.clone()),
@@ -119,15 +173,29 @@ fn in_full(console: &Console, profile: &Profile, field: &Field) {
         ("takes", field.choices()),
         ("codes", named),
         ("power-on", value_and_code(field, power_on(profile, field))),
-        ("init", profile.initial().code(&field.bits).map_or(String::new(), |code| value_and_code(field, code))),
+        (
+            "init",
+            profile
+                .initial()
+                .code(&field.bits)
+                .map_or(String::new(), |code| value_and_code(field, code)),
+        ),
         (
             "measured",
-            field
-                .point
-                .as_ref()
-                .map_or(String::new(), |point| format!("{} at {}", point.quantity.name(), point.place())),
+            field.point.as_ref().map_or(String::new(), |point| {
+                format!("{} at {}", point.quantity.name(), point.place())
+            }),
         ),
     ];
-    let rows = rows.into_iter().chain(field.marks().into_iter().map(|(mark, reason)| (mark, reason.to_owned())));
-    console.table(["", ""], rows.filter(|(_, text)| !text.is_empty()).map(|(label, text)| [label.to_owned(), text]));
+    let rows = rows.into_iter().chain(
+        field
+            .marks()
+            .into_iter()
+            .map(|(mark, reason)| (mark, reason.to_owned())),
+    );
+    console.table(
+        ["", ""],
+        rows.filter(|(_, text)| !text.is_empty())
+            .map(|(label, text)| [label.to_owned(), text]),
+    );
 }

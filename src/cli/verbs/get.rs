@@ -29,18 +29,21 @@ impl Get {
             let (shadow, profile) = (session.shadow(&socket)?, &socket.profile);
             let (console, place) = (&session.console, session.place(&socket));
             match &fields[..] {
-                _ if console.is_json() => {
-                    console.json(&place.json(json!({ "fields": view::shadow_json(profile, &shadow, &fields) })))
-                }
+                _ if console.is_json() => console.json(
+                    &place.json(json!({ "fields": view::shadow_json(profile, &shadow, &fields) })),
+                ),
                 [field] => {
                     // The bare code has no room for these.
                     match shadow.source_of(&field.bits) {
                         Source::Written => {}
-                        Source::Assumed => {
-                            console.warn(&format!("{} is assumed from power-on, and was never written", field.name))
-                        }
-                        Source::Unsure => console
-                            .alert(&format!("{} is unsure; `tvchip {} restore` settles it", field.name, profile.name)),
+                        Source::Assumed => console.warn(&format!(
+                            "{} is assumed from power-on, and was never written",
+                            field.name
+                        )),
+                        Source::Unsure => console.alert(&format!(
+                            "{} is unsure; `tvchip {} restore` settles it",
+                            field.name, profile.name
+                        )),
                     }
                     if place.is_simulated {
                         console.note(&format!("from the shadow of {place}"));
@@ -70,9 +73,13 @@ entry["put_back"] = json!({ "value": shadow.settled_byte(profile, number), "sour
 entry
             });
             let fields = view::shadow_json(profile, &shadow, &profile.fields);
-            session.place(&socket).json(json!({ "fields": fields, "registers": registers.collect::<Vec<_>>() }))
+            session
+                .place(&socket)
+                .json(json!({ "fields": fields, "registers": registers.collect::<Vec<_>>() }))
         };
-        session.console.either(json, || table(session, &socket, &shadow, &profile.fields));
+        session
+            .console
+            .either(json, || table(session, &socket, &shadow, &profile.fields));
         Ok(())
     })
 }
@@ -80,8 +87,10 @@ entry
 fn table(session: &Session, socket: &Socket, shadow: &Shadow, fields: &[Field]) {
     let profile = &socket.profile;
     let row = |field: &Field| {
-        let (code, source) =
-            (shadow.code(profile, &field.bits), view::source_word(profile, shadow.source_of(&field.bits)));
+        let (code, source) = (
+            shadow.code(profile, &field.bits),
+            view::source_word(profile, shadow.source_of(&field.bits)),
+        );
         [
             field.name.clone(),
             field.show(code),
@@ -90,6 +99,12 @@ fn table(session: &Session, socket: &Socket, shadow: &Shadow, fields: &[Field]) 
             source.to_owned(),
         ]
     };
-    session.console.line(&format!("Shadow of {}; the chip cannot be read back", session.place(socket)));
-    session.console.table(["field", "value", "code", "bits", "source"], fields.iter().map(row));
+    session.console.line(&format!(
+        "Shadow of {}; the chip cannot be read back",
+        session.place(socket)
+    ));
+    session.console.table(
+        ["field", "value", "code", "bits", "source"],
+        fields.iter().map(row),
+    );
 }

@@ -12,7 +12,11 @@ pub struct Prelude {
 impl Prelude {
     /// All that it will write, once its own guards are known to let it.
     pub fn rehearsed(&self, chip: &Chip) -> Result<Patch> {
-        let mut all = if self.init { chip.profile().initial() } else { Patch::default() };
+        let mut all = if self.init {
+            chip.profile().initial()
+        } else {
+            Patch::default()
+        };
         chip.rehearse_change(&self.settings, &all)?;
         all.extend(&self.settings);
         Ok(all)
@@ -22,6 +26,10 @@ impl Prelude {
         if self.init {
             chip.init()?;
         }
-        if self.settings.is_empty() { Ok(()) } else { chip.change(&self.settings, Basis::Stated) }
+        if self.settings.is_empty() {
+            Ok(())
+        } else {
+            chip.change(&self.settings, Basis::Stated)
+        }
     }
 }

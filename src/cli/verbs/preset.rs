@@ -18,7 +18,11 @@ use crate::text::is_stream;
 
 /// A preset. While a script is being checked, one that it has yet to save counts as empty.
 pub fn read(path: &Path, profile: &Profile, context: &Context) -> Result<Patch> {
-    if context.can_read(path)? { preset::read(path, profile) } else { Ok(Patch::default()) }
+    if context.can_read(path)? {
+        preset::read(path, profile)
+    } else {
+        Ok(Patch::default())
+    }
 }
 
 #[derive(Args)]
@@ -29,33 +33,61 @@ pub struct Save {
 
 impl Save {
     pub fn prepare(self, socket: Socket, context: Context) -> Result<Work> {
-        context.script.into_iter().for_each(|script| script.will_save(&self.file));
+        context
+            .script
+            .into_iter()
+            .for_each(|script| script.will_save(&self.file));
         Work::plain(move |session| {
             let (file, is_printed) = (self.file.display().to_string(), is_stream(&self.file));
             if session.options.dry_run && !is_printed {
-                session.console.note(&format!("a dry run does not write {file}"));
+                session
+                    .console
+                    .note(&format!("a dry run does not write {file}"));
                 return Ok(());
             }
             let shadow = save(session, &socket, &self.file)?;
-            let (console, place, fields) = (&session.console, session.place(&socket), &socket.profile.fields);
-            let count =
-                |source| fields.iter().filter(|field| shadow.settled_source_of(&field.bits) == source).count() as u64;
+            let (console, place, fields) = (
+                &session.console,
+                session.place(&socket),
+                &socket.profile.fields,
+            );
+            let count = |source| {
+                fields
+                    .iter()
+                    .filter(|field| shadow.settled_source_of(&field.bits) == source)
+                    .count() as u64
+            };
             let (assumed, unsure) = (count(Source::Assumed), count(Source::Unsure));
-            if self.file.extension().is_some_and(|extension| extension == "csv" || extension == "json") {
+            if self
+                .file
+                .extension()
+                .is_some_and(|extension| extension == "csv" || extension == "json")
+            {
                 console.warn(&format!(
                     "a preset is TOML, whatever its name; `load` reads {file}, and `dump --json` gives JSON"
                 ));
             }
             if unsure > 0 {
-                console.warn(&format!("saved {} that the chip may not hold, marked unsure", counted(unsure, "field")));
+                console.warn(&format!(
+                    "saved {} that the chip may not hold, marked unsure",
+                    counted(unsure, "field")
+                ));
             }
             if console.confirms() && !is_printed {
                 let saved = fields.len() as u64 - assumed;
-                let rest =
-                    if assumed == 0 { String::new() } else { format!(", and {assumed} assumed ones as comments") };
+                let rest = if assumed == 0 {
+                    String::new()
+                } else {
+                    format!(", and {assumed} assumed ones as comments")
+                };
                 console.either(
                     || place.json(json!({ "file": file, "saved": saved, "assumed": assumed })),
-                    || console.line(&format!("saved {} of {place} to {file}{rest}", counted(saved, "field"))),
+                    || {
+                        console.line(&format!(
+                            "saved {} of {place} to {file}{rest}",
+                            counted(saved, "field")
+                        ))
+                    },
                 );
             }
             Ok(())
@@ -65,8 +97,16 @@ impl Save {
 
 /// Saves the shadow, less any temporary settings, and returns it.
 pub fn save(session: &mut Session, socket: &Socket, path: &Path) -> Result<Shadow> {
-    let (shadow, profile, place) = (session.shadow(socket)?, &socket.profile, session.place(socket));
-    if shadow.is_empty() && !session.options.force && path.metadata().is_ok_and(|file| file.is_file() && file.len() > 0)
+    let (shadow, profile, place) = (
+        session.shadow(socket)?,
+        &socket.profile,
+        session.place(socket),
+    );
+    if shadow.is_empty()
+        && !session.options.force
+        && path
+            .metadata()
+            .is_ok_and(|file| file.is_file() && file.len() > 0)
     {
         let file = path.display();
         return Err(Kind::Guard.error(format!(
@@ -74,7 +114,10 @@ pub fn save(session: &mut Session, socket: &Socket, path: &Path) -> Result<Shado
         )));
     }
     let text = preset::write(profile, &format!("The shadow of {place}"), |register| {
-        (shadow.settled_byte(profile, register), shadow.settled_source(register))
+        (
+            shadow.settled_byte(profile, register),
+            shadow.settled_source(register),
+        )
     });
     write_file(&session.console, path, &text, Kind::File).map(|()| shadow)
 }
@@ -89,7 +132,10 @@ impl Load {
     pub fn prepare(self, socket: Socket, context: &Context) -> Result<Work> {
         match read(&self.file, &socket.profile, context)? {
             patch if patch.is_empty() => Work::plain(move |session| {
-                session.console.alert(&format!("{} sets no field, so nothing was sent", self.file.display()));
+                session.console.alert(&format!(
+                    "{} sets no field, so nothing was sent",
+                    self.file.display()
+                ));
                 Ok(())
             }),
             patch => set::write(socket, patch),

@@ -24,16 +24,26 @@ pub struct Write {
 pub fn consecutive(profile: &Profile, first: &str, bytes: &[String]) -> Result<Patch> {
     let (typed, first) = (first, number::byte(first).map_err(usage)?);
     // Maps and datasheets print register numbers in bare hex.
-    let as_hex = u8::from_str_radix(typed, 16).ok().filter(|hex| *hex != first && profile.register(*hex).is_ok());
+    let as_hex = u8::from_str_radix(typed, 16)
+        .ok()
+        .filter(|hex| *hex != first && profile.register(*hex).is_ok());
     if let Some(hex) = as_hex {
-        return Err(usage(format!("register {typed} could be hex or decimal; write {hex:#04x} or {first:#04x}")));
+        return Err(usage(format!(
+            "register {typed} could be hex or decimal; write {hex:#04x} or {first:#04x}"
+        )));
     }
     let pair = |(offset, byte): (usize, &String)| {
         let register = u8::try_from(usize::from(first) + offset)
             .map_err(|_| "there is no register after 0xff; give fewer bytes".to_owned())?;
         Ok((profile.register(register)?.number, number::byte(byte)?))
     };
-    bytes.iter().enumerate().map(pair).collect::<Result<Vec<_>, String>>().map(Patch::of_bytes).map_err(usage)
+    bytes
+        .iter()
+        .enumerate()
+        .map(pair)
+        .collect::<Result<Vec<_>, String>>()
+        .map(Patch::of_bytes)
+        .map_err(usage)
 }
 
 impl Write {
@@ -56,12 +66,17 @@ pub fn require_status(profile: &Profile) -> Result<()> {
 pub fn read(socket: Socket) -> Result<Work> {
     require_status(&socket.profile)?;
     Work::plain(move |session| {
-        let Some(bytes) = session.chip(&socket)?.status()? else { return Ok(()) };
+        let Some(bytes) = session.chip(&socket)?.status()? else {
+            return Ok(());
+        };
         let (console, place) = (&session.console, session.place(&socket));
         if place.is_simulated && !console.is_json() {
             console.note(&format!("read from {place}"));
         }
-        console.either(|| place.json(json!({ "raw": bytes })), || console.line(&view::hex_bytes(&bytes)));
+        console.either(
+            || place.json(json!({ "raw": bytes })),
+            || console.line(&view::hex_bytes(&bytes)),
+        );
         Ok(())
     })
 }

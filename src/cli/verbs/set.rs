@@ -29,14 +29,23 @@ pub fn settings(profile: &Profile, words: &[String]) -> Result<Patch> {
         let (name, value) = match word.split_once('=') {
             Some((name, "")) => (name, words.next()),
             Some((name, value)) => (name, Some(value)),
-            None => (word, words.next().map(|value| value.trim_start_matches('='))),
+            None => (
+                word,
+                words.next().map(|value| value.trim_start_matches('=')),
+            ),
         };
         let setting = profile.field(name).and_then(|field| {
-            let value = value.ok_or_else(|| format!("{} needs a value; it takes {}", field.name, field.choices()))?;
-            match (field.parse(&value.replace(MINUS, "-"))?, patch.code(&field.bits)) {
-                (code, Some(earlier)) if code != earlier => {
-                    Err(format!("{} is given two different values; keep one", field.name))
-                }
+            let value = value.ok_or_else(|| {
+                format!("{} needs a value; it takes {}", field.name, field.choices())
+            })?;
+            match (
+                field.parse(&value.replace(MINUS, "-"))?,
+                patch.code(&field.bits),
+            ) {
+                (code, Some(earlier)) if code != earlier => Err(format!(
+                    "{} is given two different values; keep one",
+                    field.name
+                )),
                 (code, _) => Ok(field.bits.patch(code)),
             }
         });
@@ -109,7 +118,10 @@ impl Step {
             let patch = field.bits.patch(to);
             chip.change(&patch, Basis::Shadow)?;
             if u64::from(to.abs_diff(from)) < steps.unsigned_abs() {
-                session.console.note(&format!("{} stops at {to}, the end of its range", field.name));
+                session.console.note(&format!(
+                    "{} stops at {to}, the end of its range",
+                    field.name
+                ));
             }
             view::confirm(session, &socket, &patch)
         })

@@ -25,7 +25,11 @@ pub fn restore(socket: Socket) -> Result<Work> {
             ));
             return Ok(());
         }
-        view::confirm(session, &socket, &Patch::of_bytes(registers.into_iter().map(|register| (register, 0))))
+        view::confirm(
+            session,
+            &socket,
+            &Patch::of_bytes(registers.into_iter().map(|register| (register, 0))),
+        )
     })
 }
 

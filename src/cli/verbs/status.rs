@@ -35,9 +35,13 @@ pub struct Status {
 }
 
 fn expectation(profile: &Profile, text: &str) -> Result<Expectation, String> {
-    let (name, values) =
-        text.split_once('=').ok_or_else(|| format!("{} is not an expectation; write NAME=VALUE", quoted(text)))?;
-    Expectation::new(profile.status_item(name.trim())?, values.split([',', '|']).map(str::trim))
+    let (name, values) = text
+        .split_once('=')
+        .ok_or_else(|| format!("{} is not an expectation; write NAME=VALUE", quoted(text)))?;
+    Expectation::new(
+        profile.status_item(name.trim())?,
+        values.split([',', '|']).map(str::trim),
+    )
 }
 
 impl Status {
@@ -52,26 +56,51 @@ impl Status {
             .map(|text| expectation(&socket.profile, text))
             .collect::<Result<_, _>>()
             .map_err(usage)?;
-        let names: Vec<String> =
-            expectations.iter().map(|one| format!("{} is {}", one.item.name, one.wanted())).collect();
-        let filing = if names.is_empty() { Filing::None } else { Filing::Judged("status", names.join(", ")) };
-        Work::judging(filing, move |session| Ok(self.poll(session, &socket, &expectations)?))
+        let names: Vec<String> = expectations
+            .iter()
+            .map(|one| format!("{} is {}", one.item.name, one.wanted()))
+            .collect();
+        let filing = if names.is_empty() {
+            Filing::None
+        } else {
+            Filing::Judged("status", names.join(", "))
+        };
+        Work::judging(filing, move |session| {
+            Ok(self.poll(session, &socket, &expectations)?)
+        })
     }
 
-    fn poll(&self, session: &mut Session, socket: &Socket, expectations: &[Expectation]) -> Result<Done> {
+    fn poll(
+        &self,
+        session: &mut Session,
+        socket: &Socket,
+        expectations: &[Expectation],
+    ) -> Result<Done> {
         let (started, console) = (Instant::now(), session.console.clone());
         let mut shown = None;
         loop {
-            let has_time = self.wait.map_or(self.watch, |wait| started.elapsed() < wait);
+            let has_time = self
+                .wait
+                .map_or(self.watch, |wait| started.elapsed() < wait);
             match session.chip(socket)?.status() {
                 Ok(None) => return Ok(Done::Passed),
                 Ok(Some(bytes)) => {
-                    let unmet: Vec<String> =
-                        expectations.iter().filter_map(|expectation| expectation.unmet(&bytes)).collect();
-                    let is_over = !has_time || (unmet.is_empty() && !(self.watch && expectations.is_empty()));
-                    if self.watch && (console.is_json() || !console.is_terminal() || shown.as_ref() != Some(&bytes)) {
+                    let unmet: Vec<String> = expectations
+                        .iter()
+                        .filter_map(|expectation| expectation.unmet(&bytes))
+                        .collect();
+                    let is_over =
+                        !has_time || (unmet.is_empty() && !(self.watch && expectations.is_empty()));
+                    if self.watch
+                        && (console.is_json()
+                            || !console.is_terminal()
+                            || shown.as_ref() != Some(&bytes))
+                    {
                         print_line(session, socket, shown.insert(bytes));
-                    } else if is_over && !self.watch && (expectations.is_empty() || console.confirms()) {
+                    } else if is_over
+                        && !self.watch
+                        && (expectations.is_empty() || console.confirms())
+                    {
                         print_table(session, socket, &bytes);
                     }
                     if is_over || console.is_closed() {
@@ -89,7 +118,10 @@ impl Status {
 
     /// Others get their turn on the adapter in the meantime, unless this is part of a script.
     fn pause(&self, session: &mut Session, socket: &Socket, started: Instant) -> Result<()> {
-        let until = self.wait.unwrap_or(Duration::MAX).min(started.elapsed() + self.interval);
+        let until = self
+            .wait
+            .unwrap_or(Duration::MAX)
+            .min(started.elapsed() + self.interval);
         loop {
             if session.recordings.is_empty() {
                 session.station(socket)?.give_way()?;
@@ -103,9 +135,14 @@ impl Status {
 }
 
 fn json(session: &Session, socket: &Socket, bytes: &[u8]) -> serde_json::Value {
-    let status =
-        if bytes.is_empty() { json!({ "acked": true }) } else { view::status_json(&socket.profile, bytes).into() };
-    session.place(socket).json(json!({ "raw": bytes, "status": status }))
+    let status = if bytes.is_empty() {
+        json!({ "acked": true })
+    } else {
+        view::status_json(&socket.profile, bytes).into()
+    };
+    session
+        .place(socket)
+        .json(json!({ "raw": bytes, "status": status }))
 }
 
 fn print_table(session: &Session, socket: &Socket, bytes: &[u8]) {
@@ -113,17 +150,25 @@ fn print_table(session: &Session, socket: &Socket, bytes: &[u8]) {
     console.either(
         || json(session, socket, bytes),
         || match bytes {
-            [] => console.line(&format!("{place} acknowledges its address; it has no status to read")),
+            [] => console.line(&format!(
+                "{place} acknowledges its address; it has no status to read"
+            )),
             _ => {
                 console.line(&format!("Status of {place}: {}", view::hex_bytes(bytes)));
-                console.table(["status", "value", "meaning"], view::status_rows(&socket.profile, bytes));
+                console.table(
+                    ["status", "value", "meaning"],
+                    view::status_rows(&socket.profile, bytes),
+                );
             }
         },
     );
 }
 
 fn print_line(session: &Session, socket: &Socket, bytes: &[u8]) {
-    let (console, time) = (&session.console, humantime::format_rfc3339_millis(SystemTime::now()).to_string());
+    let (console, time) = (
+        &session.console,
+        humantime::format_rfc3339_millis(SystemTime::now()).to_string(),
+    );
     if console.is_json() {
         let mut json = json(session, socket, bytes);
         json["time"] = time.into();
@@ -133,8 +178,19 @@ fn print_line(session: &Session, socket: &Socket, bytes: &[u8]) {
             .iter()
             .map(|[name, value, _]| format!(" {name}={value}"))
             .collect();
-        let simulated = if session.place(socket).is_simulated { " (simulated)" } else { "" };
-        console.line(&format!("{time}{}{simulated}", if bytes.is_empty() { " acknowledged" } else { &items }));
+        let simulated = if session.place(socket).is_simulated {
+            " (simulated)"
+        } else {
+            ""
+        };
+        console.line(&format!(
+            "{time}{}{simulated}",
+            if bytes.is_empty() {
+                " acknowledged"
+            } else {
+                &items
+            }
+        ));
     }
     console.flush();
 }

@@ -12,22 +12,38 @@ impl Run<'_, '_> {
     pub(super) fn adjust(&mut self, field: &Field, gauge: &Gauge, aim: &Aim) -> Result<Failure> {
         let (target, window) = self.target_and_window(aim);
         let noise = gauge.noise.unwrap_or_else(|| {
-            window.width().map_or(f64::MAX, |width| width / 8.0).min(target.abs() / 50.0).max(1e-12)
+            window
+                .width()
+                .map_or(f64::MAX, |width| width / 8.0)
+                .min(target.abs() / 50.0)
+                .max(1e-12)
         });
-        let gauge = Gauge { noise: Some(noise), ..gauge.clone() };
+        let gauge = Gauge {
+            noise: Some(noise),
+            ..gauge.clone()
+        };
         let codes: Vec<Code> = field.allowed_codes().collect();
-        let start = codes.partition_point(|code| *code < self.bench.chip.code(field)).min(codes.len() - 1);
+        let start = codes
+            .partition_point(|code| *code < self.bench.chip.code(field))
+            .min(codes.len() - 1);
 
         let mut read = |position: usize| self.read_at(field, codes[position], &gauge);
         let search = Search::new(codes.len() - 1, target, noise, &mut read);
-        let found = if field.gradual { search.walk(start)? } else { search.nearest(start)? };
+        let found = if field.gradual {
+            search.walk(start)?
+        } else {
+            search.nearest(start)?
+        };
 
         let unit = gauge.point.quantity.unit();
         let measure = |reading| Measurement {
             target: Some(target),
             ..Measurement::new(&field.name, &gauge.point.pin, reading, unit, window)
         };
-        let short = format!("the target of {} is out of reach", figure::show(target, unit));
+        let short = format!(
+            "the target of {} is out of reach",
+            figure::show(target, unit)
+        );
         self.conclude(field, codes[found.position], &gauge, found, &short, measure)
     }
 
@@ -40,7 +56,8 @@ impl Run<'_, '_> {
     ) -> Result<Failure> {
         let codes: Vec<Code> = field.allowed_codes().collect();
         let mut read = |position: usize| self.read_at(field, codes[position], gauge);
-        let found = Search::new(codes.len() - 1, 0.0, gauge.noise.unwrap_or(0.0), &mut read).least()?;
+        let found =
+            Search::new(codes.len() - 1, 0.0, gauge.noise.unwrap_or(0.0), &mut read).least()?;
 
         let reference = against.map(|name| self.earlier(name));
         let measure = |reading| match reference {
@@ -51,7 +68,13 @@ impl Run<'_, '_> {
                 "dB",
                 window,
             ),
-            None => Measurement::new(&field.name, &gauge.point.pin, reading, gauge.point.quantity.unit(), window),
+            None => Measurement::new(
+                &field.name,
+                &gauge.point.pin,
+                reading,
+                gauge.point.quantity.unit(),
+                window,
+            ),
         };
         self.conclude(
             field,
@@ -73,7 +96,9 @@ impl Run<'_, '_> {
         short: &str,
         measure: impl Fn(f64) -> Measurement,
     ) -> Result<Failure> {
-        let (place, show) = (gauge.point.place(), |value| figure::show(value, gauge.point.quantity.unit()));
+        let (place, show) = (gauge.point.place(), |value| {
+            figure::show(value, gauge.point.quantity.unit())
+        });
         let first = measure(found.reading);
         let is_hopeless = first.window().is_open() || first.result == Verdict::Fail;
         let (measurement, failure) = match found.reach {
@@ -85,12 +110,19 @@ impl Run<'_, '_> {
                     field.name
                 )),
             ),
-            Reach::Short if is_hopeless => {
-                (first, Some(format!("{short}: {} = {code} gives {}", field.name, show(found.reading))))
-            }
+            Reach::Short if is_hopeless => (
+                first,
+                Some(format!(
+                    "{short}: {} = {code} gives {}",
+                    field.name,
+                    show(found.reading)
+                )),
+            ),
             _ => {
                 let again = self.read_at(field, code, gauge)?;
-                let allowance = found.step.max(2.0 * gauge.noise.unwrap_or(found.reading.abs() / 10.0));
+                let allowance = found
+                    .step
+                    .max(2.0 * gauge.noise.unwrap_or(found.reading.abs() / 10.0));
                 let has_drifted = (again - found.reading).abs() > allowance;
                 let drift = || {
                     format!(
@@ -104,14 +136,22 @@ impl Run<'_, '_> {
             }
         };
         if failure.is_some() {
-            self.outcome.measurements.push(Measurement { result: Verdict::Fail, ..measurement });
+            self.outcome.measurements.push(Measurement {
+                result: Verdict::Fail,
+                ..measurement
+            });
             return Ok(failure);
         }
         self.choose(field, code);
         Ok(self.judge(measurement))
     }
 
-    pub(super) fn adjust_by_status(&mut self, field: &Field, gauge: &Gauge, crossover: &Crossover) -> Result<Failure> {
+    pub(super) fn adjust_by_status(
+        &mut self,
+        field: &Field,
+        gauge: &Gauge,
+        crossover: &Crossover,
+    ) -> Result<Failure> {
         let item = &crossover.item;
         self.bench.operator.instruct(
             &format!(
@@ -126,9 +166,17 @@ impl Run<'_, '_> {
             let code = codes[position];
             self.bench.hold(&field.bits.patch(code))?;
             let meaning = item.meaning(&self.bench.read_status(gauge.settle)?);
-            self.progress(&format!("{} = {code}: {} is {meaning}", field.name, item.name));
-            let distance = |side: &[_]| side.iter().position(|known| *known == meaning).map(|index| index as Side + 1);
-            let side = distance(&crossover.above).or(distance(&crossover.below).map(|distance| -distance));
+            self.progress(&format!(
+                "{} = {code}: {} is {meaning}",
+                field.name, item.name
+            ));
+            let distance = |side: &[_]| {
+                side.iter()
+                    .position(|known| *known == meaning)
+                    .map(|index| index as Side + 1)
+            };
+            let side =
+                distance(&crossover.above).or(distance(&crossover.below).map(|distance| -distance));
             let status = Some([(names::json_key(&item.name), meaning)].into());
             self.outcome.readings.push(Reading {
                 code: Some(code),
@@ -139,7 +187,11 @@ impl Run<'_, '_> {
             Ok(side)
         };
         let found = crossover::find(codes.len() - 1, &mut read)?;
-        let confirmed = found.map(&mut read).transpose()?.flatten().is_some_and(|side| side.abs() == 1);
+        let confirmed = found
+            .map(&mut read)
+            .transpose()?
+            .flatten()
+            .is_some_and(|side| side.abs() == 1);
         let Some(position) = found.filter(|_| confirmed) else {
             return Ok(Some(format!(
                 "the {} status does not change sides at any one code of {}; use a meter on {}",
@@ -164,7 +216,11 @@ impl Run<'_, '_> {
         if let Some(reading) = self.outcome.readings.last_mut() {
             (reading.field, reading.code) = (Some(field.name.clone()), Some(code));
         }
-        self.progress(&format!("{} = {code}: {}", field.name, figure::show(value, gauge.point.quantity.unit())));
+        self.progress(&format!(
+            "{} = {code}: {}",
+            field.name,
+            figure::show(value, gauge.point.quantity.unit())
+        ));
         Ok(value)
     }
 }

@@ -16,25 +16,54 @@ const STEADY_READS: usize = 3;
 
 impl Run<'_, '_> {
     /// A person who is trimming ends the step with Enter. Otherwise it ends when the status holds, or time is up.
-    pub(super) fn await_status(&mut self, expectations: &[Expectation], is_trimmed: bool) -> Result<Failure> {
+    pub(super) fn await_status(
+        &mut self,
+        expectations: &[Expectation],
+        is_trimmed: bool,
+    ) -> Result<Failure> {
         let is_attended = is_trimmed && self.bench.operator.is_present();
         if is_attended {
-            self.bench.operator.instruct("Trim until it is right, then press Enter.", false)?;
+            self.bench
+                .operator
+                .instruct("Trim until it is right, then press Enter.", false)?;
         }
         let (started, mut steady) = (Instant::now(), 0);
         loop {
-            let bytes = self.bench.read_status(if steady == 0 { Duration::ZERO } else { POLL / 2 })?;
-            let unmet: Vec<String> = expectations.iter().filter_map(|expectation| expectation.unmet(&bytes)).collect();
+            let bytes = self.bench.read_status(if steady == 0 {
+                Duration::ZERO
+            } else {
+                POLL / 2
+            })?;
+            let unmet: Vec<String> = expectations
+                .iter()
+                .filter_map(|expectation| expectation.unmet(&bytes))
+                .collect();
             steady = if unmet.is_empty() { steady + 1 } else { 0 };
-            let meanings =
-                || expectations.iter().map(|expectation| (&expectation.item.name, expectation.item.meaning(&bytes)));
-            let line = meanings().map(|(name, meaning)| format!("{name} is {meaning}")).collect::<Vec<_>>().join(", ");
-            let is_entered = self.bench.operator.live(&format!("{}: {line}", self.name))?;
-            let is_over =
-                steady >= STEADY_READS || (steady == 0 && started.elapsed() >= self.wait.unwrap_or(USUAL_WAIT));
+            let meanings = || {
+                expectations
+                    .iter()
+                    .map(|expectation| (&expectation.item.name, expectation.item.meaning(&bytes)))
+            };
+            let line = meanings()
+                .map(|(name, meaning)| format!("{name} is {meaning}"))
+                .collect::<Vec<_>>()
+                .join(", ");
+            let is_entered = self
+                .bench
+                .operator
+                .live(&format!("{}: {line}", self.name))?;
+            let is_over = steady >= STEADY_READS
+                || (steady == 0 && started.elapsed() >= self.wait.unwrap_or(USUAL_WAIT));
             if if is_attended { is_entered } else { is_over } {
-                let status = Some(meanings().map(|(name, meaning)| (names::json_key(name), meaning)).collect());
-                self.outcome.readings.push(Reading { status, ..Reading::default() });
+                let status = Some(
+                    meanings()
+                        .map(|(name, meaning)| (names::json_key(name), meaning))
+                        .collect(),
+                );
+                self.outcome.readings.push(Reading {
+                    status,
+                    ..Reading::default()
+                });
                 return Ok((!unmet.is_empty()).then(|| unmet.join("; ")));
             }
             interrupt::sleep(POLL / 2)?;
@@ -43,11 +72,15 @@ impl Run<'_, '_> {
 
     pub(super) fn trim(&mut self, name: &str, gauge: &Gauge, aim: &Aim) -> Result<Failure> {
         let ((target, window), unit) = (self.target_and_window(aim), gauge.point.quantity.unit());
-        let (is_manual, is_present) =
-            (self.bench.meters.meter_for(&gauge.point)?.is_manual(), self.bench.operator.is_present());
+        let (is_manual, is_present) = (
+            self.bench.meters.meter_for(&gauge.point)?.is_manual(),
+            self.bench.operator.is_present(),
+        );
         self.bench.place_probe(&gauge.point)?;
         if is_present && !is_manual {
-            self.bench.operator.instruct("Press Enter when it is right.", false)?;
+            self.bench
+                .operator
+                .instruct("Press Enter when it is right.", false)?;
         }
         let started = Instant::now();
         loop {
@@ -69,7 +102,9 @@ impl Run<'_, '_> {
                 (true, false) => is_entered,
                 (true, true) => window.contains(value),
                 (false, true) => true,
-                (false, false) => window.contains(value) || started.elapsed() >= self.wait.unwrap_or(USUAL_WAIT),
+                (false, false) => {
+                    window.contains(value) || started.elapsed() >= self.wait.unwrap_or(USUAL_WAIT)
+                }
             };
             if is_over {
                 return Ok(self.judge(Measurement {

@@ -35,16 +35,30 @@ type Failure = Option<String>;
 impl Alignment {
     pub fn new(procedure: &Procedure, overrides: &Overrides) -> Result<Self> {
         let usage = |message: String| Kind::Usage.error(message).at(&procedure.name);
-        let mut actions: Vec<Action> = procedure.actions(overrides.target.is_some()).cloned().collect();
-        let has_own_target = |action: &Action| action.aim().is_some_and(|aim| !matches!(aim.target, Target::Match(_)));
+        let mut actions: Vec<Action> = procedure
+            .actions(overrides.target.is_some())
+            .cloned()
+            .collect();
+        let has_own_target = |action: &Action| {
+            action
+                .aim()
+                .is_some_and(|aim| !matches!(aim.target, Target::Match(_)))
+        };
         let any_own_target = actions.iter().any(has_own_target);
         if overrides.target.is_some() && !any_own_target {
-            return Err(usage("it has no target to change; leave --target out".to_owned()));
+            return Err(usage(
+                "it has no target to change; leave --target out".to_owned(),
+            ));
         }
         if overrides.tolerance.is_some() && actions.iter().all(|action| action.aim().is_none()) {
-            return Err(usage("it has no target to be within a tolerance of; leave --tolerance out".to_owned()));
+            return Err(usage(
+                "it has no target to be within a tolerance of; leave --tolerance out".to_owned(),
+            ));
         }
-        for action in actions.iter_mut().filter(|action| has_own_target(action) == any_own_target) {
+        for action in actions
+            .iter_mut()
+            .filter(|action| has_own_target(action) == any_own_target)
+        {
             if let Action::Adjust { gauge, aim, .. } | Action::Trim { gauge, aim, .. } = action {
                 override_aim(aim, gauge.point.quantity.unit(), overrides).map_err(usage)?;
             }
@@ -54,7 +68,11 @@ impl Alignment {
                 *by_status = None; // the status bits know only the chip's own centre
             }
         }
-        Ok(Self { name: procedure.name.clone(), actions, wait: overrides.wait })
+        Ok(Self {
+            name: procedure.name.clone(),
+            actions,
+            wait: overrides.wait,
+        })
     }
 
     /// Meets every refusal that can be foreseen, while nothing has been sent. `first` is written before it runs.
@@ -64,11 +82,17 @@ impl Alignment {
             match action {
                 Action::Signal(next) => signal = Some(next),
                 Action::Hold(patch) | Action::Set(patch) => bench.chip.rehearse(patch, first)?,
-                Action::Sequence(sequence) => {
-                    bench.chip.rehearse(&bench.chip.sequence_patch(sequence, &Patch::default()), first)?
-                }
+                Action::Sequence(sequence) => bench.chip.rehearse(
+                    &bench.chip.sequence_patch(sequence, &Patch::default()),
+                    first,
+                )?,
                 Action::Adjust { field, .. } | Action::Minimise { field, .. } => {
-                    for code in [field.allowed_codes().next(), field.allowed_codes().next_back()].into_iter().flatten()
+                    for code in [
+                        field.allowed_codes().next(),
+                        field.allowed_codes().next_back(),
+                    ]
+                    .into_iter()
+                    .flatten()
                     {
                         bench.chip.rehearse(&field.bits.patch(code), first)?;
                     }
@@ -86,7 +110,14 @@ impl Alignment {
     pub fn run(&self, bench: &mut Bench) -> (Outcome, Result<()>) {
         let (outcome, ended) = judged(Outcome::new("align", &self.name), |outcome| {
             bench.trial(|bench| {
-                Run { bench, outcome, name: &self.name, wait: self.wait, kept: Patch::default() }.all(&self.actions)
+                Run {
+                    bench,
+                    outcome,
+                    name: &self.name,
+                    wait: self.wait,
+                    kept: Patch::default(),
+                }
+                .all(&self.actions)
             })
         });
         if bench.chip.is_dry_run() && ended.is_ok() {
@@ -102,22 +133,30 @@ fn override_aim(aim: &mut Aim, unit: &str, overrides: &Overrides) -> Result<(), 
         (Some(text), old) => {
             let target = figure::parse(text, unit).map_err(|why| format!("--target: {why}"))?;
             let is_far_off = match old {
-                Target::Default(old) => target != 0.0 && !(0.005..200.0).contains(&(target / old).abs()),
+                Target::Default(old) => {
+                    target != 0.0 && !(0.005..200.0).contains(&(target / old).abs())
+                }
                 _ => unit == "s" && target >= 1.0,
             };
             require_unit("--target", text, is_far_off, unit)?;
             // A window belongs to its target, and moves with it.
             if let Target::Default(old) = old {
                 let moved = |limit: f64| limit + (target - old);
-                aim.window = Window { min: aim.window.min.map(moved), max: aim.window.max.map(moved) };
+                aim.window = Window {
+                    min: aim.window.min.map(moved),
+                    max: aim.window.max.map(moved),
+                };
             }
             aim.target = Target::Default(target);
         }
-        (None, Target::Given) => return Err(format!("it has no default target; give --target in {unit}")),
+        (None, Target::Given) => {
+            return Err(format!("it has no default target; give --target in {unit}"));
+        }
         (None, _) => {}
     }
     if let Some(text) = &overrides.tolerance {
-        let tolerance = Tolerance::parse(text, unit).map_err(|why| format!("--tolerance: {why}"))?;
+        let tolerance =
+            Tolerance::parse(text, unit).map_err(|why| format!("--tolerance: {why}"))?;
         let is_far_off = matches!((tolerance, &aim.target), (Tolerance::Absolute(size), Target::Default(target)) if size > 10.0 * target.abs());
         require_unit("--tolerance", text, is_far_off, unit)?;
         aim.tolerance = Some(tolerance);
@@ -127,7 +166,8 @@ fn override_aim(aim: &mut Aim, unit: &str, overrides: &Overrides) -> Result<(), 
 
 /// A forgotten prefix must not send a good board to repair, or pass a bad one.
 fn require_unit(option: &str, text: &str, is_far_off: bool, unit: &str) -> Result<(), String> {
-    if is_far_off && figure::split_number(text.trim()).is_some_and(|(_, suffix)| suffix.is_empty()) {
+    if is_far_off && figure::split_number(text.trim()).is_some_and(|(_, suffix)| suffix.is_empty())
+    {
         return Err(format!(
             "{option} {text} would be {text} {unit}, which is far off; write it with its unit, such as kHz, mV or us"
         ));
@@ -170,20 +210,42 @@ impl Run<'_, '_> {
                 self.set(&self.bench.chip.sequence_patch(sequence, &Patch::default()))?;
                 interrupt::sleep(sequence.wait)?;
             }
-            _ if self.bench.chip.is_dry_run() => {
-                self.progress("a dry run takes no readings, so the writes that follow from them are not shown")
-            }
-            Action::Measure { name, gauge, window } => {
+            _ if self.bench.chip.is_dry_run() => self.progress(
+                "a dry run takes no readings, so the writes that follow from them are not shown",
+            ),
+            Action::Measure {
+                name,
+                gauge,
+                window,
+            } => {
                 let value = self.bench.read(gauge, self.outcome)?;
                 let unit = gauge.point.quantity.unit();
                 self.progress(&format!("{name}: {}", figure::show(value, unit)));
-                return Ok(self.judge(Measurement::new(name, &gauge.point.pin, value, unit, *window)));
+                return Ok(self.judge(Measurement::new(
+                    name,
+                    &gauge.point.pin,
+                    value,
+                    unit,
+                    *window,
+                )));
             }
-            Action::Adjust { field, gauge, by_status: Some(crossover), .. } if goes_by_status(action, self.bench) => {
+            Action::Adjust {
+                field,
+                gauge,
+                by_status: Some(crossover),
+                ..
+            } if goes_by_status(action, self.bench) => {
                 return self.adjust_by_status(field, gauge, crossover);
             }
-            Action::Adjust { field, gauge, aim, .. } => return self.adjust(field, gauge, aim),
-            Action::Minimise { field, gauge, against, window } => {
+            Action::Adjust {
+                field, gauge, aim, ..
+            } => return self.adjust(field, gauge, aim),
+            Action::Minimise {
+                field,
+                gauge,
+                against,
+                window,
+            } => {
                 return self.minimise(field, gauge, against.as_deref(), *window);
             }
             Action::Trim { name, gauge, aim } => return self.trim(name, gauge, aim),
@@ -213,11 +275,21 @@ impl Run<'_, '_> {
             Target::Match(name) => self.earlier(name),
             Target::Given => f64::NAN, // `Alignment::new` leaves none
         };
-        (target, aim.tolerance.map_or(aim.window, |tolerance| tolerance.around(target)))
+        (
+            target,
+            aim.tolerance
+                .map_or(aim.window, |tolerance| tolerance.around(target)),
+        )
     }
 
     fn judge(&mut self, measurement: Measurement) -> Failure {
-        let Measurement { name, measured, unit, result, .. } = &measurement;
+        let Measurement {
+            name,
+            measured,
+            unit,
+            result,
+            ..
+        } = &measurement;
         let failure = (*result == Verdict::Fail).then(|| {
             format!(
                 "{name} gives {}, and should give {}",
@@ -230,6 +302,8 @@ impl Run<'_, '_> {
     }
 
     fn progress(&self, line: &str) {
-        self.bench.operator.progress(&format!("{}: {line}", self.name));
+        self.bench
+            .operator
+            .progress(&format!("{}: {line}", self.name));
     }
 }

@@ -20,14 +20,30 @@ struct Shared<T> {
 
 impl<T: Clone> Shared<T> {
     /// The items that every chip has, under one name and in the same bits.
-    fn among(profiles: &[Rc<Profile>], items: fn(&Profile) -> &[T], identity: fn(&T) -> (&str, &Bits)) -> Vec<Self> {
+    fn among(
+        profiles: &[Rc<Profile>],
+        items: fn(&Profile) -> &[T],
+        identity: fn(&T) -> (&str, &Bits),
+    ) -> Vec<Self> {
         let key = |item: &T| (identity(item).0.to_owned(), identity(item).1.to_string());
         let shared = |item: &T| {
-            let versions =
-                profiles.iter().map(|profile| items(profile).iter().find(|own| key(own) == key(item)).cloned());
-            Some(Self { versions: versions.collect::<Option<_>>()?, texts: Vec::new() })
+            let versions = profiles.iter().map(|profile| {
+                items(profile)
+                    .iter()
+                    .find(|own| key(own) == key(item))
+                    .cloned()
+            });
+            Some(Self {
+                versions: versions.collect::<Option<_>>()?,
+                texts: Vec::new(),
+            })
         };
-        profiles.first().map_or(&[][..], |first| items(first)).iter().filter_map(shared).collect()
+        profiles
+            .first()
+            .map_or(&[][..], |first| items(first))
+            .iter()
+            .filter_map(shared)
+            .collect()
     }
 
     fn text(&mut self, code: Code, render: impl FnOnce(&[T]) -> String) -> &str {
@@ -69,11 +85,21 @@ pub struct Explainer {
 fn field_text(versions: &[Field], code: Code, is_json: bool) -> String {
     let field = &versions[0];
     // Where the scales differ, the code is all that is sure.
-    let is_agreed = versions.iter().all(|other| other.show(code) == field.show(code));
+    let is_agreed = versions
+        .iter()
+        .all(|other| other.show(code) == field.show(code));
     match (is_json, is_agreed) {
-        (true, true) => format!(",\"{}\":{}", json_key(&field.name), view::field_json(field, code)),
+        (true, true) => format!(
+            ",\"{}\":{}",
+            json_key(&field.name),
+            view::field_json(field, code)
+        ),
         (true, false) => {
-            format!(",\"{}\":{}", json_key(&field.name), json!({ "code": code, "value": code.to_string() }))
+            format!(
+                ",\"{}\":{}",
+                json_key(&field.name),
+                json!({ "code": code, "value": code.to_string() })
+            )
         }
         (false, true) => format!(", {} = {}", field.name, view::value_and_code(field, code)),
         (false, false) => format!(", {} = {code}", field.name),
@@ -97,33 +123,76 @@ pub fn push_hex(out: &mut String, byte: u8) {
 
 impl Explainer {
     pub fn new(profiles: &[Rc<Profile>], is_json: bool) -> Self {
-        let fields = Shared::among(profiles, |profile| &profile.fields, |field| (&field.name, &field.bits));
+        let fields = Shared::among(
+            profiles,
+            |profile| &profile.fields,
+            |field| (&field.name, &field.bits),
+        );
         let mut registers = vec![Layout::default(); if profiles.is_empty() { 0 } else { 256 }];
-        for number in profiles.iter().flat_map(|profile| &profile.registers).map(|register| register.number) {
-            let masks = fields.iter().map(|field| field.versions[0].bits.mask_in(number));
+        for number in profiles
+            .iter()
+            .flat_map(|profile| &profile.registers)
+            .map(|register| register.number)
+        {
+            let masks = fields
+                .iter()
+                .map(|field| field.versions[0].bits.mask_in(number));
             let mut fields: Vec<_> = masks.enumerate().filter(|(_, mask)| *mask != 0).collect();
             fields.sort_by_key(|(_, mask)| !mask);
-            let unnamed =
-                profiles.iter().fold(0xFF, |all, profile| all & profile.register(number).map_or(0, |own| own.unnamed));
+            let unnamed = profiles.iter().fold(0xFF, |all, profile| {
+                all & profile.register(number).map_or(0, |own| own.unnamed)
+            });
             let name = Field::unnamed_bits_name(number);
-            let unnamed_key = if is_json { format!(",\"{}\":", json_key(&name)) } else { format!(", {name} = 0x") };
-            registers[usize::from(number)] = Layout { fields, unnamed_key, unnamed };
+            let unnamed_key = if is_json {
+                format!(",\"{}\":", json_key(&name))
+            } else {
+                format!(", {name} = 0x")
+            };
+            registers[usize::from(number)] = Layout {
+                fields,
+                unnamed_key,
+                unnamed,
+            };
         }
-        let status = Shared::among(profiles, |profile| &profile.status, |item| (&item.name, &item.bits));
-        let json_keys = fields.iter().map(|field| json_key(&field.versions[0].name)).collect();
-        Self { is_json, json_keys, listed_in: vec![0; fields.len()], fields, status, registers }
+        let status = Shared::among(
+            profiles,
+            |profile| &profile.status,
+            |item| (&item.name, &item.bits),
+        );
+        let json_keys = fields
+            .iter()
+            .map(|field| json_key(&field.versions[0].name))
+            .collect();
+        Self {
+            is_json,
+            json_keys,
+            listed_in: vec![0; fields.len()],
+            fields,
+            status,
+            registers,
+        }
     }
 
     pub fn status(&mut self, bytes: &[u8], parts: &mut Parts) {
-        for item in self.status.iter_mut().filter(|item| item.versions[0].is_within(bytes.len())) {
-            let code = item.versions[0].bits.read(|position| bytes[usize::from(position)]);
-            parts.whole.push_str(item.text(code, |versions| status_text(versions, bytes, self.is_json)));
+        for item in self
+            .status
+            .iter_mut()
+            .filter(|item| item.versions[0].is_within(bytes.len()))
+        {
+            let code = item.versions[0]
+                .bits
+                .read(|position| bytes[usize::from(position)]);
+            parts
+                .whole
+                .push_str(item.text(code, |versions| status_text(versions, bytes, self.is_json)));
         }
     }
 
     /// The fields in the `mask` of a register that the device's latest write has reached.
     pub fn register(&mut self, device: &Device, register: u8, mask: u8, parts: &mut Parts) {
-        let Some(layout) = self.registers.get(usize::from(register)) else { return };
+        let Some(layout) = self.registers.get(usize::from(register)) else {
+            return;
+        };
         for (index, _) in layout.fields.iter().filter(|(_, own)| own & mask != 0) {
             if std::mem::replace(&mut self.listed_in[*index], device.writes) == device.writes {
                 continue;
@@ -131,13 +200,24 @@ impl Explainer {
             let field = &mut self.fields[*index];
             let Field { name, bits, .. } = &field.versions[0];
             let code = bits.read(|register| device.byte(register));
-            if bits.masks().all(|(register, mask)| device.known(register) & mask == mask) {
-                parts.whole.push_str(field.text(code, |versions| field_text(versions, code, self.is_json)));
+            if bits
+                .masks()
+                .all(|(register, mask)| device.known(register) & mask == mask)
+            {
+                parts.whole.push_str(
+                    field.text(code, |versions| field_text(versions, code, self.is_json)),
+                );
                 continue;
             }
-            let digits = partial_digits(bits.width(), bits.read(|register| device.known(register)), code);
+            let digits = partial_digits(
+                bits.width(),
+                bits.read(|register| device.known(register)),
+                code,
+            );
             if self.is_json {
-                parts.partial.extend([",\"", &self.json_keys[*index], "\":\""]);
+                parts
+                    .partial
+                    .extend([",\"", &self.json_keys[*index], "\":\""]);
                 parts.partial.extend(digits.chain(['"']));
             } else {
                 parts.whole.extend([", ", name, " = "]);

@@ -58,21 +58,33 @@ pub fn place(address: Option<u8>) -> String {
 fn common_name(profiles: &[Rc<Profile>]) -> Option<&str> {
     match profiles {
         [only] => Some(&only.name),
-        _ => Some(profiles.first()?.family()).filter(|family| profiles.iter().all(|other| other.family() == *family)),
+        _ => Some(profiles.first()?.family())
+            .filter(|family| profiles.iter().all(|other| other.family() == *family)),
     }
 }
 
 impl Seen {
     fn new(address: Option<u8>, profiles: &[Rc<Profile>], is_json: bool) -> Self {
-        let all: Vec<&str> = profiles.iter().map(|profile| profile.name.as_str()).collect();
+        let all: Vec<&str> = profiles
+            .iter()
+            .map(|profile| profile.name.as_str())
+            .collect();
         let label = match (is_json, common_name(profiles)) {
-            (true, name) if all.len() > 1 => format!(",\"chip\":{},\"candidates\":{}", json!(name), json!(all)),
+            (true, name) if all.len() > 1 => {
+                format!(",\"chip\":{},\"candidates\":{}", json!(name), json!(all))
+            }
             (true, name) => format!(",\"chip\":{}", json!(name)),
             (false, _) if all.is_empty() => String::new(),
             (false, name) => format!("  {}", name.map_or_else(|| all.join("/"), str::to_owned)),
         };
         let doubts_bursts = profiles.iter().any(|profile| !profile.auto_increment);
-        Self { address, device: Device::new(), explainer: Explainer::new(profiles, is_json), label, doubts_bursts }
+        Self {
+            address,
+            device: Device::new(),
+            explainer: Explainer::new(profiles, is_json),
+            label,
+            doubts_bursts,
+        }
     }
 }
 
@@ -94,7 +106,11 @@ fn push_json(out: &mut String, transfer: &Transfer, label: &str, parts: &Parts) 
         Some(address) => push_number(out, address.into()),
         None => out.push_str("null"),
     }
-    out.push_str(if is_read { ",\"direction\":\"read\",\"bytes\":[" } else { ",\"direction\":\"write\",\"bytes\":[" });
+    out.push_str(if is_read {
+        ",\"direction\":\"read\",\"bytes\":["
+    } else {
+        ",\"direction\":\"write\",\"bytes\":["
+    });
     for (index, byte) in transfer.bytes.iter().enumerate() {
         if index > 0 {
             out.push(',');
@@ -107,20 +123,38 @@ fn push_json(out: &mut String, transfer: &Transfer, label: &str, parts: &Parts) 
         None => "],\"acked\":null",
     });
     out.push_str(label);
-    let mut object = |opening, members: &str| out.extend([opening, members.get(1..).unwrap_or(""), "}"]);
-    object(if is_read { ",\"fields\":{},\"status\":{" } else { ",\"fields\":{" }, &parts.whole);
-    for (opening, members) in [(",\"partial\":{", &parts.partial), (",\"unnamed\":{", &parts.unnamed)] {
+    let mut object =
+        |opening, members: &str| out.extend([opening, members.get(1..).unwrap_or(""), "}"]);
+    object(
+        if is_read {
+            ",\"fields\":{},\"status\":{"
+        } else {
+            ",\"fields\":{"
+        },
+        &parts.whole,
+    );
+    for (opening, members) in [
+        (",\"partial\":{", &parts.partial),
+        (",\"unnamed\":{", &parts.unnamed),
+    ] {
         if !members.is_empty() {
             object(opening, members);
         }
     }
-    for (key, number) in [(",\"length\":", transfer.length), (",\"mask\":", transfer.mask.map(usize::from))] {
+    for (key, number) in [
+        (",\"length\":", transfer.length),
+        (",\"mask\":", transfer.mask.map(usize::from)),
+    ] {
         if let Some(number) = number {
             out.push_str(key);
             push_number(out, number);
         }
     }
-    out.push_str(if transfer.is_cut_short { ",\"cut_short\":true}\n" } else { "}\n" });
+    out.push_str(if transfer.is_cut_short {
+        ",\"cut_short\":true}\n"
+    } else {
+        "}\n"
+    });
 }
 
 fn push_text(out: &mut String, transfer: &Transfer, label: &str, parts: &Parts) {
@@ -131,7 +165,11 @@ fn push_text(out: &mut String, transfer: &Transfer, label: &str, parts: &Parts) 
         Some(address) => {
             out.push_str("0x");
             push_hex(out, address);
-            out.push_str(if transfer.direction == Direction::Read { " read " } else { " write" });
+            out.push_str(if transfer.direction == Direction::Read {
+                " read "
+            } else {
+                " write"
+            });
         }
         None => out.push_str("word"),
     }
@@ -164,7 +202,13 @@ fn push_text(out: &mut String, transfer: &Transfer, label: &str, parts: &Parts) 
 }
 
 impl<'a> Listing<'a> {
-    pub fn new(console: &'a Console, name: &str, chips: &'a Chips, shown: Shown, live: Option<OwnedFd>) -> Self {
+    pub fn new(
+        console: &'a Console,
+        name: &str,
+        chips: &'a Chips,
+        shown: Shown,
+        live: Option<OwnedFd>,
+    ) -> Self {
         Self {
             console,
             name: name.to_owned(),
@@ -181,7 +225,10 @@ impl<'a> Listing<'a> {
     }
 
     pub fn devices(&self) -> impl Iterator<Item = (Option<u8>, &Device)> {
-        self.seen.iter().flatten().map(|seen| (seen.address, &seen.device))
+        self.seen
+            .iter()
+            .flatten()
+            .map(|seen| (seen.address, &seen.device))
     }
 
     /// What is printed here is made of numbers and of names that profiles have checked, so it can go out raw.
@@ -192,21 +239,42 @@ impl<'a> Listing<'a> {
 
     pub fn summarise(&self) {
         for (address, device) in self.devices() {
-            let chip = common_name(self.chips.at(address)).map(|name| format!(" ({name})")).unwrap_or_default();
-            let (writes, reads) = (counted(device.writes, "write"), counted(device.reads, "read"));
-            let refused = if device.refused > 0 { format!(", {} refused", device.refused) } else { String::new() };
-            self.console.note(&format!("{}{chip}: {writes}, {reads}{refused}", place(address)));
+            let chip = common_name(self.chips.at(address))
+                .map(|name| format!(" ({name})"))
+                .unwrap_or_default();
+            let (writes, reads) = (
+                counted(device.writes, "write"),
+                counted(device.reads, "read"),
+            );
+            let refused = if device.refused > 0 {
+                format!(", {} refused", device.refused)
+            } else {
+                String::new()
+            };
+            self.console.note(&format!(
+                "{}{chip}: {writes}, {reads}{refused}",
+                place(address)
+            ));
         }
-        if let Some(chosen) =
-            self.chips.chosen().filter(|_| !self.devices().any(|(address, _)| self.chips.is_chosen_at(address)))
-        {
-            self.console.warn(&format!("nothing is addressed to {}; check --addr and --address-bits", chosen.name));
+        if let Some(chosen) = self.chips.chosen().filter(|_| {
+            !self
+                .devices()
+                .any(|(address, _)| self.chips.is_chosen_at(address))
+        }) {
+            self.console.warn(&format!(
+                "nothing is addressed to {}; check --addr and --address-bits",
+                chosen.name
+            ));
         }
         if self.shown == Shown::Changes {
-            self.console.note(&format!("{} hidden", counted(self.hidden, "repeat")));
+            self.console
+                .note(&format!("{} hidden", counted(self.hidden, "repeat")));
         }
         if self.damaged_lines > MOST_WARNINGS {
-            self.console.alert(&format!("{} lines were left out in all", self.damaged_lines));
+            self.console.alert(&format!(
+                "{} lines were left out in all",
+                self.damaged_lines
+            ));
         }
     }
 
@@ -224,16 +292,28 @@ impl<'a> Listing<'a> {
 
     fn show(&mut self, seen: &mut Seen, transfer: &Transfer) {
         let parts = &mut self.parts;
-        [&mut parts.whole, &mut parts.partial, &mut parts.unnamed].into_iter().for_each(String::clear);
+        [&mut parts.whole, &mut parts.partial, &mut parts.unnamed]
+            .into_iter()
+            .for_each(String::clear);
         if transfer.direction == Direction::Read {
-            seen.explainer.status(&transfer.bytes[..transfer.accepted], parts);
+            seen.explainer
+                .status(&transfer.bytes[..transfer.accepted], parts);
         }
         for (register, has_changed) in seen.device.written() {
             if *has_changed || self.shown == Shown::Everything {
-                seen.explainer.register(&seen.device, *register, transfer.mask.unwrap_or(0xFF), parts);
+                seen.explainer.register(
+                    &seen.device,
+                    *register,
+                    transfer.mask.unwrap_or(0xFF),
+                    parts,
+                );
             }
         }
-        let push = if self.console.is_json() { push_json } else { push_text };
+        let push = if self.console.is_json() {
+            push_json
+        } else {
+            push_text
+        };
         push(&mut self.out, transfer, &seen.label, parts);
         if self.out.len() >= BATCH {
             self.flush();
@@ -244,7 +324,9 @@ impl<'a> Listing<'a> {
 impl Sink for Listing<'_> {
     fn transfer(&mut self, transfer: &Transfer) {
         let slot = slot(transfer.address);
-        let mut seen = self.seen[slot].take().unwrap_or_else(|| self.meet(transfer.address));
+        let mut seen = self.seen[slot]
+            .take()
+            .unwrap_or_else(|| self.meet(transfer.address));
         seen.device.apply(transfer);
         if seen.device.written().len() > 1 && std::mem::take(&mut seen.doubts_bursts) {
             self.note(&format!(
@@ -256,7 +338,11 @@ impl Sink for Listing<'_> {
         }
         match self.shown {
             Shown::Nothing => {}
-            Shown::Changes if !seen.device.is_news(transfer, !self.chips.at(transfer.address).is_empty()) => {
+            Shown::Changes
+                if !seen
+                    .device
+                    .is_news(transfer, !self.chips.at(transfer.address).is_empty()) =>
+            {
                 self.hidden += 1
             }
             _ => self.show(&mut seen, transfer),
@@ -289,6 +375,9 @@ impl Sink for Listing<'_> {
         self.flush();
         self.console.flush();
         !patience.is_zero()
-            && self.live.as_ref().is_some_and(|input| interrupt::readable(input, patience).unwrap_or(true))
+            && self
+                .live
+                .as_ref()
+                .is_some_and(|input| interrupt::readable(input, patience).unwrap_or(true))
     }
 }

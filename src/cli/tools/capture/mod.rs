@@ -44,9 +44,17 @@ pub struct Capture {
 /// A second handle on the capture, for asking what it is and whether it has more to give.
 fn handle(path: &Path) -> Option<File> {
     if is_stream(path) {
-        return std::io::stdin().as_fd().try_clone_to_owned().ok().map(File::from);
+        return std::io::stdin()
+            .as_fd()
+            .try_clone_to_owned()
+            .ok()
+            .map(File::from);
     }
-    File::options().read(true).custom_flags(libc::O_NONBLOCK | libc::O_NOCTTY).open(path).ok()
+    File::options()
+        .read(true)
+        .custom_flags(libc::O_NONBLOCK | libc::O_NOCTTY)
+        .open(path)
+        .ok()
 }
 
 impl Capture {
@@ -60,8 +68,15 @@ impl Capture {
             };
         };
         let profile = catalog.chip(name)?;
-        let moved = context.options.addr.as_ref().map(|text| profile.address(text)).transpose();
-        let (address, remark) = moved.map_err(|why| Kind::Usage.error(why).at("--addr"))?.unzip();
+        let moved = context
+            .options
+            .addr
+            .as_ref()
+            .map(|text| profile.address(text))
+            .transpose();
+        let (address, remark) = moved
+            .map_err(|why| Kind::Usage.error(why).at("--addr"))?
+            .unzip();
         chips.choose(profile, address);
         Ok((chips, remark))
     }
@@ -77,17 +92,29 @@ impl Capture {
         }
         if let Some(preset) = &self.save {
             save::require_usable(preset, &self.file, context.options)?;
-            context.script.into_iter().for_each(|script| script.will_save(preset));
+            context
+                .script
+                .into_iter()
+                .for_each(|script| script.will_save(preset));
         }
         Work::plain(move |session| {
             let (console, options) = (&*session.console, &session.options);
             remark.inspect(|remark| console.note(remark));
             let input = Input::open(&self.file)?;
-            let live = handle(&self.file).filter(|file| !file.metadata().is_ok_and(|file| file.is_file()));
-            let bit_order = options.bit_order.or(chips.at(None).first().map(|profile| profile.bit_order));
+            let live =
+                handle(&self.file).filter(|file| !file.metadata().is_ok_and(|file| file.is_file()));
+            let bit_order = options
+                .bit_order
+                .or(chips.at(None).first().map(|profile| profile.bit_order));
             let settings = Settings {
                 chips: &chips,
-                address_bits: self.address_bits.map(|bits| if bits == "7" { Width::Seven } else { Width::Eight }),
+                address_bits: self.address_bits.map(|bits| {
+                    if bits == "7" {
+                        Width::Seven
+                    } else {
+                        Width::Eight
+                    }
+                }),
                 is_lsb_first: bit_order == Some(BitOrder::Lsb),
                 is_live: live.is_some(),
             };
@@ -96,7 +123,8 @@ impl Capture {
                 _ if self.changes => Shown::Changes,
                 _ => Shown::Everything,
             };
-            let mut listing = Listing::new(console, &input.name, &chips, shown, live.map(OwnedFd::from));
+            let mut listing =
+                Listing::new(console, &input.name, &chips, shown, live.map(OwnedFd::from));
             listing.reads_to_the_end = self.save.is_some();
             let ended = capture::read(input, &self.file, &settings, &mut listing);
             listing.flush();
@@ -104,7 +132,9 @@ impl Capture {
             if self.save.is_some() || !console.is_closed() {
                 listing.summarise();
             }
-            self.save.map_or(Ok(()), |preset| save::save(&listing, &preset, options.dry_run))
+            self.save.map_or(Ok(()), |preset| {
+                save::save(&listing, &preset, options.dry_run)
+            })
         })
     }
 }

@@ -38,8 +38,16 @@ impl Completions {
             session.console.raw(&match self.shell {
                 Some(shell) => script(shell, &session.catalog.usable()),
                 None => {
-                    let own = session.catalog.list().into_iter().filter(|listed| listed.path.is_some());
-                    text(own.filter_map(|listed| listed.profile.ok()).flat_map(|chip| chip_rows(&chip)).collect())
+                    let own = session
+                        .catalog
+                        .list()
+                        .into_iter()
+                        .filter(|listed| listed.path.is_some());
+                    text(
+                        own.filter_map(|listed| listed.profile.ok())
+                            .flat_map(|chip| chip_rows(&chip))
+                            .collect(),
+                    )
                 }
             });
             Ok(())
@@ -50,7 +58,13 @@ impl Completions {
 type Row = (String, Vec<String>);
 
 fn row<S: AsRef<str>>(key: impl Into<String>, words: impl IntoIterator<Item = S>) -> Row {
-    (key.into(), words.into_iter().map(|word| word.as_ref().to_owned()).collect())
+    (
+        key.into(),
+        words
+            .into_iter()
+            .map(|word| word.as_ref().to_owned())
+            .collect(),
+    )
 }
 
 /// Profiles are checked to have no name with a quote, a backslash or a space, so the words need no escaping.
@@ -72,16 +86,21 @@ fn option_rows(key: &str, command: &Command) -> Vec<Row> {
             .filter_map(|argument| Some((format!("--{}", argument.get_long()?), argument)))
     };
     let values = options()
-        .filter(|(_, argument)| argument.get_action().takes_values() && !argument.is_require_equals_set())
+        .filter(|(_, argument)| {
+            argument.get_action().takes_values() && !argument.is_require_equals_set()
+        })
         .map(|(option, argument)| {
             let words: Vec<&str> = match option.as_str() {
                 "--bus" => bus::Spec::WORDS.into(),
-                "--meter" => meter::Spec::WORDS.into_iter().chain(["exec:", "scpi:"]).collect(),
+                "--meter" => meter::Spec::WORDS
+                    .into_iter()
+                    .chain(["exec:", "scpi:"])
+                    .collect(),
                 "--bit-order" => vec!["msb", "lsb"],
                 "--quantity" => Quantity::ALL.map(Quantity::name).into(),
-                _ if argument
-                    .get_value_names()
-                    .is_some_and(|names| names.iter().any(|name| name == "FILE" || name == "PRESET")) =>
+                _ if argument.get_value_names().is_some_and(|names| {
+                    names.iter().any(|name| name == "FILE" || name == "PRESET")
+                }) =>
                 {
                     vec!["@files"]
                 }
@@ -89,21 +108,40 @@ fn option_rows(key: &str, command: &Command) -> Vec<Row> {
             };
             row(format!("={option}"), words)
         });
-    [row(format!("{key} -"), options().map(|(option, _)| option))].into_iter().chain(values).collect()
+    [row(format!("{key} -"), options().map(|(option, _)| option))]
+        .into_iter()
+        .chain(values)
+        .collect()
 }
 
 /// What follows a command that is not a chip's.
 fn tool_rows(key: &str, command: &Command) -> Vec<Row> {
     let mut built = command.clone().disable_help_subcommand(true);
     built.build();
-    let choices = built.get_positionals().flat_map(|argument| match argument.get_possible_values() {
-        none if none.is_empty() => vec!["@files".to_owned()],
-        some => some.iter().map(|value| value.get_name().to_owned()).collect(),
-    });
-    let own = row(key, built.get_subcommands().map(|inner| inner.get_name().to_owned()).chain(choices));
+    let choices =
+        built
+            .get_positionals()
+            .flat_map(|argument| match argument.get_possible_values() {
+                none if none.is_empty() => vec!["@files".to_owned()],
+                some => some
+                    .iter()
+                    .map(|value| value.get_name().to_owned())
+                    .collect(),
+            });
+    let own = row(
+        key,
+        built
+            .get_subcommands()
+            .map(|inner| inner.get_name().to_owned())
+            .chain(choices),
+    );
     [own]
         .into_iter()
-        .chain(built.get_subcommands().flat_map(|inner| tool_rows(&format!("{key} {}", inner.get_name()), inner)))
+        .chain(
+            built
+                .get_subcommands()
+                .flat_map(|inner| tool_rows(&format!("{key} {}", inner.get_name()), inner)),
+        )
         .collect()
 }
 
@@ -112,24 +150,48 @@ fn chip_rows(chip: &Profile) -> Vec<Row> {
     let mut rows = vec![
         row("tvchip", [name]),
         row(name, grammar::verbs(chip).iter().map(Command::get_name)),
-        row(format!("{name} @fields"), chip.fields.iter().map(|field| &field.name)),
-        row(format!("{name} --expect"), chip.status.iter().map(|item| &item.name)),
+        row(
+            format!("{name} @fields"),
+            chip.fields.iter().map(|field| &field.name),
+        ),
+        row(
+            format!("{name} --expect"),
+            chip.status.iter().map(|item| &item.name),
+        ),
     ];
     if let Ok(routines) = chip.routines() {
-        rows.push(row(format!("{name} align"), routines.procedures.iter().map(|procedure| &procedure.name)));
+        rows.push(row(
+            format!("{name} align"),
+            routines.procedures.iter().map(|procedure| &procedure.name),
+        ));
         let checks = routines.checks.iter().map(|check| check.name.as_str());
         rows.push(row(
             format!("{name} check"),
-            routines.checks.first().map(|_| "all").into_iter().chain(routines.check_groups()).chain(checks),
+            routines
+                .checks
+                .first()
+                .map(|_| "all")
+                .into_iter()
+                .chain(routines.check_groups())
+                .chain(checks),
         ));
     }
-    rows.extend(chip.aliases.iter().map(|alias| row(format!("{alias} @alias"), [name])));
     rows.extend(
-        chip.fields
+        chip.aliases
             .iter()
-            .map(|field| row(format!("{name}={}", field.name), field.values.iter().map(|(_, value)| value))),
+            .map(|alias| row(format!("{alias} @alias"), [name])),
     );
-    rows.extend(chip.status.iter().map(|item| row(format!("{name} --expect={}", item.name), item.choices())));
+    rows.extend(chip.fields.iter().map(|field| {
+        row(
+            format!("{name}={}", field.name),
+            field.values.iter().map(|(_, value)| value),
+        )
+    }));
+    rows.extend(
+        chip.status
+            .iter()
+            .map(|item| row(format!("{name} --expect={}", item.name), item.choices())),
+    );
     rows
 }
 
@@ -137,18 +199,28 @@ fn script(shell: Shell, chips: &[Rc<Profile>]) -> String {
     let tools = grammar::tools();
     let mut rows = vec![row("tvchip", tools.iter().map(Command::get_name))];
     rows.extend(option_rows("tvchip", &grammar::root()));
-    rows.extend(tools.iter().flat_map(|tool| tool_rows(tool.get_name(), tool)));
     rows.extend(
-        tools.iter().chain(&grammar::common_verbs()).flat_map(|command| option_rows(command.get_name(), command)),
+        tools
+            .iter()
+            .flat_map(|tool| tool_rows(tool.get_name(), tool)),
     );
     rows.extend(
-        ["fields", "set", "step", "get", "sweep", "tune"].map(|verb| row(format!("@verb {verb}"), ["@fields"])),
+        tools
+            .iter()
+            .chain(&grammar::common_verbs())
+            .flat_map(|command| option_rows(command.get_name(), command)),
+    );
+    rows.extend(
+        ["fields", "set", "step", "get", "sweep", "tune"]
+            .map(|verb| row(format!("@verb {verb}"), ["@fields"])),
     );
     rows.extend(["save", "load", "diff"].map(|verb| row(format!("@verb {verb}"), ["@files"])));
     rows.push(row("@verb decode", ["status"]));
     rows.extend(chips.iter().flat_map(|chip| chip_rows(chip)));
-    let rows: indexmap::IndexSet<Row> =
-        rows.into_iter().filter(|(key, words)| !key.ends_with(" -") || words != &["--help"]).collect();
+    let rows: indexmap::IndexSet<Row> = rows
+        .into_iter()
+        .filter(|(key, words)| !key.ends_with(" -") || words != &["--help"])
+        .collect();
     let template = match shell {
         Shell::Bash => include_str!("template.bash"),
         Shell::Zsh => include_str!("template.zsh"),
@@ -160,7 +232,11 @@ fn script(shell: Shell, chips: &[Rc<Profile>]) -> String {
 #[test]
 fn the_scripts_in_the_repository_are_current() {
     let chips = crate::profile::Catalog::builtin().usable();
-    for (shell, file) in [(Shell::Bash, "tvchip.bash"), (Shell::Zsh, "_tvchip"), (Shell::Fish, "tvchip.fish")] {
+    for (shell, file) in [
+        (Shell::Bash, "tvchip.bash"),
+        (Shell::Zsh, "_tvchip"),
+        (Shell::Fish, "tvchip.fish"),
+    ] {
         crate::testing::assert_current(&format!("completions/{file}"), &script(shell, &chips));
     }
 }

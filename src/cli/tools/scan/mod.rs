@@ -26,7 +26,11 @@ pub fn prepare() -> Result<Work> {
         }
         print(session, &sites);
         let bus = session.bus_place().bus.unwrap_or_default();
-        if sites.iter().any(Site::is_present) { Ok(()) } else { Err(nobody_answers(bus)) }
+        if sites.iter().any(Site::is_present) {
+            Ok(())
+        } else {
+            Err(nobody_answers(bus))
+        }
     })
 }
 
@@ -35,10 +39,16 @@ fn print(session: &Session, sites: &[Site]) {
     if !console.is_json() {
         console.line(&format!("Chips{place}"));
         let row = |site: &Site| {
-            let (address, sheet) = (format!("{:#04x}", site.address), format!("{:02X}H", site.address << 1));
+            let (address, sheet) = (
+                format!("{:#04x}", site.address),
+                format!("{:02X}H", site.address << 1),
+            );
             [address, sheet, site.chip_names(), site.answer_in_words()]
         };
-        return console.table(["address", "8-bit", "chip", "answer"], sites.iter().map(row));
+        return console.table(
+            ["address", "8-bit", "chip", "answer"],
+            sites.iter().map(row),
+        );
     }
     for site in sites {
         let (present, raw) = match &site.answer {

@@ -50,9 +50,16 @@ pub fn survey(session: &mut Session) -> Result<Vec<Site>> {
     let (profiles, is_dry_run) = (session.catalog.usable(), session.options.dry_run);
     let mut by_address = BTreeMap::<u8, Vec<Rc<Profile>>>::new();
     for profile in &profiles {
-        profile.addresses.iter().for_each(|address| by_address.entry(*address).or_default().push(profile.clone()));
+        profile.addresses.iter().for_each(|address| {
+            by_address
+                .entry(*address)
+                .or_default()
+                .push(profile.clone())
+        });
     }
-    let Connection { station, hardware, .. } = session.connection()?;
+    let Connection {
+        station, hardware, ..
+    } = session.connection()?;
     if let Hardware::Simulated(simulator) = hardware {
         simulator.choose_none();
     }
@@ -69,7 +76,11 @@ pub fn survey(session: &mut Session) -> Result<Vec<Site>> {
             Err(error) if error.kind == Kind::Busy => Answer::Claimed,
             Err(error) => return Err(error),
         };
-        sites.push(Site { address, chips: chips.iter().map(|chip| chip.name.clone()).collect(), answer });
+        sites.push(Site {
+            address,
+            chips: chips.iter().map(|chip| chip.name.clone()).collect(),
+            answer,
+        });
     }
     if is_dry_run {
         return Ok(Vec::new());
@@ -85,8 +96,16 @@ pub fn survey(session: &mut Session) -> Result<Vec<Site>> {
 }
 
 /// Where a whole status cannot be read safely, the address alone is sent, which changes nothing in any chip.
-fn ask(station: &mut Station, address: u8, chips: &[Rc<Profile>], known: &[Rc<Profile>]) -> Result<Vec<u8>> {
-    let socket = |profile: &Rc<Profile>| Socket { address: Some(address), ..Socket::usual(profile.clone()) };
+fn ask(
+    station: &mut Station,
+    address: u8,
+    chips: &[Rc<Profile>],
+    known: &[Rc<Profile>],
+) -> Result<Vec<u8>> {
+    let socket = |profile: &Rc<Profile>| Socket {
+        address: Some(address),
+        ..Socket::usual(profile.clone())
+    };
     let length = chips[0].status_length;
     let is_agreed = chips.iter().all(|chip| chip.status_length == length);
     let Some(writer) = station.last_writer(&socket(&chips[0])) else {
@@ -94,9 +113,10 @@ fn ask(station: &mut Station, address: u8, chips: &[Rc<Profile>], known: &[Rc<Pr
         return station.probe(address, if is_safe { length } else { 0 });
     };
     match known.iter().find(|profile| profile.name == writer) {
-        Some(profile) if station.can_read(profile.status_length)? => {
-            Ok(station.chip(&socket(profile), Policy::default())?.status()?.unwrap_or_default())
-        }
+        Some(profile) if station.can_read(profile.status_length)? => Ok(station
+            .chip(&socket(profile), Policy::default())?
+            .status()?
+            .unwrap_or_default()),
         _ => station.probe(address, 0),
     }
 }
@@ -109,7 +129,8 @@ fn acknowledges_anything(sites: &[Site]) -> bool {
     });
     let is_all = |bytes: &[u8], level: u8| bytes.iter().all(|byte| *byte == level);
     sites.iter().all(Site::is_present)
-        && (statuses.clone().all(|bytes| is_all(bytes, 0x00)) || statuses.clone().any(|bytes| is_all(bytes, 0xFF)))
+        && (statuses.clone().all(|bytes| is_all(bytes, 0x00))
+            || statuses.clone().any(|bytes| is_all(bytes, 0xFF)))
 }
 
 pub fn nobody_answers(bus: &str) -> Error {

@@ -66,25 +66,49 @@ impl Sweep {
     pub fn prepare(self, socket: Socket, context: &Context) -> Result<Work> {
         context.session.named_meter(context.options)?;
         if self.csv.is_some() && self.csv == self.svg {
-            return Err(usage("--csv and --svg name the same file; give each its own".to_owned()));
+            return Err(usage(
+                "--csv and --svg name the same file; give each its own".to_owned(),
+            ));
         }
         let field = socket.profile.field(&self.field).map_err(usage)?.clone();
-        let end =
-            |text: &Option<String>, usual| text.as_ref().map_or(Ok(usual), |text| field.parse(text)).map_err(usage);
+        let end = |text: &Option<String>, usual| {
+            text.as_ref()
+                .map_or(Ok(usual), |text| field.parse(text))
+                .map_err(usage)
+        };
         let (from, to) = (end(&self.from, field.min)?, end(&self.to, field.max)?);
-        let mut all: Vec<Code> =
-            field.allowed_codes().filter(|code| (from.min(to)..=from.max(to)).contains(code)).collect();
+        let mut all: Vec<Code> = field
+            .allowed_codes()
+            .filter(|code| (from.min(to)..=from.max(to)).contains(code))
+            .collect();
         if from > to {
             all.reverse();
         }
-        let mut codes: Vec<Code> = all.iter().step_by(self.step.into()).chain(all.last()).copied().collect();
+        let mut codes: Vec<Code> = all
+            .iter()
+            .step_by(self.step.into())
+            .chain(all.last())
+            .copied()
+            .collect();
         codes.dedup();
         let usual = field.point.as_ref();
         let point = Point {
-            pin: self.pin.clone().or(usual.map(|point| point.pin.clone())).unwrap_or_default(),
-            quantity: self.quantity.or(usual.map(|point| point.quantity)).unwrap_or(Quantity::DcVolts),
+            pin: self
+                .pin
+                .clone()
+                .or(usual.map(|point| point.pin.clone()))
+                .unwrap_or_default(),
+            quantity: self
+                .quantity
+                .or(usual.map(|point| point.quantity))
+                .unwrap_or(Quantity::DcVolts),
         };
-        let sweep = procedure::Sweep { field, point, codes, settle: self.settle };
+        let sweep = procedure::Sweep {
+            field,
+            point,
+            codes,
+            settle: self.settle,
+        };
         Work::plain(move |session| self.run(session, &socket, &sweep))
     }
 
@@ -93,7 +117,13 @@ impl Sweep {
         if !session.options.dry_run {
             files().try_for_each(|path| require_writable(path))?;
         }
-        let (mut bench, prelude) = (session.bench(socket)?, Prelude { init: self.init, settings: Patch::default() });
+        let (mut bench, prelude) = (
+            session.bench(socket)?,
+            Prelude {
+                init: self.init,
+                settings: Patch::default(),
+            },
+        );
         let first = prelude.rehearsed(&bench.chip)?;
         sweep.prepare(&mut bench, &first)?;
         prelude.write(&mut bench.chip)?;
@@ -104,23 +134,38 @@ impl Sweep {
 
         // The readings up to a fault are shown, but do not replace a whole sweep that is on file.
         let (console, place) = (&session.console, session.place(socket));
-        let curve = Curve { field: &sweep.field, point: &sweep.point, place, points: &points };
-        if !files().any(|path| is_stream(path)) && (console.confirms() || files().next().is_none()) {
+        let curve = Curve {
+            field: &sweep.field,
+            point: &sweep.point,
+            place,
+            points: &points,
+        };
+        if !files().any(|path| is_stream(path)) && (console.confirms() || files().next().is_none())
+        {
             console.either(|| curve.json(), || curve.draw(console));
         }
         let saves = |path: &&PathBuf| ended.is_ok() || !path.exists();
-        let csv =
-            self.csv.iter().filter(saves).try_for_each(|path| write_file(console, path, &curve.csv(), Kind::Output));
-        let svg =
-            self.svg.iter().filter(saves).try_for_each(|path| write_file(console, path, &curve.svg(), Kind::Output));
+        let csv = self
+            .csv
+            .iter()
+            .filter(saves)
+            .try_for_each(|path| write_file(console, path, &curve.csv(), Kind::Output));
+        let svg = self
+            .svg
+            .iter()
+            .filter(saves)
+            .try_for_each(|path| write_file(console, path, &curve.svg(), Kind::Output));
         ended.and(csv).and(svg)
     }
 }
 
 impl Curve<'_> {
     fn json(&self) -> serde_json::Value {
-        let readings: Vec<_> =
-            self.points.iter().map(|(code, value)| json!({ "code": code, "value": value })).collect();
+        let readings: Vec<_> = self
+            .points
+            .iter()
+            .map(|(code, value)| json!({ "code": code, "value": value }))
+            .collect();
         let quantity = self.point.quantity;
         self.place.json(json!({ "field": self.field.name, "pin": self.point.pin, "quantity": quantity.name(), "unit": quantity.unit(), "readings": readings }))
     }

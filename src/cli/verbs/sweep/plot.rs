@@ -17,8 +17,15 @@ pub struct Curve<'a> {
 
 /// The least and the most of some values, moved apart if they are the same.
 fn span(values: impl Iterator<Item = f64> + Clone) -> (f64, f64) {
-    let (least, most) = (values.clone().fold(f64::INFINITY, f64::min), values.fold(f64::NEG_INFINITY, f64::max));
-    let margin = if least < most { 0.0 } else { (least.abs() / 100.0).max(1e-9) };
+    let (least, most) = (
+        values.clone().fold(f64::INFINITY, f64::min),
+        values.fold(f64::NEG_INFINITY, f64::max),
+    );
+    let margin = if least < most {
+        0.0
+    } else {
+        (least.abs() / 100.0).max(1e-9)
+    };
     (least - margin, most + margin)
 }
 
@@ -31,12 +38,20 @@ fn ticks((least, most): (f64, f64), finest: f64) -> impl Iterator<Item = f64> {
         .find(|step| (most - least) / step <= 7.0)
         .unwrap_or(10.0 * decade)
         .max(finest);
-    ((least / step).ceil() as i64..=(most / step).floor() as i64).take(12).map(move |index| index as f64 * step)
+    ((least / step).ceil() as i64..=(most / step).floor() as i64)
+        .take(12)
+        .map(move |index| index as f64 * step)
 }
 
 impl Curve<'_> {
     fn title(&self) -> String {
-        format!("{} against {} at {}, {}", self.field.name, self.point.quantity.name(), self.point.place(), self.place)
+        format!(
+            "{} against {} at {}, {}",
+            self.field.name,
+            self.point.quantity.name(),
+            self.point.place(),
+            self.place
+        )
     }
 
     fn show(&self, value: f64) -> String {
@@ -62,16 +77,31 @@ impl Curve<'_> {
     }
 
     pub fn csv(&self) -> String {
-        let header = csv_row(&["code", "reading", "unit", "field", "value", "pin", "simulated"].map(Cell::Text));
+        let header = csv_row(
+            &[
+                "code",
+                "reading",
+                "unit",
+                "field",
+                "value",
+                "pin",
+                "simulated",
+            ]
+            .map(Cell::Text),
+        );
         let simulated = self.place.is_simulated.to_string();
         self.points.iter().fold(header, |csv, (code, reading)| {
             let (unit, value) = (self.point.quantity.unit(), self.field.show(*code));
-            let texts = [unit, &self.field.name, &value, &self.point.pin, &simulated].map(Cell::Text);
+            let texts =
+                [unit, &self.field.name, &value, &self.point.pin, &simulated].map(Cell::Text);
             csv + &csv_row(
-                &[Cell::Number(Some(f64::from(*code))), Cell::Number(Some(*reading))]
-                    .into_iter()
-                    .chain(texts)
-                    .collect::<Vec<_>>(),
+                &[
+                    Cell::Number(Some(f64::from(*code))),
+                    Cell::Number(Some(*reading)),
+                ]
+                .into_iter()
+                .chain(texts)
+                .collect::<Vec<_>>(),
             )
         })
     }
@@ -81,7 +111,10 @@ impl Curve<'_> {
         const RIGHT: f64 = 780.0;
         const TOP: f64 = 50.0;
         const BOTTOM: f64 = 430.0;
-        let (codes, values) = (span(self.points.iter().map(|(code, _)| f64::from(*code))), self.values());
+        let (codes, values) = (
+            span(self.points.iter().map(|(code, _)| f64::from(*code))),
+            self.values(),
+        );
         let x = |code: f64| LEFT + (RIGHT - LEFT) * (code - codes.0) / (codes.1 - codes.0);
         let y = |value: f64| BOTTOM - (BOTTOM - TOP) * (value - values.0) / (values.1 - values.0);
         let (title, middle) = (escaped(&self.title()), LEFT.midpoint(RIGHT));
@@ -105,16 +138,25 @@ impl Curve<'_> {
                 r##"<path d="M{LEFT} {y:.1}H{RIGHT}" stroke="#ddd"/><text x="92" y="{y:.1}" dy="4" text-anchor="end">{label}</text>"##
             );
         }
-        let places: Vec<(f64, f64)> =
-            self.points.iter().map(|(code, value)| (x(f64::from(*code)), y(*value))).collect();
-        let line: Vec<String> = places.iter().map(|(x, y)| format!("{x:.1},{y:.1}")).collect();
+        let places: Vec<(f64, f64)> = self
+            .points
+            .iter()
+            .map(|(code, value)| (x(f64::from(*code)), y(*value)))
+            .collect();
+        let line: Vec<String> = places
+            .iter()
+            .map(|(x, y)| format!("{x:.1},{y:.1}"))
+            .collect();
         let _ = writeln!(
             svg,
             r##"<polyline points="{}" fill="none" stroke="#1f5fa8" stroke-width="1.5"/>"##,
             line.join(" ")
         );
         for (x, y) in places {
-            let _ = writeln!(svg, r##"<circle cx="{x:.1}" cy="{y:.1}" r="2" fill="#1f5fa8"/>"##);
+            let _ = writeln!(
+                svg,
+                r##"<circle cx="{x:.1}" cy="{y:.1}" r="2" fill="#1f5fa8"/>"##
+            );
         }
         svg + "</svg>\n"
     }

@@ -18,7 +18,10 @@ impl Tuner<'_> {
             if key.code == KeyCode::Char('c') && key.modifiers.contains(KeyModifiers::CONTROL) {
                 return Err(Kind::Interrupted(libc::SIGINT).error("interrupted by Ctrl-C"));
             }
-            if key.modifiers.intersects(KeyModifiers::CONTROL | KeyModifiers::ALT) {
+            if key
+                .modifiers
+                .intersects(KeyModifiers::CONTROL | KeyModifiers::ALT)
+            {
                 continue;
             }
             match std::mem::replace(&mut self.mode, Mode::Adjusting) {
@@ -60,16 +63,25 @@ impl Tuner<'_> {
         }
         self.send_wanted(session);
         let (count, group) = (self.fields.len(), &self.field().group);
-        let starts_group = |index: &usize| *index == 0 || self.fields[index - 1].group != self.fields[*index].group;
+        let starts_group = |index: &usize| {
+            *index == 0 || self.fields[index - 1].group != self.fields[*index].group
+        };
         match key {
             KeyCode::Down | KeyCode::Char('j') => self.select((self.selected + 1).min(count - 1)),
             KeyCode::Up | KeyCode::Char('k') => self.select(self.selected.saturating_sub(1)),
             KeyCode::Home => self.select(0),
             KeyCode::End => self.select(count - 1),
-            KeyCode::Tab => {
-                self.select((self.selected..count).find(|index| self.fields[*index].group != *group).unwrap_or(0))
-            }
-            KeyCode::BackTab => self.select((0..count).chain(0..self.selected).rfind(starts_group).unwrap_or(0)),
+            KeyCode::Tab => self.select(
+                (self.selected..count)
+                    .find(|index| self.fields[*index].group != *group)
+                    .unwrap_or(0),
+            ),
+            KeyCode::BackTab => self.select(
+                (0..count)
+                    .chain(0..self.selected)
+                    .rfind(starts_group)
+                    .unwrap_or(0),
+            ),
             KeyCode::Char('/') => self.mode = Mode::Searching(String::new()),
             KeyCode::Enter | KeyCode::Char('=') => self.mode = Mode::TypingValue(String::new()),
             KeyCode::Char('s') => self.mode = Mode::NamingPreset(String::new()),
@@ -81,14 +93,21 @@ impl Tuner<'_> {
             KeyCode::Char('u') => self.undo(session),
             KeyCode::Char('r') => drop(self.attempt(session, |chip| chip.restore().map(drop))),
             KeyCode::Char('I') => {
-                self.mode = Mode::Confirming("Write the standard conditions to every register?".to_owned(), Deed::Init)
+                self.mode = Mode::Confirming(
+                    "Write the standard conditions to every register?".to_owned(),
+                    Deed::Init,
+                )
             }
             _ => {}
         }
     }
 
     fn type_into(&mut self, session: &mut Session, mut mode: Mode, key: KeyCode) {
-        let (Mode::Searching(text) | Mode::TypingValue(text) | Mode::NamingPreset(text)) = &mut mode else { return };
+        let (Mode::Searching(text) | Mode::TypingValue(text) | Mode::NamingPreset(text)) =
+            &mut mode
+        else {
+            return;
+        };
         match key {
             KeyCode::Esc => return,
             KeyCode::Enter => return self.enter(session, mode),
@@ -116,7 +135,8 @@ impl Tuner<'_> {
                     .map(|(rest, home)| home.join(rest).display().to_string());
                 match in_home.unwrap_or(typed) {
                     file if Path::new(&file).exists() => {
-                        self.mode = Mode::Confirming(format!("Replace {file}?"), Deed::Replace(file))
+                        self.mode =
+                            Mode::Confirming(format!("Replace {file}?"), Deed::Replace(file))
                     }
                     file => self.carry_out(session, Deed::Replace(file)),
                 }
@@ -134,12 +154,21 @@ impl Tuner<'_> {
                 .iter()
                 .chain([&field.about, &field.group])
                 .any(|other| names::canonical(other).contains(&text));
-            [field.name == text, field.name.starts_with(&text), field.name.contains(&text), mentions]
-                .iter()
-                .position(|matches| *matches)
+            [
+                field.name == text,
+                field.name.starts_with(&text),
+                field.name.contains(&text),
+                mentions,
+            ]
+            .iter()
+            .position(|matches| *matches)
         };
-        let mut matches: Vec<_> =
-            self.fields.iter().enumerate().filter_map(|(index, field)| Some((rank(field)?, index))).collect();
+        let mut matches: Vec<_> = self
+            .fields
+            .iter()
+            .enumerate()
+            .filter_map(|(index, field)| Some((rank(field)?, index)))
+            .collect();
         matches.sort_unstable();
         let after_this = matches
             .iter()

@@ -40,26 +40,40 @@ impl Tune {
             .transpose()
             .map_err(usage)?;
         if context.options.json || context.options.dry_run {
-            return Err(usage("tune has no --json and no --dry-run; try it on --bus sim".to_owned()));
+            return Err(usage(
+                "tune has no --json and no --dry-run; try it on --bus sim".to_owned(),
+            ));
         }
         if !io::stdin().is_terminal() || !io::stdout().is_terminal() {
-            return Err(usage("tune needs a terminal; in a script use `set` and `step`".to_owned()));
+            return Err(usage(
+                "tune needs a terminal; in a script use `set` and `step`".to_owned(),
+            ));
         }
         Work::plain(move |session| {
             let mut tuner = Tuner::new(session, &socket, start.as_deref())?;
-            let ended = on_full_screen(session, |session, terminal| converse(session, terminal, &mut tuner));
+            let ended = on_full_screen(session, |session, terminal| {
+                converse(session, terminal, &mut tuner)
+            });
             // However it ends, the board is left with the tuned values and not with those of a comparison.
             let put_back = tuner.leave(session);
-            tuner.last_error().inspect(|error| session.console.alert(error));
+            tuner
+                .last_error()
+                .inspect(|error| session.console.alert(error));
             let changed = tuner.changed();
-            let confirmed = if changed.is_empty() { Ok(()) } else { view::confirm(session, &socket, &changed) };
+            let confirmed = if changed.is_empty() {
+                Ok(())
+            } else {
+                view::confirm(session, &socket, &changed)
+            };
             put_back.and(ended).and(confirmed)
         })
     }
 }
 
 fn terminal_lost(cause: io::Error) -> crate::error::Error {
-    interrupt::check().err().unwrap_or_else(|| Kind::Output.error(format!("lost the terminal: {cause}")))
+    interrupt::check()
+        .err()
+        .unwrap_or_else(|| Kind::Output.error(format!("lost the terminal: {cause}")))
 }
 
 /// ratatui also restores the terminal on a panic.
@@ -69,14 +83,16 @@ fn on_full_screen(
 ) -> Result<()> {
     session.console.flush();
     session.console.divert(true);
-    let ended = ratatui::try_init().map_err(terminal_lost).and_then(|mut terminal| {
-        let ended = work(session, &mut terminal);
-        // Dropping it with the cursor hidden would print an error, which panics once the terminal has hung up.
-        if terminal.show_cursor().is_err() {
-            std::mem::forget(terminal);
-        }
-        ended
-    });
+    let ended = ratatui::try_init()
+        .map_err(terminal_lost)
+        .and_then(|mut terminal| {
+            let ended = work(session, &mut terminal);
+            // Dropping it with the cursor hidden would print an error, which panics once the terminal has hung up.
+            if terminal.show_cursor().is_err() {
+                std::mem::forget(terminal);
+            }
+            ended
+        });
     let _ = ratatui::try_restore();
     session.console.divert(false);
     ended
@@ -87,7 +103,9 @@ fn pending_keys(patience: Duration) -> Result<Vec<KeyEvent>> {
     let mut keys = Vec::new();
     interrupt::readable(io::stdin(), patience)?;
     // A terminal that has hung up is no longer one.
-    while io::stdin().is_terminal() && event::poll(Duration::from_millis(1)).map_err(terminal_lost)? {
+    while io::stdin().is_terminal()
+        && event::poll(Duration::from_millis(1)).map_err(terminal_lost)?
+    {
         match event::read().map_err(terminal_lost)? {
             Event::Key(key) if key.kind != KeyEventKind::Release => keys.push(key),
             _ => {}
@@ -100,14 +118,20 @@ fn pending_keys(patience: Duration) -> Result<Vec<KeyEvent>> {
     }
 }
 
-fn converse(session: &mut Session, terminal: &mut DefaultTerminal, tuner: &mut Tuner) -> Result<()> {
+fn converse(
+    session: &mut Session,
+    terminal: &mut DefaultTerminal,
+    tuner: &mut Tuner,
+) -> Result<()> {
     let (mut status_due, mut meter_due) = (Instant::now(), Instant::now());
     while !tuner.is_finished {
         if Instant::now() >= status_due {
             tuner.poll_status(session);
             status_due = Instant::now() + STATUS_EVERY;
         }
-        terminal.draw(|frame| screen::draw(frame, tuner)).map_err(terminal_lost)?;
+        terminal
+            .draw(|frame| screen::draw(frame, tuner))
+            .map_err(terminal_lost)?;
         let keys = pending_keys(STATUS_EVERY / 4)?;
         if !keys.is_empty() {
             tuner.press(session, &keys)?;

@@ -57,7 +57,12 @@ pub struct Tuner<'a> {
 impl<'a> Tuner<'a> {
     pub fn new(session: &mut Session, socket: &'a Socket, start_at: Option<&str>) -> Result<Self> {
         let shadow = session.chip(socket)?.shadow().clone();
-        let fields: Vec<&Field> = socket.profile.groups().into_iter().flat_map(|(_, fields)| fields).collect();
+        let fields: Vec<&Field> = socket
+            .profile
+            .groups()
+            .into_iter()
+            .flat_map(|(_, fields)| fields)
+            .collect();
         let hint = if shadow.is_empty() {
             "Nothing has been written yet, so every value is assumed. I writes the standard conditions."
         } else {
@@ -66,7 +71,10 @@ impl<'a> Tuner<'a> {
         Ok(Self {
             socket,
             title: session.place(socket).to_string(),
-            selected: fields.iter().position(|field| Some(field.name.as_str()) == start_at).unwrap_or(0),
+            selected: fields
+                .iter()
+                .position(|field| Some(field.name.as_str()) == start_at)
+                .unwrap_or(0),
             fields,
             mode: Mode::Adjusting,
             shadow,
@@ -105,8 +113,13 @@ impl<'a> Tuner<'a> {
     /// The starting values of the fields that have been changed here and differ from them.
     pub fn changed(&self) -> Patch {
         let settled = |field: &Field| self.shadow.settled_code(self.profile(), &field.bits);
-        let changed = self.touched.iter().filter(|(field, code)| settled(field) != *code);
-        changed.flat_map(|(field, code)| field.bits.patch(*code).edits().to_vec()).collect()
+        let changed = self
+            .touched
+            .iter()
+            .filter(|(field, code)| settled(field) != *code);
+        changed
+            .flat_map(|(field, code)| field.bits.patch(*code).edits().to_vec())
+            .collect()
     }
 
     pub fn last_error(&self) -> Option<&str> {
@@ -114,7 +127,11 @@ impl<'a> Tuner<'a> {
     }
 
     /// Does something to the chip. A refusal or a fault is shown, and tuning goes on.
-    fn on_chip<T>(&mut self, session: &mut Session, deed: impl FnOnce(&mut Chip) -> Result<T>) -> Result<T> {
+    fn on_chip<T>(
+        &mut self,
+        session: &mut Session,
+        deed: impl FnOnce(&mut Chip) -> Result<T>,
+    ) -> Result<T> {
         let done = session.chip(self.socket).and_then(|mut chip| {
             let done = deed(&mut chip);
             self.shadow = chip.shadow().clone();
@@ -126,7 +143,11 @@ impl<'a> Tuner<'a> {
         done
     }
 
-    pub(super) fn attempt(&mut self, session: &mut Session, deed: impl FnOnce(&mut Chip) -> Result<()>) -> bool {
+    pub(super) fn attempt(
+        &mut self,
+        session: &mut Session,
+        deed: impl FnOnce(&mut Chip) -> Result<()>,
+    ) -> bool {
         self.on_chip(session, deed)
             .map_err(|error| match error.kind {
                 // The rest of a refusal is about the command line.
@@ -140,8 +161,14 @@ impl<'a> Tuner<'a> {
     }
 
     pub(super) fn complain(&mut self, message: &str) {
-        self.message =
-            (message.lines().map(|line| line.trim().trim_end_matches('.')).collect::<Vec<_>>().join(". "), true);
+        self.message = (
+            message
+                .lines()
+                .map(|line| line.trim().trim_end_matches('.'))
+                .collect::<Vec<_>>()
+                .join(". "),
+            true,
+        );
     }
 
     /// Also where other processes get their turn, and where what they wrote is picked up.
@@ -150,19 +177,35 @@ impl<'a> Tuner<'a> {
         let shared = if self.is_comparing {
             Ok(())
         } else {
-            session.station(self.socket).and_then(|station| station.give_way())
+            session
+                .station(self.socket)
+                .and_then(|station| station.give_way())
         };
         self.status = shared
-            .and_then(|()| self.on_chip(session, |chip| if has_status { chip.status() } else { Ok(None) }))
+            .and_then(|()| {
+                self.on_chip(
+                    session,
+                    |chip| if has_status { chip.status() } else { Ok(None) },
+                )
+            })
             .transpose();
     }
 
     pub fn poll_meter(&mut self, session: &mut Session) {
-        let Some(point) = self.field().point.as_ref().filter(|_| self.has_meter) else { return };
-        self.reading = match session.bench(self.socket).and_then(|mut bench| bench.glance(point)) {
-            Ok(value) => {
-                value.map(|value| format!("{}: {}", point.place(), figure::show(value, point.quantity.unit())))
-            }
+        let Some(point) = self.field().point.as_ref().filter(|_| self.has_meter) else {
+            return;
+        };
+        self.reading = match session
+            .bench(self.socket)
+            .and_then(|mut bench| bench.glance(point))
+        {
+            Ok(value) => value.map(|value| {
+                format!(
+                    "{}: {}",
+                    point.place(),
+                    figure::show(value, point.quantity.unit())
+                )
+            }),
             Err(error) => {
                 // Each further try could hold up the keys for seconds.
                 self.has_meter = false;
@@ -188,7 +231,11 @@ impl<'a> Tuner<'a> {
             _ if self.is_comparing => self.refuse_while_comparing(),
             Some(reason) if self.agreed != Some(self.selected) => {
                 self.mode = Mode::Confirming(
-                    format!("{} is critical. {reason} Set it to {}?", field.name, field.show(code)),
+                    format!(
+                        "{} is critical. {reason} Set it to {}?",
+                        field.name,
+                        field.show(code)
+                    ),
                     Deed::Move(code),
                 );
             }
@@ -197,15 +244,27 @@ impl<'a> Tuner<'a> {
     }
 
     pub(super) fn send_wanted(&mut self, session: &mut Session) {
-        let Some(code) = self.wanted.take() else { return };
+        let Some(code) = self.wanted.take() else {
+            return;
+        };
         let (field, before) = (self.field(), self.code(self.field()));
-        self.attempt(session, |chip| chip.change(&field.bits.patch(code), Basis::Shadow));
+        self.attempt(session, |chip| {
+            chip.change(&field.bits.patch(code), Basis::Shadow)
+        });
         if self.code(field) != before {
             self.reading = None;
-            if self.history.last().is_none_or(|(index, _)| *index != self.selected) {
+            if self
+                .history
+                .last()
+                .is_none_or(|(index, _)| *index != self.selected)
+            {
                 self.history.push((self.selected, before));
             }
-            if self.touched.iter().all(|(touched, _)| touched.name != field.name) {
+            if self
+                .touched
+                .iter()
+                .all(|(touched, _)| touched.name != field.name)
+            {
                 self.touched.push((field, before));
             }
         }
@@ -237,7 +296,11 @@ impl<'a> Tuner<'a> {
     }
 
     pub fn leave(&mut self, session: &mut Session) -> Result<()> {
-        if self.is_comparing { self.on_chip(session, |chip| chip.put_back()) } else { Ok(()) }
+        if self.is_comparing {
+            self.on_chip(session, |chip| chip.put_back())
+        } else {
+            Ok(())
+        }
     }
 
     pub(super) fn carry_out(&mut self, session: &mut Session, deed: Deed) {
