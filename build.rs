@@ -63,11 +63,11 @@ fn main() -> Result<()> {
         let mut map = whole(&name)?;
         let aliases = map.get("aliases").map_or("[]".to_owned(), Value::to_string);
         let shared = map["shared"] == true;
-        let routines: Map<_, _> = merge::take_routines(&mut map);
-        let (map, routines) = (map.to_string(), Value::Object(routines).to_string());
+        let test_plan: Map<_, _> = merge::take_test_plan(&mut map);
+        let (map, test_plan) = (map.to_string(), Value::Object(test_plan).to_string());
         writeln!(
             source,
-            "Builtin {{ name: {name:?}, aliases: &{aliases}, shared: {shared}, map: {map:?}, routines: {routines:?} }},"
+            "Builtin {{ name: {name:?}, aliases: &{aliases}, shared: {shared}, map: {map:?}, test_plan: {test_plan:?} }},"
         )?;
     }
     fs::write(

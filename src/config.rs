@@ -7,10 +7,12 @@ use serde::Deserialize;
 use serde::de::IgnoredAny;
 use serde_json::Value;
 
+use crate::bus;
 use crate::error::{Kind, Result};
 use crate::meter::{self, Dialect, Instrument};
-use crate::toml_file::{Problem, TomlFile, at, typed};
-use crate::{bus, figure, names, paths};
+use crate::system::paths;
+use crate::text::toml_file::{Problem, TomlFile, at, typed};
+use crate::text::{figure, names};
 
 const FORMAT: u64 = 1;
 

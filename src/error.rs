@@ -90,6 +90,11 @@ impl fmt::Display for Error {
 
 impl std::error::Error for Error {}
 
+/// A bad command or value.
+pub fn usage(message: impl Into<String>) -> Error {
+    Kind::Usage.error(message)
+}
+
 /// A file with more bad lines than this is the wrong file, and checking it may stop.
 pub const MOST_PROBLEMS: usize = 300;
 

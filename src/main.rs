@@ -6,22 +6,17 @@ mod chip;
 mod cli;
 mod config;
 mod error;
-mod figure;
-mod files;
-mod interrupt;
-mod markup;
 mod meter;
-mod names;
-mod paths;
 mod preset;
 mod procedure;
 mod profile;
 mod record;
 mod sim;
+mod system;
 #[cfg(test)]
 mod testing;
 mod text;
-mod toml_file;
+mod wiring;
 
 fn main() -> std::process::ExitCode {
     cli::main().into()

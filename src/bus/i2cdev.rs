@@ -14,8 +14,7 @@ use super::adapter::{Adapter, Device};
 use super::master::{self, SEATING};
 use super::{Bus, Fault, Reach, Transfer, sysfs};
 use crate::error::{Error, Kind, Result};
-use crate::names;
-use crate::text::quoted;
+use crate::text::{names, quoted};
 
 const CLASS: &str = "/sys/class/i2c-dev";
 const I2C_MAJOR: u32 = 89;

@@ -21,9 +21,10 @@ pub use access::UDEV_RULES;
 pub use adapter::Adapter;
 pub use buspirate::Extras;
 pub use spec::Spec;
-pub use transfer::{BitOrder, Transfer, Wiring};
+pub use transfer::Transfer;
 
 use crate::error::Error;
+pub use crate::wiring::{BitOrder, Wiring};
 
 /// What a failed transfer may have done to the chip.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -2,8 +2,7 @@
 
 use std::path::PathBuf;
 
-use crate::names;
-use crate::text::quoted;
+use crate::text::{names, quoted};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Spec {

@@ -10,8 +10,9 @@ use rustix::fs::{FlockOperation, flock};
 use rustix::io::Errno;
 
 use crate::error::{Kind, Result};
-use crate::files::unusable_state;
-use crate::{figure, interrupt};
+use crate::system::files::unusable_state;
+use crate::system::interrupt;
+use crate::text::figure;
 
 pub struct Lock {
     _file: File,

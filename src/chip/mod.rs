@@ -1,27 +1,28 @@
 //! A chip on a bus. Every write passes through [`Chip::carry_out`], which keeps the shadow true.
 
+mod connection;
 mod link;
 mod lock;
 mod plan;
 mod shadow;
 mod shelf;
-mod station;
 mod status;
 mod store;
 mod trial;
 
 use std::rc::Rc;
 
+pub use connection::Station;
 pub use link::Link;
 pub use plan::{Basis, Policy};
 pub use shadow::{Shadow, Source};
 pub use shelf::{Shelf, folder_for};
-pub use station::Station;
 
 use crate::bus::{BitOrder, Reach, Transfer};
 use crate::error::{Kind, Result};
 use crate::profile::{Code, Edit, Field, Patch, Profile, Sequence};
-use crate::{interrupt, names};
+use crate::system::interrupt;
+use crate::text::names;
 use plan::Plan;
 use shadow::Purpose;
 use shelf::Kept;
@@ -36,14 +37,14 @@ pub trait Listener {
 
 /// Which chip, and where on the adapter.
 #[derive(Clone, Debug)]
-pub struct Socket {
+pub struct ChipSpec {
     pub profile: Rc<Profile>,
     /// `None` on three wires.
     pub address: Option<u8>,
     pub bit_order: BitOrder,
 }
 
-impl Socket {
+impl ChipSpec {
     pub fn usual(profile: Rc<Profile>) -> Self {
         Self {
             address: profile.addresses.first().copied(),
@@ -77,7 +78,7 @@ impl Socket {
 }
 
 pub struct Chip<'a> {
-    socket: &'a Socket,
+    chip_spec: &'a ChipSpec,
     pub policy: Policy,
     kept: &'a mut Kept,
     link: &'a mut Link,
@@ -89,7 +90,7 @@ pub struct Chip<'a> {
 
 impl<'a> Chip<'a> {
     pub fn profile(&self) -> &'a Profile {
-        &self.socket.profile
+        &self.chip_spec.profile
     }
 
     pub fn shadow(&self) -> &Shadow {
@@ -185,9 +186,9 @@ impl<'a> Chip<'a> {
     /// A chip understands only one order, so what was sent in the other may have gone anywhere.
     fn follow_bit_order(&mut self) {
         let shadow = &mut self.kept.shadow;
-        if self.socket.address.is_none()
-            && std::mem::replace(&mut shadow.bit_order, self.socket.bit_order)
-                != self.socket.bit_order
+        if self.chip_spec.address.is_none()
+            && std::mem::replace(&mut shadow.bit_order, self.chip_spec.bit_order)
+                != self.chip_spec.bit_order
             && shadow.doubt_all()
         {
             self.link
@@ -213,7 +214,7 @@ impl<'a> Chip<'a> {
             .iter()
             .for_each(|warning| self.link.listener.warn(warning));
         let transfer = |edit: &Edit| {
-            self.socket.write(
+            self.chip_spec.write(
                 edit.register,
                 edit.applied_to(self.shadow().byte(profile, edit.register)),
             )

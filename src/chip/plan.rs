@@ -2,8 +2,8 @@
 
 use super::shadow::{Shadow, Source};
 use crate::error::{Kind, Result};
-use crate::names;
 use crate::profile::{Edit, Field, Patch, Profile};
+use crate::text::names;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Policy {

@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use super::shadow::Shadow;
 use super::store::ShadowFile;
 use crate::error::Result;
-use crate::files::unusable_state;
-use crate::names;
+use crate::system::files::unusable_state;
+use crate::text::names;
 
 /// The folder for an adapter's state. Its name is readable, and as distinct as the identity.
 pub fn folder_for(state: &Path, identity: &str) -> PathBuf {

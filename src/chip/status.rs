@@ -45,7 +45,7 @@ impl Chip<'_> {
 
     fn read_status(&mut self) -> Result<(Vec<u8>, bool)> {
         let profile = self.profile();
-        let address = self.socket.address_to_ask()?;
+        let address = self.chip_spec.address_to_ask()?;
         let query = Transfer::query(address, profile.status_length);
         self.open_bus()?;
         match profile.reset_flag().filter(|_| !self.is_dry_run()) {

@@ -9,7 +9,7 @@ use serde::Deserialize;
 use super::shadow::{Earlier, Entry, Shadow, Source};
 use crate::bus::BitOrder;
 use crate::error::{Error, Kind, Result};
-use crate::files::{StateFile, hex_digits, unusable_state};
+use crate::system::files::{StateFile, hex_digits, unusable_state};
 
 const FORMAT: u64 = 1;
 

@@ -6,8 +6,8 @@ use super::plan::{self, Basis};
 use super::shadow::Purpose;
 use super::{Chip, Source};
 use crate::error::Result;
-use crate::interrupt;
 use crate::profile::Patch;
+use crate::system::interrupt;
 
 /// How long a gradual field stays on each code that it passes.
 const PACE: Duration = Duration::from_millis(5);

@@ -1,28 +1,20 @@
 //! The command line. This is the only layer that prints.
 
-mod console;
-mod grammar;
-mod help;
-mod job;
-mod options;
-mod output_file;
-mod parse;
-mod recording;
+mod commands;
+mod output;
+mod parsing;
 #[cfg(test)]
 mod reference;
-mod results;
-mod session;
-mod tools;
-mod verbs;
-mod view;
+mod shared;
 
 use std::ffi::OsString;
 
 use crate::error::{Error, Kind};
-use crate::interrupt;
-use job::Done;
-use parse::Parsed;
-use session::Session;
+use crate::system::interrupt;
+use output::console;
+use parsing::parse::{self, Parsed};
+use shared::job::Done;
+use shared::session::Session;
 
 /// Returns the exit code.
 pub fn main() -> u8 {

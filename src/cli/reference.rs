@@ -2,14 +2,15 @@
 
 use std::fmt::Write;
 
-use super::tools::chips::addresses;
-use super::verbs::{align, check, fields};
-use super::view::value_and_code;
-use crate::figure;
+use crate::cli::commands::about::chips::addresses;
+use crate::cli::commands::measuring::{align, check};
+use crate::cli::commands::registers::fields;
+use crate::cli::output::view::value_and_code;
 use crate::profile::{
     Action, Catalog, Check, Combine, Field, Patch, Profile, Reference, Target, Tolerance, Window,
 };
 use crate::testing::assert_current;
+use crate::text::figure;
 
 fn table<const N: usize>(
     page: &mut String,
@@ -163,9 +164,9 @@ fn conditions(profile: &Profile, check: &Check) -> String {
 }
 
 fn page(profile: &Profile) -> String {
-    let (name, routines, initial) = (
+    let (name, test_plan, initial) = (
         &profile.name,
-        profile.routines().unwrap(),
+        profile.test_plan().unwrap(),
         profile.initial(),
     );
     let mut page = format!(
@@ -247,7 +248,7 @@ fn page(profile: &Profile) -> String {
     );
 
     page += "\n## Procedures\n";
-    for procedure in &routines.procedures {
+    for procedure in &test_plan.procedures {
         let _ = writeln!(
             page,
             "\n### {}\n\n{}. It reads {}.\n",
@@ -267,9 +268,9 @@ fn page(profile: &Profile) -> String {
         }
     }
 
-    for (index, group) in routines.check_groups().into_iter().enumerate() {
+    for (index, group) in test_plan.check_groups().into_iter().enumerate() {
         let row = |check: &Check| {
-            let force = routines
+            let force = test_plan
                 .why_forced(check, profile)
                 .map(|reason| format!("Needs `--force`. {reason}"));
             let about = [Some(format!("{}.", check.about)), force, check.note.clone()]
@@ -299,14 +300,14 @@ fn page(profile: &Profile) -> String {
             &mut page,
             &heading,
             ["check", "reads", "signal", "conditions", "limits", "about"],
-            routines
+            test_plan
                 .checks
                 .iter()
                 .filter(|check| check.group == group)
                 .map(row),
         );
     }
-    let setups = routines.checks.iter().flat_map(|check| check.readings(""));
+    let setups = test_plan.checks.iter().flat_map(|check| check.readings(""));
     let signals: indexmap::IndexSet<_> = setups
         .filter_map(|(_, setup)| setup.signal.as_ref())
         .map(|signal| [signal.name.clone(), signal.instruction.clone()])
@@ -316,7 +317,7 @@ fn page(profile: &Profile) -> String {
         &mut page,
         "### Rows that are not checks",
         ["symbols", "why"],
-        routines
+        test_plan
             .left_out
             .iter()
             .map(|(symbols, why)| [symbols.clone(), why.clone()]),

@@ -7,8 +7,8 @@ use serde::Deserialize;
 use serde_json::Value;
 
 use crate::error::{Kind, Result};
-use crate::figure::{self, Quantity};
-use crate::toml_file::{Problem, TomlFile, at, typed};
+use crate::text::figure::{self, Quantity};
+use crate::text::toml_file::{Problem, TomlFile, at, typed};
 
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]

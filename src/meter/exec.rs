@@ -10,8 +10,9 @@ use rustix::process::{Pid, Signal, kill_process_group};
 use super::reading::{self, NoReading};
 use super::{Meter, Probe};
 use crate::error::{Error, Kind, Result};
-use crate::figure::{self, Quantity};
-use crate::{interrupt, text};
+use crate::system::interrupt;
+use crate::text;
+use crate::text::figure::{self, Quantity};
 
 const MOST_OUTPUT: usize = 64 << 10;
 

@@ -18,8 +18,8 @@ pub use routing::{Instrument, Meters, Setup};
 pub use spec::Spec;
 
 use crate::error::Result;
-use crate::interrupt;
 use crate::profile::Point;
+use crate::system::interrupt;
 
 /// One reading that is wanted.
 #[derive(Clone, Debug)]

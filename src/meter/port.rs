@@ -11,7 +11,8 @@ use serialport::SerialPort;
 
 use super::spec::Address;
 use crate::error::{Error, Kind, Result};
-use crate::{interrupt, text};
+use crate::system::interrupt;
+use crate::text;
 
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(4);
 const WRITE_TIMEOUT: Duration = Duration::from_secs(2);

@@ -1,6 +1,6 @@
 //! A line from an instrument, a command or a person, as a number that can be trusted.
 
-use crate::figure::{self, Quantity};
+use crate::text::figure::{self, Quantity};
 use crate::text::quoted;
 
 /// SCPI's overload is 9.9E37 and its not-a-number 9.91E37; Owon and Fluke use 1E9.

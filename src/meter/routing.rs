@@ -10,9 +10,9 @@ use super::scpi::{Channel, Connection};
 use super::spec::{Address, Spec};
 use super::{Dialect, Meter, Operator};
 use crate::error::{Kind, Result};
-use crate::figure::Quantity;
-use crate::names;
 use crate::profile::Point;
+use crate::text::figure::Quantity;
+use crate::text::names;
 
 const SCPI_PATIENCE: Duration = Duration::from_secs(5);
 const EXEC_PATIENCE: Duration = Duration::from_secs(30);

@@ -11,9 +11,9 @@ use super::settling::{AGREEING, has_settled};
 use super::spec::Address;
 use super::{Meter, Probe};
 use crate::error::{Error, Kind, Result};
-use crate::figure::{self, Quantity};
-use crate::text::quoted;
-use crate::{interrupt, names};
+use crate::system::interrupt;
+use crate::text::figure::{self, Quantity};
+use crate::text::{names, quoted};
 
 /// A meter may overload while it finds its range, but not for this many readings.
 const MOST_OVERLOADS: usize = 4;

@@ -4,8 +4,7 @@ use std::path::PathBuf;
 
 use serialport::{DataBits, Parity, StopBits};
 
-use crate::names;
-use crate::text::quoted;
+use crate::text::{names, quoted};
 
 const RAW_SCPI_PORT: u16 = 5025;
 

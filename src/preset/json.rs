@@ -3,8 +3,8 @@
 use serde_json::Value;
 
 use super::{Entry, Loose, Problems};
-use crate::names::json_key;
 use crate::profile::Profile;
+use crate::text::names::json_key;
 
 fn text_of(value: &Value) -> String {
     // Some tools write every number with a point.

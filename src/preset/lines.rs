@@ -2,8 +2,7 @@
 
 use super::{Entry, Loose, Problems, is_label};
 use crate::profile::Profile;
-use crate::text::quoted;
-use crate::{figure, names};
+use crate::text::{figure, names, quoted};
 
 const SEPARATORS: [char; 5] = ['=', '\t', ';', ',', ':'];
 const NAME_HEADINGS: [&str; 7] = [

@@ -1,7 +1,7 @@
 //! Bits of one register that a preset names although they are not a field. They keep their places in the register.
 
-use crate::names;
 use crate::profile::{Edit, Field, Patch, Profile, number};
+use crate::text::names;
 
 pub struct Loose<'a> {
     /// `unnamed-09` for the bits that have no field, or `h-phase-in-09` for a split field's.

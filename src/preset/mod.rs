@@ -13,9 +13,8 @@ pub use loose::Loose;
 pub use write::{write, write_bits};
 
 use crate::error::{Kind, MOST_PROBLEMS, Result, gathered};
-use crate::names;
 use crate::profile::{Field, Patch, Profile};
-use crate::text::{Input, LARGEST_FILE, quoted};
+use crate::text::{Input, LARGEST_FILE, names, quoted};
 
 const FORMAT: u64 = 1;
 

@@ -2,11 +2,11 @@
 
 use std::time::Duration;
 
-use super::bench::{Bench, judged};
+use super::metered::{MeteredChip, judged};
 use super::outcome::{Measurement, Outcome, Verdict};
 use crate::error::{Kind, Result};
 use crate::profile::{Check, Gauge, Patch, Point, Profile};
-use crate::{figure, names};
+use crate::text::{figure, names};
 
 /// What any change of conditions is given before it is measured.
 const SETTLE: Duration = Duration::from_millis(50);
@@ -23,12 +23,12 @@ pub struct Selected {
 impl Selected {
     /// The checks that `words` name: symbols, groups or `all`. Each is there once.
     pub fn by_words(profile: &Profile, words: &[String]) -> Result<Vec<Self>> {
-        let routines = profile.routines()?;
+        let test_plan = profile.test_plan()?;
         let mut selected: Vec<Self> = Vec::new();
         for word in words {
-            let named = routines.checks.iter().find(|check| check.is_called(word));
+            let named = test_plan.checks.iter().find(|check| check.is_called(word));
             let in_group = || {
-                routines
+                test_plan
                     .checks
                     .iter()
                     .filter(|check| names::same(word, "all") || names::same(word, &check.group))
@@ -36,14 +36,14 @@ impl Selected {
             };
             let checks: Vec<&Check> = named.map_or_else(in_group, |check| vec![check]);
             if checks.is_empty() {
-                let left_out = routines.left_out.iter().find(|(symbols, _)| {
+                let left_out = test_plan.left_out.iter().find(|(symbols, _)| {
                     symbols.split(", ").any(|symbol| names::same(symbol, word))
                 });
-                let known = routines
+                let known = test_plan
                     .checks
                     .iter()
                     .map(|check| check.name.as_str())
-                    .chain(routines.check_groups());
+                    .chain(test_plan.check_groups());
                 return Err(Kind::Usage.error(match left_out {
                     Some((_, reason)) => {
                         format!("{word} is in the datasheet, but is not a check. {reason}")
@@ -82,11 +82,15 @@ fn point(check: &Check, pin: &str) -> Point {
 }
 
 /// Meets every refusal that can be foreseen, while nothing has been sent. `first` is written before they run.
-pub fn prepare_checks(bench: &mut Bench, selected: &mut [Selected], first: &Patch) -> Result<()> {
-    let profile = bench.chip.profile();
-    bench
+pub fn prepare_checks(
+    metered: &mut MeteredChip,
+    selected: &mut [Selected],
+    first: &Patch,
+) -> Result<()> {
+    let profile = metered.chip.profile();
+    metered
         .chip
-        .rehearse(&profile.routines()?.check_conditions, first)?;
+        .rehearse(&profile.test_plan()?.check_conditions, first)?;
     for Selected {
         check,
         is_named,
@@ -94,9 +98,9 @@ pub fn prepare_checks(bench: &mut Bench, selected: &mut [Selected], first: &Patc
     } in selected.iter_mut()
     {
         let Some(reason) = profile
-            .routines()?
+            .test_plan()?
             .why_forced(check, profile)
-            .filter(|_| !bench.chip.policy.force)
+            .filter(|_| !metered.chip.policy.force)
         else {
             continue;
         };
@@ -113,8 +117,8 @@ pub fn prepare_checks(bench: &mut Bench, selected: &mut [Selected], first: &Patc
         .filter(|selected| selected.excuse.is_none())
     {
         for (pin, setup) in check.pins.iter().flat_map(|pin| check.readings(pin)) {
-            bench.chip.rehearse(&setup.patch, first)?;
-            *excuse = excuse.take().or(bench
+            metered.chip.rehearse(&setup.patch, first)?;
+            *excuse = excuse.take().or(metered
                 .refusal(&point(check, pin), setup.signal.as_ref())?
                 .map(|why| (Verdict::NotMeasured, why)));
         }
@@ -124,13 +128,13 @@ pub fn prepare_checks(bench: &mut Bench, selected: &mut [Selected], first: &Patc
 
 /// Gives each outcome to `report` as it comes, an aborted one too.
 pub fn run_checks(
-    bench: &mut Bench,
+    metered: &mut MeteredChip,
     selected: &[Selected],
     report: &mut dyn FnMut(Outcome) -> Result<()>,
 ) -> Result<()> {
-    let profile = bench.chip.profile();
-    let conditions = &profile.routines()?.check_conditions;
-    let shadow = bench.chip.shadow();
+    let profile = metered.chip.profile();
+    let conditions = &profile.test_plan()?.check_conditions;
+    let shadow = metered.chip.shadow();
     let mut resting = Patch::of_bytes(profile.registers.iter().map(|register| {
         (
             register.number,
@@ -139,7 +143,7 @@ pub fn run_checks(
     }));
     resting.extend(conditions);
 
-    bench.trial(|bench| {
+    metered.trial(|metered| {
         let mut are_conditions_set = false;
         for Selected { check, excuse, .. } in selected {
             let outcome = Outcome::new("check", &check.name);
@@ -150,11 +154,11 @@ pub fn run_checks(
             let (outcome, ended) = judged(outcome, |outcome| {
                 // All of them are sent once, since the board may not hold what the shadow does.
                 if !std::mem::replace(&mut are_conditions_set, true) {
-                    bench.hold(conditions)?;
+                    metered.hold(conditions)?;
                 }
-                measure(bench, check, &resting, outcome)
+                measure(metered, check, &resting, outcome)
             });
-            let reported = report(if bench.chip.is_dry_run() {
+            let reported = report(if metered.chip.is_dry_run() {
                 outcome.ended(Verdict::NotMeasured, None)
             } else {
                 outcome
@@ -166,7 +170,7 @@ pub fn run_checks(
 }
 
 fn measure(
-    bench: &mut Bench,
+    metered: &mut MeteredChip,
     check: &Check,
     resting: &Patch,
     outcome: &mut Outcome,
@@ -181,15 +185,15 @@ fn measure(
                 settle: SETTLE,
             };
             // The operator is waited for before the conditions are set, and they last only for the reading.
-            bench.use_signal(setup.signal.as_ref())?;
-            bench.place_probe(&gauge.point)?;
-            bench.chip.hold_differences(&setup.patch)?;
-            values.push(if bench.chip.is_dry_run() {
+            metered.use_signal(setup.signal.as_ref())?;
+            metered.place_probe(&gauge.point)?;
+            metered.chip.hold_differences(&setup.patch)?;
+            values.push(if metered.chip.is_dry_run() {
                 f64::NAN
             } else {
-                bench.read(&gauge, outcome)?
+                metered.read(&gauge, outcome)?
             });
-            bench.chip.hold_differences(
+            metered.chip.hold_differences(
                 &setup
                     .patch
                     .edits()

@@ -1,9 +1,9 @@
 //! Loops between a chip's registers and a meter: alignments, checks and sweeps.
 
 mod align;
-mod bench;
 mod check;
 mod crossover;
+mod metered;
 mod outcome;
 mod search;
 mod sweep;
@@ -11,7 +11,7 @@ mod sweep;
 mod tests;
 
 pub use align::{Alignment, Overrides};
-pub use bench::Bench;
 pub use check::{Selected, prepare_checks, run_checks};
+pub use metered::MeteredChip;
 pub use outcome::{Measurement, Outcome, Verdict};
 pub use sweep::Sweep;

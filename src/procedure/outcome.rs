@@ -150,7 +150,7 @@ impl Outcome {
         let codes: IndexMap<String, Code> = self
             .codes
             .iter()
-            .map(|(field, code)| (crate::names::json_key(field), *code))
+            .map(|(field, code)| (crate::text::names::json_key(field), *code))
             .collect();
         let mut json = serde_json::json!({
             "kind": self.kind,

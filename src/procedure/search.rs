@@ -10,7 +10,7 @@ const LONGEST_STRIDE: usize = 3;
 const SURELY_NEAREST: f64 = 0.35;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Reach {
+pub enum Ending {
     Reached,
     /// The best position is more than half a step short.
     Short,
@@ -24,7 +24,7 @@ pub struct Found {
     pub reading: f64,
     /// About how much one step changes the reading there.
     pub step: f64,
-    pub reach: Reach,
+    pub ending: Ending,
 }
 
 type Sample = (usize, f64);
@@ -101,26 +101,26 @@ impl<'a> Search<'a> {
             .collect()
     }
 
-    fn found(&self, index: usize, reach: Reach) -> Found {
+    fn found(&self, index: usize, ending: Ending) -> Found {
         let (position, error) = self.samples[index];
         Found {
             position,
             reading: error + self.target,
             step: self.slopes_at(index).into_iter().fold(0.0, f64::max),
-            reach,
+            ending,
         }
     }
 
     /// The sample nearest the target, when no other position can be nearer.
     fn settle_for_best(&self) -> Found {
         let best = self.best_by(f64::abs);
-        let found = self.found(best, Reach::Reached);
+        let found = self.found(best, Ending::Reached);
         let is_reached = self.bracket().is_some() || self.samples[best].1.abs() <= found.step / 2.0;
         Found {
-            reach: if is_reached {
-                Reach::Reached
+            ending: if is_reached {
+                Ending::Reached
             } else {
-                Reach::Short
+                Ending::Short
             },
             ..found
         }
@@ -154,7 +154,7 @@ impl<'a> Search<'a> {
                 .or_else(|| unvisited([0, self.last]))
             {
                 Some(position) => self.take(position)?,
-                None => return Ok(self.found(self.best_by(f64::abs), Reach::Still)),
+                None => return Ok(self.found(self.best_by(f64::abs), Ending::Still)),
             }
         }
         while let Some(position) = self
@@ -219,7 +219,7 @@ impl<'a> Search<'a> {
             }
         }
         if !self.has_moved() {
-            return Ok(self.found(self.best_by(f64::abs), Reach::Still));
+            return Ok(self.found(self.best_by(f64::abs), Ending::Still));
         }
         loop {
             let best = self.samples[self.best_by(f64::abs)];
@@ -268,14 +268,14 @@ impl<'a> Search<'a> {
                 .map(|sample| sample.0)
                 .max_by_key(|other| other.abs_diff(position));
             match farther {
-                _ if !self.has_moved() => return Ok(self.found(best, Reach::Still)),
+                _ if !self.has_moved() => return Ok(self.found(best, Ending::Still)),
                 Some(other) if other.abs_diff(position) > 1 => {
                     self.take(other.midpoint(position))?
                 }
                 _ if position == 0 || position == self.last => {
-                    return Ok(self.found(best, Reach::Short));
+                    return Ok(self.found(best, Ending::Short));
                 }
-                _ => return Ok(self.found(best, Reach::Reached)),
+                _ => return Ok(self.found(best, Ending::Reached)),
             }
         }
     }
@@ -331,7 +331,7 @@ mod tests {
             let curve = |x: f64| sign * f64::clamp(slope * (x - zero) * f64::exp(bend * (x - zero)).clamp(0.5, 2.0), -floor, ceiling);
             prop_assume!((0..63).all(|x| sign * curve(f64::from(x)) <= sign * curve(f64::from(x + 1))));
             let (found, visited) = on(curve, 63, 0.05, |search| search.nearest(start));
-            prop_assert_eq!(found.reach, Reach::Reached);
+            prop_assert_eq!(found.ending, Ending::Reached);
             prop_assert!(is_best(curve, 63, found), "{visited:?} ended on {found:?}");
             prop_assert!(visited.len() <= 16, "{visited:?}");
         }
@@ -369,21 +369,21 @@ mod tests {
     fn a_reading_that_sits_on_the_target_but_never_moves_is_no_success() {
         let hum = |x: f64| 0.004 * (x * 7.3).sin();
         assert_eq!(
-            on(hum, 63, 0.05, |search| search.nearest(32)).0.reach,
-            Reach::Still
+            on(hum, 63, 0.05, |search| search.nearest(32)).0.ending,
+            Ending::Still
         );
         assert_eq!(on(hum, 7, 0.05, |search| search.walk(4)).1, [4, 3, 2]);
         assert_eq!(
-            on(hum, 3, 0.05, |search| search.least()).0.reach,
-            Reach::Still
+            on(hum, 3, 0.05, |search| search.least()).0.ending,
+            Ending::Still
         );
     }
 
     #[test]
     fn a_target_beyond_the_range_is_out_of_reach() {
         let (found, _) = on(|x| 0.01 * x - 2.0, 63, 0.05, |search| search.nearest(32));
-        assert_eq!((found.position, found.reach), (63, Reach::Short));
+        assert_eq!((found.position, found.ending), (63, Ending::Short));
         let (found, visited) = on(|x| 160.0 * x - 3000.0, 7, 37.0, |search| search.walk(4));
-        assert_eq!((found.reach, visited), (Reach::Short, vec![4, 3]));
+        assert_eq!((found.ending, visited), (Ending::Short, vec![4, 3]));
     }
 }

@@ -2,11 +2,11 @@
 
 use std::time::Duration;
 
-use super::bench::Bench;
+use super::metered::MeteredChip;
 use super::outcome::Outcome;
 use crate::error::{Kind, Result};
-use crate::figure;
 use crate::profile::{Code, Field, Gauge, Patch, Point};
+use crate::text::figure;
 
 pub struct Sweep {
     pub field: Field,
@@ -17,12 +17,12 @@ pub struct Sweep {
 
 impl Sweep {
     /// Meets every refusal that can be foreseen, while nothing has been sent. `first` is written before it runs.
-    pub fn prepare(&self, bench: &mut Bench, first: &Patch) -> Result<()> {
+    pub fn prepare(&self, metered: &mut MeteredChip, first: &Patch) -> Result<()> {
         if let Some(reason) = self
             .field
             .critical
             .as_ref()
-            .filter(|_| !bench.chip.policy.force)
+            .filter(|_| !metered.chip.policy.force)
         {
             let next =
                 "Nothing was sent. Keep to a safe stretch with --from and --to, and add --force.";
@@ -32,27 +32,27 @@ impl Sweep {
         }
         self.codes
             .iter()
-            .try_for_each(|code| bench.chip.rehearse(&self.field.bits.patch(*code), first))?;
-        bench.require_meter(&self.point, None).map_err(|error| {
+            .try_for_each(|code| metered.chip.rehearse(&self.field.bits.patch(*code), first))?;
+        metered.require_meter(&self.point, None).map_err(|error| {
             error.note("--pin and --quantity say what to read, and --meter with what.")
         })
     }
 
     /// The readings that were taken are returned even if it did not get to the end.
-    pub fn run(&self, bench: &mut Bench) -> (Vec<(Code, f64)>, Result<()>) {
+    pub fn run(&self, metered: &mut MeteredChip) -> (Vec<(Code, f64)>, Result<()>) {
         let gauge = Gauge {
             point: self.point.clone(),
             noise: None,
             settle: self.settle,
         };
         let (mut points, mut outcome) = (Vec::new(), Outcome::new("sweep", &self.field.name));
-        let ended = bench.trial(|bench| {
-            bench.place_probe(&self.point)?;
+        let ended = metered.trial(|metered| {
+            metered.place_probe(&self.point)?;
             for code in &self.codes {
-                bench.hold(&self.field.bits.patch(*code))?;
-                if !bench.chip.is_dry_run() {
-                    let value = bench.read(&gauge, &mut outcome)?;
-                    bench.operator.live(&format!(
+                metered.hold(&self.field.bits.patch(*code))?;
+                if !metered.chip.is_dry_run() {
+                    let value = metered.read(&gauge, &mut outcome)?;
+                    metered.operator.live(&format!(
                         "{} = {code}: {}",
                         self.field.name,
                         figure::show(value, self.point.quantity.unit())

@@ -9,7 +9,7 @@ fn run(bench: &mut Workbench, name: &str, target: Option<&str>) -> Outcome {
     let procedure = bench
         .chip()
         .profile()
-        .routines()
+        .test_plan()
         .unwrap()
         .procedure(name)
         .unwrap()
@@ -22,7 +22,7 @@ fn run(bench: &mut Workbench, name: &str, target: Option<&str>) -> Outcome {
         },
     )
     .unwrap();
-    let mut bench = bench.bench();
+    let mut bench = bench.metered();
     alignment.prepare(&mut bench, &Patch::default()).unwrap();
     let (outcome, ended) = alignment.run(&mut bench);
     ended.map(|()| outcome).unwrap()
@@ -125,7 +125,7 @@ fn the_status_bits_find_the_vif_vco_code_to_within_one() {
 fn every_procedure_passes_on_a_good_board() {
     for profile in Catalog::builtin().usable() {
         for unit in 0..scaled(8) {
-            for procedure in &profile.routines().unwrap().procedures {
+            for procedure in &profile.test_plan().unwrap().procedures {
                 let outcome = run(
                     &mut Workbench::initialised(&profile.name, unit),
                     &procedure.name,

@@ -7,11 +7,10 @@ use std::rc::Rc;
 
 use serde_json::Value;
 
-use super::{Profile, Routines, merge};
+use super::{Profile, TestPlan, merge};
 use crate::error::{Error, Kind, Result, gathered};
-use crate::names;
-use crate::text::quoted;
-use crate::toml_file::{Problem, TomlFile, typed};
+use crate::text::toml_file::{Problem, TomlFile, typed};
+use crate::text::{names, quoted};
 
 const FORMAT: u64 = 1;
 /// How many profiles one may extend through.
@@ -23,7 +22,7 @@ struct Builtin {
     /// Only a base for other profiles.
     shared: bool,
     map: &'static str,
-    routines: &'static str,
+    test_plan: &'static str,
 }
 
 static BUILTINS: &[Builtin] = include!(concat!(env!("OUT_DIR"), "/builtins.rs"));
@@ -47,14 +46,14 @@ impl Builtin {
 
     fn profile(&self) -> Result<Profile> {
         let written = serde_json::from_str(self.map).map_err(|cause| self.broken(cause))?;
-        Profile::new(self.name, written, Some(self.routines))
+        Profile::new(self.name, written, Some(self.test_plan))
             .map_err(|problems| self.broken(problems))
     }
 
     fn value(&self) -> Result<Value> {
         let parse = |json| serde_json::from_str(json).map_err(|cause| self.broken(cause));
         let mut value = parse(self.map)?;
-        merge::overlay(&mut value, parse(self.routines)?);
+        merge::overlay(&mut value, parse(self.test_plan)?);
         Ok(value)
     }
 }
@@ -174,13 +173,15 @@ impl Catalog {
             return Ok(None);
         }
         let name = stem(path).unwrap_or_else(|| "profile".to_owned());
-        let routines = Value::Object(merge::take_routines(&mut value));
+        let test_plan = Value::Object(merge::take_test_plan(&mut value));
         let build = || {
             let profile =
                 Profile::new(&name, typed(&value).map_err(|problem| vec![problem])?, None)?;
-            let routines =
-                Routines::new(typed(&routines).map_err(|problem| vec![problem])?, &profile)?;
-            profile.routines.get_or_init(|| routines);
+            let test_plan = TestPlan::new(
+                typed(&test_plan).map_err(|problem| vec![problem])?,
+                &profile,
+            )?;
+            profile.test_plan.get_or_init(|| test_plan);
             match self.name_clashes(&profile) {
                 clashes if clashes.is_empty() => Ok(profile),
                 clashes => Err(clashes),

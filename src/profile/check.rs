@@ -3,12 +3,12 @@
 use indexmap::IndexMap;
 use serde::Deserialize;
 
-use super::routines::{Context, optional_figure};
 use super::schema::{OneOrMore, Scalar, Settings};
+use super::test_plan::{Definitions, optional_figure};
 use super::{Patch, Signal, Window};
-use crate::figure::{self, Quantity};
-use crate::names;
-use crate::toml_file::Problem;
+use crate::text::figure::{self, Quantity};
+use crate::text::names;
+use crate::text::toml_file::Problem;
 
 #[derive(Deserialize)]
 #[serde(rename_all = "kebab-case", deny_unknown_fields)]
@@ -110,14 +110,14 @@ pub struct Check {
 fn patch(
     registers: &IndexMap<String, u8>,
     fields: &Settings,
-    context: &Context,
+    definitions: &Definitions,
 ) -> Result<Patch, Problem> {
-    let mut patch = context
+    let mut patch = definitions
         .profile
         .bytes(registers)
         .map_err(|problem| problem.under(&["registers"]))?;
     patch.extend(
-        &context
+        &definitions
             .profile
             .settings(fields)
             .map_err(|problem| problem.under(&["fields"]))?,
@@ -129,9 +129,9 @@ fn reference(
     written: &WrittenReference,
     own: &Setup,
     unit: &str,
-    context: &Context,
+    definitions: &Definitions,
 ) -> Result<Reference, Problem> {
-    let changes = patch(&written.registers, &written.fields, context)?;
+    let changes = patch(&written.registers, &written.fields, definitions)?;
     let differs = !changes.is_empty() || written.pin.is_some() || written.signal.is_some();
     match optional_figure("value", written.value.as_ref(), unit)? {
         Some(value) if !differs => Ok(Reference::Constant(value)),
@@ -141,7 +141,7 @@ fn reference(
             setup.signal = written
                 .signal
                 .as_deref()
-                .map(|name| context.signal(name))
+                .map(|name| definitions.signal(name))
                 .transpose()?
                 .or(setup.signal);
             Ok(Reference::Reading {
@@ -157,7 +157,11 @@ fn reference(
 }
 
 impl Check {
-    pub(super) fn new(name: String, written: Written, context: &Context) -> Result<Self, Problem> {
+    pub(super) fn new(
+        name: String,
+        written: Written,
+        definitions: &Definitions,
+    ) -> Result<Self, Problem> {
         let group = written.group.unwrap_or_else(|| "other".to_owned());
         if !names::is_plain(&group) {
             return Err(Problem::new(
@@ -179,15 +183,15 @@ impl Check {
         let signal = written
             .signal
             .as_deref()
-            .map(|name| context.signal(name))
+            .map(|name| definitions.signal(name))
             .transpose()?;
         let setup = Setup {
             signal,
-            patch: patch(&written.registers, &written.fields, context)?,
+            patch: patch(&written.registers, &written.fields, definitions)?,
         };
         let against = match (written.combine, &written.against) {
             (Some(combine), Some(against)) => {
-                let reference = reference(against, &setup, written.quantity.unit(), context);
+                let reference = reference(against, &setup, written.quantity.unit(), definitions);
                 Some((
                     combine,
                     reference.map_err(|problem| problem.under(&["against"]))?,

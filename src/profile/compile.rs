@@ -7,9 +7,9 @@ use indexmap::IndexMap;
 
 use super::bits::register_number;
 use super::{Bits, Field, Patch, Profile, Register, Sequence, StatusItem, schema};
-use crate::bus::Wiring;
-use crate::names;
-use crate::toml_file::{Problem, at};
+use crate::text::names;
+use crate::text::toml_file::{Problem, at};
+use crate::wiring::Wiring;
 
 const LONGEST_STATUS: u8 = 16;
 
@@ -131,7 +131,7 @@ impl Profile {
     pub(super) fn new(
         name: &str,
         written: schema::Chip,
-        unparsed_routines: Option<&'static str>,
+        unparsed_test_plan: Option<&'static str>,
     ) -> Result<Self, Vec<Problem>> {
         let mut problems: Vec<Problem> = wiring_problem(&written).into_iter().collect();
         if written.fields.is_empty() {
@@ -187,8 +187,8 @@ impl Profile {
             status_length,
             status,
             sequences: Vec::new(),
-            routines: OnceCell::new(),
-            unparsed_routines: unparsed_routines.unwrap_or_default(),
+            test_plan: OnceCell::new(),
+            unparsed_test_plan: unparsed_test_plan.unwrap_or_default(),
         };
         if problems.is_empty() {
             profile.sequences = each(
@@ -198,7 +198,7 @@ impl Profile {
                 |name, written| Sequence::new(name, written, &profile),
             );
         }
-        if unparsed_routines.is_none() {
+        if unparsed_test_plan.is_none() {
             problems.extend(profile.conflicts());
         }
         if problems.is_empty() {

@@ -2,9 +2,8 @@
 
 use super::bits::register_number;
 use super::{Bits, Code, Point, number, scale::Scale, schema};
-use crate::text::quoted;
-use crate::toml_file::{Problem, at};
-use crate::{figure, names};
+use crate::text::toml_file::{Problem, at};
+use crate::text::{figure, names, quoted};
 
 #[derive(Clone, Debug)]
 pub struct Field {

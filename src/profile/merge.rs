@@ -39,7 +39,7 @@ pub fn extend(mut parent: Value, parent_name: &str, child: Value) -> Value {
 }
 
 /// Takes out what only the measuring commands need.
-pub fn take_routines(profile: &mut Value) -> Map<String, Value> {
+pub fn take_test_plan(profile: &mut Value) -> Map<String, Value> {
     let mut take = |key: &str| profile.as_object_mut()?.shift_remove_entry(key);
     [
         "signals",

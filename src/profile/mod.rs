@@ -8,12 +8,12 @@ mod field;
 mod merge;
 pub mod number;
 mod procedure;
-mod routines;
 mod scale;
 mod schema;
 mod sequence;
 mod status;
 mod step;
+mod test_plan;
 #[cfg(test)]
 mod tests;
 
@@ -26,14 +26,13 @@ pub use check::Reference;
 pub use check::{Check, Combine};
 pub use field::Field;
 pub use procedure::{Action, Aim, Crossover, Gauge, Procedure, Target, Tolerance};
-pub use routines::{Point, Routines, Signal, Window};
 pub use sequence::Sequence;
 pub use status::{Expectation, Meaning, StatusItem};
+pub use test_plan::{Point, Signal, TestPlan, Window};
 
-use crate::bus::{BitOrder, Wiring};
 use crate::error::{Kind, Result};
-use crate::names;
-use crate::text::quoted;
+use crate::text::{names, quoted};
+use crate::wiring::{BitOrder, Wiring};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Register {
@@ -66,8 +65,8 @@ pub struct Profile {
     pub status_length: usize,
     pub status: Vec<StatusItem>,
     pub sequences: Vec<Sequence>,
-    routines: OnceCell<Routines>,
-    unparsed_routines: &'static str,
+    test_plan: OnceCell<TestPlan>,
+    unparsed_test_plan: &'static str,
 }
 
 impl Profile {
@@ -231,9 +230,9 @@ impl Profile {
     }
 
     /// The procedures and checks. A built-in profile parses them on first use.
-    pub fn routines(&self) -> Result<&Routines> {
-        if let Some(routines) = self.routines.get() {
-            return Ok(routines);
+    pub fn test_plan(&self) -> Result<&TestPlan> {
+        if let Some(test_plan) = self.test_plan.get() {
+            return Ok(test_plan);
         }
         let broken = |cause: String| {
             Kind::File.error(format!(
@@ -241,10 +240,10 @@ impl Profile {
                 self.name
             ))
         };
-        let written = serde_json::from_str(self.unparsed_routines)
+        let written = serde_json::from_str(self.unparsed_test_plan)
             .map_err(|cause| broken(cause.to_string()))?;
-        let routines =
-            Routines::new(written, self).map_err(|problems| broken(format!("{problems:#?}")))?;
-        Ok(self.routines.get_or_init(|| routines))
+        let test_plan =
+            TestPlan::new(written, self).map_err(|problems| broken(format!("{problems:#?}")))?;
+        Ok(self.test_plan.get_or_init(|| test_plan))
     }
 }

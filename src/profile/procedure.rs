@@ -5,11 +5,11 @@ use std::time::Duration;
 use serde::Deserialize;
 
 use super::field::require_plain;
-use super::routines::Context;
 use super::step::WrittenStep;
+use super::test_plan::Definitions;
 use super::{Expectation, Field, Meaning, Patch, Point, Sequence, Signal, StatusItem, Window};
-use crate::figure;
-use crate::toml_file::Problem;
+use crate::text::figure;
+use crate::text::toml_file::Problem;
 
 #[derive(Clone, Debug)]
 pub struct Procedure {
@@ -173,12 +173,16 @@ impl Action {
 }
 
 impl Procedure {
-    pub(super) fn new(name: String, written: Written, context: &Context) -> Result<Self, Problem> {
+    pub(super) fn new(
+        name: String,
+        written: Written,
+        definitions: &Definitions,
+    ) -> Result<Self, Problem> {
         require_plain(&name)?;
         let mut steps = Vec::new();
         for (index, step) in written.steps.into_iter().enumerate() {
             steps.push(
-                step.build(context, &steps)
+                step.build(definitions, &steps)
                     .map_err(|problem| problem.under(&["steps", &index.to_string()]))?,
             );
         }

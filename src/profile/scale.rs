@@ -1,7 +1,7 @@
 //! Codes as figures with a unit.
 
 use super::{Code, schema};
-use crate::figure;
+use crate::text::figure;
 
 /// A curve through the points that the datasheet gives.
 #[derive(Clone, Debug)]

@@ -6,7 +6,7 @@ use indexmap::IndexMap;
 use serde::de::{self, Deserializer, MapAccess, SeqAccess, Visitor};
 use serde::{Deserialize, de::IgnoredAny};
 
-use crate::bus::{BitOrder, Wiring};
+use crate::wiring::{BitOrder, Wiring};
 
 #[derive(Deserialize)]
 #[serde(rename_all = "kebab-case", deny_unknown_fields)]
@@ -79,7 +79,7 @@ pub struct Field {
     #[serde(default)]
     pub gradual: bool,
     pub pin: Option<Scalar>,
-    pub quantity: Option<crate::figure::Quantity>,
+    pub quantity: Option<crate::text::figure::Quantity>,
 }
 
 #[derive(Deserialize)]

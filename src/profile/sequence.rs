@@ -4,8 +4,8 @@ use std::time::Duration;
 
 use super::field::require_plain;
 use super::{Bits, Code, Patch, Profile, schema};
-use crate::figure;
-use crate::toml_file::{Problem, at};
+use crate::text::figure;
+use crate::text::toml_file::{Problem, at};
 
 #[derive(Clone, Debug)]
 pub struct Sequence {

@@ -2,8 +2,8 @@
 
 use super::field::{named_values, require_plain};
 use super::{Bits, Code, schema};
-use crate::names;
-use crate::toml_file::{Problem, at};
+use crate::text::names;
+use crate::text::toml_file::{Problem, at};
 
 #[derive(Clone, Debug)]
 pub struct StatusItem {

@@ -4,11 +4,11 @@ use indexmap::IndexMap;
 use serde::Deserialize;
 
 use super::procedure::Step;
-use super::routines::{Context, optional_figure};
 use super::schema::{OneOrMore, Scalar, Settings};
+use super::test_plan::{Definitions, optional_figure};
 use super::{Action, Aim, Crossover, Expectation, Field, Gauge, Point, Target, Tolerance, Window};
-use crate::figure::{self, Quantity};
-use crate::toml_file::{Problem, at};
+use crate::text::figure::{self, Quantity};
+use crate::text::toml_file::{Problem, at};
 
 /// Building a step takes out the keys that it uses, so whatever is left over does not belong.
 #[derive(Deserialize)]
@@ -57,8 +57,12 @@ struct WrittenCrossover {
 }
 
 impl WrittenStep {
-    pub(super) fn build(mut self, context: &Context, earlier: &[Step]) -> Result<Step, Problem> {
-        let action = self.action(context, earlier)?;
+    pub(super) fn build(
+        mut self,
+        definitions: &Definitions,
+        earlier: &[Step],
+    ) -> Result<Step, Problem> {
+        let action = self.action(definitions, earlier)?;
         match self.leftover() {
             Some(key) => Err(Problem::new(
                 &[key],
@@ -71,8 +75,8 @@ impl WrittenStep {
         }
     }
 
-    fn action(&mut self, context: &Context, earlier: &[Step]) -> Result<Action, Problem> {
-        let profile = context.profile;
+    fn action(&mut self, definitions: &Definitions, earlier: &[Step]) -> Result<Action, Problem> {
+        let profile = definitions.profile;
         let settings = |key, written: Settings| {
             profile
                 .settings(&written)
@@ -90,7 +94,7 @@ impl WrittenStep {
             }
         };
         Ok(if let Some(name) = self.signal.take() {
-            Action::Signal(context.signal(&name)?)
+            Action::Signal(definitions.signal(&name)?)
         } else if let Some(text) = self.say.take() {
             Action::Say(text)
         } else if let Some(written) = self.hold.take() {
@@ -115,7 +119,7 @@ impl WrittenStep {
             let gauge = self.gauge(field.point.as_ref())?;
             Action::Adjust {
                 aim: self.aim(&gauge, earlier)?,
-                by_status: self.crossover(context)?,
+                by_status: self.crossover(definitions)?,
                 field,
                 gauge,
             }
@@ -237,9 +241,9 @@ impl WrittenStep {
         }
     }
 
-    fn crossover(&mut self, context: &Context) -> Result<Option<Box<Crossover>>, Problem> {
+    fn crossover(&mut self, definitions: &Definitions) -> Result<Option<Box<Crossover>>, Problem> {
         let build = |written: WrittenCrossover| {
-            let item = context.profile.status_item(&written.name)?;
+            let item = definitions.profile.status_item(&written.name)?;
             let side = |words: OneOrMore| Expectation::new(item, words.0).map(|side| side.any_of);
             Ok(Box::new(Crossover {
                 item: item.clone(),

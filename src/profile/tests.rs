@@ -27,7 +27,7 @@ fn every_builtin_profile_is_sound_and_described() {
         ["cxa3503r", "m61206", "ta1211n", "ta1270af", "ta1270bfg"]
     );
     for profile in listed.into_iter().map(|chip| chip.profile.unwrap()) {
-        profile.routines().unwrap();
+        profile.test_plan().unwrap();
         assert!(profile.conflicts().is_empty(), "{:#?}", profile.conflicts());
         assert!(
             profile
@@ -137,7 +137,7 @@ fn a_figure_that_the_sheet_does_not_give_is_shown_as_approximate() {
 #[test]
 fn a_phase_is_judged_in_the_turn_of_its_limits() {
     let ta1211 = chip("ta1211n");
-    let checks = &ta1211.routines().unwrap().checks;
+    let checks = &ta1211.test_plan().unwrap().checks;
     let check = checks
         .iter()
         .find(|check| check.unit == "deg" && check.window.contains(240.0))

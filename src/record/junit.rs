@@ -3,9 +3,9 @@
 use std::fmt::Write;
 
 use super::{Planned, Subject};
-use crate::figure;
-use crate::markup::escaped;
 use crate::procedure::{Outcome, Verdict};
+use crate::text::figure;
+use crate::text::markup::escaped;
 
 struct Case {
     test: Planned,

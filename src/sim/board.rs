@@ -11,9 +11,9 @@ use super::unit::Unit;
 use super::{cxa3503, m61206, ta1211, ta1270};
 use crate::bus::{Fault, Reach, Transfer};
 use crate::error::{Error, Kind, Result};
-use crate::figure::Quantity;
-use crate::files::{StateFile, hex_digits};
 use crate::meter::Probe;
+use crate::system::files::{StateFile, hex_digits};
+use crate::text::figure::Quantity;
 
 const FORMAT: u32 = 1;
 /// The general call address, which no chip has, stands for the three wires.
@@ -413,7 +413,7 @@ impl Board {
     }
 
     fn failed(&self, cause: &io::Error) -> Error {
-        crate::files::unusable_state(&self.file.path, cause)
+        crate::system::files::unusable_state(&self.file.path, cause)
     }
 }
 

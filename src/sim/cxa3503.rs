@@ -1,7 +1,7 @@
 //! The CXA3503R.
 
 use super::model::{Model, State, curve, gain};
-use crate::figure::Quantity::{self, DcVolts, Level, NegativeDuty, PeakToPeak};
+use crate::text::figure::Quantity::{self, DcVolts, Level, NegativeDuty, PeakToPeak};
 
 pub static MODEL: Model = Model {
     name: "cxa3503r",

@@ -2,7 +2,7 @@
 
 use super::model::{Model, State, curve, gain};
 use super::unit::Unit;
-use crate::figure::Quantity::{self, DcVolts, Delay, Frequency, Level, PeakToPeak, RmsVolts};
+use crate::text::figure::Quantity::{self, DcVolts, Delay, Frequency, Level, PeakToPeak, RmsVolts};
 
 const LINE_HZ: f64 = 15_734.0;
 const PULL_IN_HZ: f64 = 500.0;

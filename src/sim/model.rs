@@ -1,7 +1,7 @@
 //! What every simulated chip has.
 
 use super::unit::Unit;
-use crate::figure::{self, Quantity};
+use crate::text::figure::{self, Quantity};
 
 /// A chip's behaviour. Every function sees the same [`State`].
 pub struct Model {

@@ -1,7 +1,7 @@
 //! The TA1211N.
 
 use super::model::{Model, State, gain, swing};
-use crate::figure::Quantity::{self, DcVolts, Level, PeakToPeak};
+use crate::text::figure::Quantity::{self, DcVolts, Level, PeakToPeak};
 
 pub static MODEL: Model = Model {
     name: "ta1211n",

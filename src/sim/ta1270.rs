@@ -1,7 +1,7 @@
 //! The TA1270AF and TA1270BFG.
 
 use super::model::{Model, State, curve, gain, swing};
-use crate::figure::Quantity::{self, DcVolts, Delay, Frequency, Level, PeakToPeak};
+use crate::text::figure::Quantity::{self, DcVolts, Delay, Frequency, Level, PeakToPeak};
 
 /// Where the variants differ.
 struct Variant {

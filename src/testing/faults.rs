@@ -19,17 +19,17 @@ fn align(bench: &mut Workbench, name: &str) -> Result<()> {
     let procedure = bench
         .chip()
         .profile()
-        .routines()?
+        .test_plan()?
         .procedure(name)
         .unwrap()
         .clone();
     Alignment::new(&procedure, &Overrides::default())?
-        .run(&mut bench.bench())
+        .run(&mut bench.metered())
         .1
 }
 
 fn check(bench: &mut Workbench, name: &str) -> Result<()> {
-    let mut bench = bench.bench();
+    let mut bench = bench.metered();
     let mut selected = Selected::by_words(bench.chip.profile(), &[name.to_owned()])?;
     prepare_checks(&mut bench, &mut selected, &Patch::default())?;
     run_checks(&mut bench, &selected, &mut |_| Ok(()))
@@ -43,7 +43,7 @@ fn sweep(bench: &mut Workbench, name: &str) -> Result<()> {
         codes: vec![0, 7, 15],
         settle: Duration::ZERO,
     }
-    .run(&mut bench.bench())
+    .run(&mut bench.metered())
     .1
 }
 

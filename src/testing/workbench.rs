@@ -5,10 +5,10 @@ use std::rc::Rc;
 use std::time::Duration;
 
 use crate::bus::{Bus, Fault, Reach, Transfer};
-use crate::chip::{self, Chip, Link, Listener, Policy, Shadow, Shelf, Socket, Source, Station};
+use crate::chip::{self, Chip, ChipSpec, Link, Listener, Policy, Shadow, Shelf, Source, Station};
 use crate::error::{Kind, Result};
 use crate::meter::{Meters, Operator, Setup, Spec};
-use crate::procedure::Bench;
+use crate::procedure::MeteredChip;
 use crate::profile::{Patch, Profile};
 use crate::sim::{Board, Simulator};
 
@@ -131,7 +131,7 @@ impl Bus for FaultyBus {
 #[derive(Clone)]
 pub struct Witness {
     folder: Rc<tempfile::TempDir>,
-    socket: Socket,
+    chip_spec: ChipSpec,
     simulator: Simulator,
 }
 
@@ -150,7 +150,7 @@ impl Witness {
 
     /// Puts another chip in the socket, unknown to the tool.
     pub fn fit(&self, profile: &Profile) {
-        self.simulator.choose(profile, self.socket.address);
+        self.simulator.choose(profile, self.chip_spec.address);
     }
 
     pub fn power_cycle(&self) {
@@ -159,7 +159,7 @@ impl Witness {
 
     pub fn shadow(&self) -> Shadow {
         self.station(Rc::default(), Rc::default())
-            .shadow(&self.socket)
+            .shadow(&self.chip_spec)
             .unwrap()
     }
 
@@ -167,7 +167,7 @@ impl Witness {
         let parts = self.simulator.0.borrow().contents().unwrap().parts;
         parts
             .into_iter()
-            .find(|(address, _)| *address == self.socket.address)
+            .find(|(address, _)| *address == self.chip_spec.address)
             .unwrap()
             .1
             .registers
@@ -192,7 +192,11 @@ impl Witness {
 
     /// The registers whose value the chip does not hold, among those with one of these sources.
     pub fn false_claims(&self, sources: &[Source]) -> Vec<u8> {
-        let (shadow, held, profile) = (self.shadow(), self.chip_registers(), &self.socket.profile);
+        let (shadow, held, profile) = (
+            self.shadow(),
+            self.chip_registers(),
+            &self.chip_spec.profile,
+        );
         let numbers = profile.registers.iter().map(|register| register.number);
         numbers
             .filter(|number| {
@@ -213,19 +217,19 @@ pub struct Workbench {
 
 impl Workbench {
     pub fn new(chip: &str, unit: u32) -> Self {
-        let (folder, socket) = (
+        let (folder, chip_spec) = (
             Rc::new(tempfile::tempdir().unwrap()),
-            Socket::usual(super::chip(chip)),
+            ChipSpec::usual(super::chip(chip)),
         );
         let simulator = Simulator::new(Board::new(unit, &chip::folder_for(folder.path(), "test")));
-        simulator.choose(&socket.profile, socket.address);
+        simulator.choose(&chip_spec.profile, chip_spec.address);
         let (wire, nobody) = (Rc::<Wire>::default(), Rc::<Nobody>::default());
         let mut meters = Meters::new(Setup::default(), nobody.clone());
         meters.choose(Spec::Sim.into(), false);
         meters.set_simulator(Some(Box::new(simulator.clone())));
         let witness = Witness {
             folder,
-            socket,
+            chip_spec,
             simulator,
         };
         Self {
@@ -261,21 +265,21 @@ impl Workbench {
         crate::preset::parse(
             "test",
             &settings.replace(' ', "\n"),
-            &self.witness.socket.profile,
+            &self.witness.chip_spec.profile,
         )
         .unwrap()
     }
 
     pub fn chip(&mut self) -> Chip<'_> {
         self.station
-            .chip(&self.witness.socket, Policy::default())
+            .chip(&self.witness.chip_spec, Policy::default())
             .unwrap()
     }
 
-    pub fn bench(&mut self) -> Bench<'_> {
-        Bench::new(
+    pub fn metered(&mut self) -> MeteredChip<'_> {
+        MeteredChip::new(
             self.station
-                .chip(&self.witness.socket, Policy::default())
+                .chip(&self.witness.chip_spec, Policy::default())
                 .unwrap(),
             &mut self.meters,
             &*self.nobody,

@@ -7,7 +7,7 @@ use serde::Deserialize;
 use serde_json::{Value, json};
 
 use crate::error::Result;
-use crate::files::{Replacement, unusable_state};
+use crate::system::files::{Replacement, unusable_state};
 
 const FILE: &str = "buspirate.json";
 

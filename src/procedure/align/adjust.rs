@@ -4,9 +4,9 @@ use super::{Failure, Run};
 use crate::error::Result;
 use crate::procedure::crossover::{self, Side};
 use crate::procedure::outcome::{Measurement, Reading, Verdict};
-use crate::procedure::search::{Found, Reach, Search};
+use crate::procedure::search::{Ending, Found, Search};
 use crate::profile::{Aim, Code, Combine, Crossover, Field, Gauge, Window};
-use crate::{figure, names};
+use crate::text::{figure, names};
 
 impl Run<'_, '_> {
     pub(super) fn adjust(&mut self, field: &Field, gauge: &Gauge, aim: &Aim) -> Result<Failure> {
@@ -24,7 +24,7 @@ impl Run<'_, '_> {
         };
         let codes: Vec<Code> = field.allowed_codes().collect();
         let start = codes
-            .partition_point(|code| *code < self.bench.chip.code(field))
+            .partition_point(|code| *code < self.metered.chip.code(field))
             .min(codes.len() - 1);
 
         let mut read = |position: usize| self.read_at(field, codes[position], &gauge);
@@ -101,8 +101,8 @@ impl Run<'_, '_> {
         });
         let first = measure(found.reading);
         let is_hopeless = first.window().is_open() || first.result == Verdict::Fail;
-        let (measurement, failure) = match found.reach {
-            Reach::Still => (
+        let (measurement, failure) = match found.ending {
+            Ending::Still => (
                 first,
                 Some(format!(
                     "the reading stays at {} whatever {} is; check that the probe is on {place}, and that the board has power and its signal",
@@ -110,7 +110,7 @@ impl Run<'_, '_> {
                     field.name
                 )),
             ),
-            Reach::Short if is_hopeless => (
+            Ending::Short if is_hopeless => (
                 first,
                 Some(format!(
                     "{short}: {} = {code} gives {}",
@@ -153,7 +153,7 @@ impl Run<'_, '_> {
         crossover: &Crossover,
     ) -> Result<Failure> {
         let item = &crossover.item;
-        self.bench.operator.instruct(
+        self.metered.operator.instruct(
             &format!(
                 "Going by the {} status bits, with no instrument. The datasheet does not describe this method.",
                 item.name
@@ -164,8 +164,8 @@ impl Run<'_, '_> {
         let codes: Vec<Code> = field.allowed_codes().collect();
         let mut read = |position: usize| {
             let code = codes[position];
-            self.bench.hold(&field.bits.patch(code))?;
-            let meaning = item.meaning(&self.bench.read_status(gauge.settle)?);
+            self.metered.hold(&field.bits.patch(code))?;
+            let meaning = item.meaning(&self.metered.read_status(gauge.settle)?);
             self.progress(&format!(
                 "{} = {code}: {} is {meaning}",
                 field.name, item.name
@@ -210,9 +210,9 @@ impl Run<'_, '_> {
     }
 
     fn read_at(&mut self, field: &Field, code: Code, gauge: &Gauge) -> Result<f64> {
-        self.bench.place_probe(&gauge.point)?;
-        self.bench.hold(&field.bits.patch(code))?;
-        let value = self.bench.read(gauge, self.outcome)?;
+        self.metered.place_probe(&gauge.point)?;
+        self.metered.hold(&field.bits.patch(code))?;
+        let value = self.metered.read(gauge, self.outcome)?;
         if let Some(reading) = self.outcome.readings.last_mut() {
             (reading.field, reading.code) = (Some(field.name.clone()), Some(code));
         }

@@ -6,7 +6,8 @@ use super::{Failure, Run};
 use crate::error::Result;
 use crate::procedure::outcome::{Measurement, Reading};
 use crate::profile::{Aim, Expectation, Gauge};
-use crate::{figure, interrupt, names};
+use crate::system::interrupt;
+use crate::text::{figure, names};
 
 /// Long enough for any of these loops to lock.
 const USUAL_WAIT: Duration = Duration::from_secs(1);
@@ -21,15 +22,15 @@ impl Run<'_, '_> {
         expectations: &[Expectation],
         is_trimmed: bool,
     ) -> Result<Failure> {
-        let is_attended = is_trimmed && self.bench.operator.is_present();
+        let is_attended = is_trimmed && self.metered.operator.is_present();
         if is_attended {
-            self.bench
+            self.metered
                 .operator
                 .instruct("Trim until it is right, then press Enter.", false)?;
         }
         let (started, mut steady) = (Instant::now(), 0);
         loop {
-            let bytes = self.bench.read_status(if steady == 0 {
+            let bytes = self.metered.read_status(if steady == 0 {
                 Duration::ZERO
             } else {
                 POLL / 2
@@ -49,7 +50,7 @@ impl Run<'_, '_> {
                 .collect::<Vec<_>>()
                 .join(", ");
             let is_entered = self
-                .bench
+                .metered
                 .operator
                 .live(&format!("{}: {line}", self.name))?;
             let is_over = steady >= STEADY_READS
@@ -73,18 +74,18 @@ impl Run<'_, '_> {
     pub(super) fn trim(&mut self, name: &str, gauge: &Gauge, aim: &Aim) -> Result<Failure> {
         let ((target, window), unit) = (self.target_and_window(aim), gauge.point.quantity.unit());
         let (is_manual, is_present) = (
-            self.bench.meters.meter_for(&gauge.point)?.is_manual(),
-            self.bench.operator.is_present(),
+            self.metered.meters.meter_for(&gauge.point)?.is_manual(),
+            self.metered.operator.is_present(),
         );
-        self.bench.place_probe(&gauge.point)?;
+        self.metered.place_probe(&gauge.point)?;
         if is_present && !is_manual {
-            self.bench
+            self.metered
                 .operator
                 .instruct("Press Enter when it is right.", false)?;
         }
         let started = Instant::now();
         loop {
-            let value = self.bench.read(gauge, self.outcome)?;
+            let value = self.metered.read(gauge, self.outcome)?;
             let side = if window.contains(value) {
                 "within"
             } else if value < target {
@@ -92,7 +93,7 @@ impl Run<'_, '_> {
             } else {
                 "above"
             };
-            let is_entered = self.bench.operator.live(&format!(
+            let is_entered = self.metered.operator.live(&format!(
                 "{}: {name}: {}, {side} {}",
                 self.name,
                 figure::show(value, unit),

@@ -5,12 +5,13 @@ mod live;
 
 use std::time::Duration;
 
-use super::bench::{Bench, judged};
+use super::metered::{MeteredChip, judged};
 use super::outcome::{Measurement, Outcome, Verdict};
 use crate::error::{Kind, Result};
 use crate::meter::Spec;
 use crate::profile::{Action, Aim, Patch, Procedure, Target, Tolerance, Window};
-use crate::{figure, interrupt};
+use crate::system::interrupt;
+use crate::text::figure;
 
 /// What the command line may change in a procedure.
 #[derive(Clone, Debug, Default)]
@@ -76,14 +77,14 @@ impl Alignment {
     }
 
     /// Meets every refusal that can be foreseen, while nothing has been sent. `first` is written before it runs.
-    pub fn prepare(&self, bench: &mut Bench, first: &Patch) -> Result<()> {
+    pub fn prepare(&self, metered: &mut MeteredChip, first: &Patch) -> Result<()> {
         let mut signal = None;
         for action in &self.actions {
             match action {
                 Action::Signal(next) => signal = Some(next),
-                Action::Hold(patch) | Action::Set(patch) => bench.chip.rehearse(patch, first)?,
-                Action::Sequence(sequence) => bench.chip.rehearse(
-                    &bench.chip.sequence_patch(sequence, &Patch::default()),
+                Action::Hold(patch) | Action::Set(patch) => metered.chip.rehearse(patch, first)?,
+                Action::Sequence(sequence) => metered.chip.rehearse(
+                    &metered.chip.sequence_patch(sequence, &Patch::default()),
                     first,
                 )?,
                 Action::Adjust { field, .. } | Action::Minimise { field, .. } => {
@@ -94,24 +95,24 @@ impl Alignment {
                     .into_iter()
                     .flatten()
                     {
-                        bench.chip.rehearse(&field.bits.patch(code), first)?;
+                        metered.chip.rehearse(&field.bits.patch(code), first)?;
                     }
                 }
                 _ => {}
             }
-            if let Some(gauge) = action.gauge().filter(|_| !goes_by_status(action, bench)) {
-                bench.require_meter(&gauge.point, signal)?;
+            if let Some(gauge) = action.gauge().filter(|_| !goes_by_status(action, metered)) {
+                metered.require_meter(&gauge.point, signal)?;
             }
         }
         Ok(())
     }
 
     /// There is an outcome even when there is an error, so that an aborted run can be recorded.
-    pub fn run(&self, bench: &mut Bench) -> (Outcome, Result<()>) {
+    pub fn run(&self, metered: &mut MeteredChip) -> (Outcome, Result<()>) {
         let (outcome, ended) = judged(Outcome::new("align", &self.name), |outcome| {
-            bench.trial(|bench| {
+            metered.trial(|metered| {
                 Run {
-                    bench,
+                    metered,
                     outcome,
                     name: &self.name,
                     wait: self.wait,
@@ -120,7 +121,7 @@ impl Alignment {
                 .all(&self.actions)
             })
         });
-        if bench.chip.is_dry_run() && ended.is_ok() {
+        if metered.chip.is_dry_run() && ended.is_ok() {
             (outcome.ended(Verdict::NotMeasured, None), ended)
         } else {
             (outcome, ended)
@@ -175,12 +176,12 @@ fn require_unit(option: &str, text: &str, is_far_off: bool, unit: &str) -> Resul
     Ok(())
 }
 
-fn goes_by_status(action: &Action, bench: &Bench) -> bool {
-    matches!(action, Action::Adjust { gauge, by_status: Some(_), .. } if *bench.meters.spec_for(&gauge.point) == Spec::Status)
+fn goes_by_status(action: &Action, metered: &MeteredChip) -> bool {
+    matches!(action, Action::Adjust { gauge, by_status: Some(_), .. } if *metered.meters.spec_for(&gauge.point) == Spec::Status)
 }
 
 struct Run<'a, 'b> {
-    bench: &'a mut Bench<'b>,
+    metered: &'a mut MeteredChip<'b>,
     outcome: &'a mut Outcome,
     name: &'a str,
     wait: Option<Duration>,
@@ -190,27 +191,32 @@ struct Run<'a, 'b> {
 
 impl Run<'_, '_> {
     fn all(mut self, actions: &[Action]) -> Result<Failure> {
-        self.bench.use_signal(None)?;
+        self.metered.use_signal(None)?;
         for action in actions {
             if let Some(failure) = self.step(action)? {
                 return Ok(Some(failure));
             }
         }
         interrupt::check()?;
-        self.bench.chip.keep(&self.kept).map(|()| None)
+        self.metered.chip.keep(&self.kept).map(|()| None)
     }
 
     fn step(&mut self, action: &Action) -> Result<Failure> {
         match action {
-            Action::Signal(signal) => self.bench.use_signal(Some(signal))?,
-            Action::Say(text) => self.bench.operator.instruct(text, false)?,
-            Action::Hold(patch) => self.bench.hold(patch)?,
+            Action::Signal(signal) => self.metered.use_signal(Some(signal))?,
+            Action::Say(text) => self.metered.operator.instruct(text, false)?,
+            Action::Hold(patch) => self.metered.hold(patch)?,
             Action::Set(patch) => self.set(patch)?,
             Action::Sequence(sequence) => {
-                self.set(&self.bench.chip.sequence_patch(sequence, &Patch::default()))?;
+                self.set(
+                    &self
+                        .metered
+                        .chip
+                        .sequence_patch(sequence, &Patch::default()),
+                )?;
                 interrupt::sleep(sequence.wait)?;
             }
-            _ if self.bench.chip.is_dry_run() => self.progress(
+            _ if self.metered.chip.is_dry_run() => self.progress(
                 "a dry run takes no readings, so the writes that follow from them are not shown",
             ),
             Action::Measure {
@@ -218,7 +224,7 @@ impl Run<'_, '_> {
                 gauge,
                 window,
             } => {
-                let value = self.bench.read(gauge, self.outcome)?;
+                let value = self.metered.read(gauge, self.outcome)?;
                 let unit = gauge.point.quantity.unit();
                 self.progress(&format!("{name}: {}", figure::show(value, unit)));
                 return Ok(self.judge(Measurement::new(
@@ -234,7 +240,7 @@ impl Run<'_, '_> {
                 gauge,
                 by_status: Some(crossover),
                 ..
-            } if goes_by_status(action, self.bench) => {
+            } if goes_by_status(action, self.metered) => {
                 return self.adjust_by_status(field, gauge, crossover);
             }
             Action::Adjust {
@@ -257,7 +263,7 @@ impl Run<'_, '_> {
 
     fn set(&mut self, patch: &Patch) -> Result<()> {
         self.kept.extend(patch);
-        self.bench.hold(patch)
+        self.metered.hold(patch)
     }
 
     /// What an earlier step measured. The profile has been checked to have one.
@@ -302,7 +308,7 @@ impl Run<'_, '_> {
     }
 
     fn progress(&self, line: &str) {
-        self.bench
+        self.metered
             .operator
             .progress(&format!("{}: {line}", self.name));
     }

@@ -1,0 +1,177 @@
+//! `man`: one manual page, from the same grammar as the help.
+
+use std::io;
+
+use clap::Command;
+use clap_mangen::Man;
+use clap_mangen::roff::{Roff, bold, italic, roman};
+
+use crate::cli::parsing::{grammar, help};
+use crate::cli::shared::job::Work;
+use crate::error::{Kind, Result};
+use crate::profile::Catalog;
+
+const DESCRIPTION: &str = "These chips cannot be read back, so tvchip keeps a shadow of what it wrote, for each adapter and \
+address. Each register in it is written, assumed from power-on, or unsure after a fault or a reset. A write that would take a \
+critical field from a value that is not known is refused. Temporary settings are put back however a command ends. Nothing in \
+tvchip has been tried on silicon.";
+
+const ENVIRONMENT: [(&str, &str); 7] = [
+    ("TVCHIP_BUS", "The bus, where --bus is not given."),
+    ("TVCHIP_METER", "The meter, where --meter is not given."),
+    (
+        "TVCHIP_STATE_DIR",
+        "The folder for shadows, in place of ~/.local/state/tvchip.",
+    ),
+    (
+        "TVCHIP_PROFILES",
+        "Folders of your own profiles, in place of ~/.config/tvchip/profiles.",
+    ),
+    (
+        "TVCHIP_CONFIG",
+        "The config file, in place of ~/.config/tvchip/config.toml.",
+    ),
+    (
+        "TVCHIP_LOCK_WAIT",
+        "How long to wait for an adapter that another process has.",
+    ),
+    ("NO_COLOR", "Turns colour off."),
+];
+
+pub fn prepare() -> Result<Work> {
+    Work::plain(|session| {
+        session.console.raw(&page().map_err(|cause| {
+            Kind::Output.error(format!("cannot make the manual page: {cause}"))
+        })?);
+        Ok(())
+    })
+}
+
+fn terms<'a>(page: &mut Roff, heading: &str, terms: impl IntoIterator<Item = (&'a str, &'a str)>) {
+    page.control("SH", [heading]);
+    for (term, meaning) in terms {
+        page.control("TP", [])
+            .text([bold(term)])
+            .text([roman(meaning)]);
+    }
+}
+
+fn describe(page: &mut Roff, prefix: &str, mut command: Command) {
+    command = command
+        .disable_help_flag(true)
+        .disable_help_subcommand(true);
+    command.build();
+    let name = format!("{prefix}{}", command.get_name());
+    if command.has_subcommands() {
+        return command
+            .get_subcommands()
+            .for_each(|inner| describe(page, &format!("{name} "), inner.clone()));
+    }
+    let positionals: String = command
+        .get_positionals()
+        .map(|argument| format!(" {argument}"))
+        .collect();
+    let about = command
+        .get_about()
+        .map(ToString::to_string)
+        .unwrap_or_default();
+    page.control("TP", [])
+        .text([bold(name), italic(positionals)])
+        .text([roman(about)])
+        .control("RS", []);
+    for (argument, help) in command
+        .get_arguments()
+        .filter_map(|argument| Some((argument, argument.get_help()?)))
+    {
+        page.control("TP", [])
+            .text([bold(argument.to_string())])
+            .text([roman(help.to_string())]);
+    }
+    page.control("RE", []);
+}
+
+fn page() -> io::Result<String> {
+    let chips = Catalog::builtin().usable();
+    let (man, mut head, mut options) = (
+        Man::new(grammar::root()).title("TVCHIP"),
+        Vec::new(),
+        Vec::new(),
+    );
+    man.render_title(&mut head)?;
+    man.render_name_section(&mut head)?;
+    man.render_options_section(&mut options)?;
+
+    let mut page = Roff::new();
+    page.control("SH", ["SYNOPSIS"])
+        .text([
+            bold("tvchip"),
+            roman(" [OPTIONS] "),
+            italic("CHIP VERB"),
+            roman(" ..."),
+        ])
+        .control("br", []);
+    page.text([
+        bold("tvchip"),
+        roman(" [OPTIONS] "),
+        italic("COMMAND"),
+        roman(" ..."),
+    ]);
+    page.control("SH", ["DESCRIPTION"])
+        .text([roman(DESCRIPTION)])
+        .control("PP", [])
+        .text([roman(help::VALUES)]);
+    page.control("SH", ["EXAMPLES"]).control("nf", []);
+    for line in help::showcase(&chips)
+        .into_iter()
+        .flat_map(|chip| help::example_lines("tvchip", "", chip))
+    {
+        page.text([roman(line)]);
+    }
+    page.control("fi", []);
+    terms(
+        &mut page,
+        "CHIPS",
+        chips
+            .iter()
+            .map(|chip| (chip.name.as_str(), chip.about.as_str())),
+    );
+    page.control("SH", ["VERBS"]);
+    grammar::common_verbs()
+        .into_iter()
+        .for_each(|verb| describe(&mut page, "CHIP ", verb));
+    for chip in &chips {
+        chip.sequences.iter().for_each(|sequence| {
+            describe(
+                &mut page,
+                &format!("{} ", chip.name),
+                grammar::sequence_verb(sequence),
+            )
+        });
+    }
+    page.control("SH", ["COMMANDS"]);
+    grammar::tools()
+        .into_iter()
+        .for_each(|tool| describe(&mut page, "", tool));
+
+    let mut tail = Roff::new();
+    terms(&mut tail, "ENVIRONMENT", ENVIRONMENT);
+    terms(&mut tail, "EXIT STATUS", help::EXIT_CODES);
+    let page = [
+        String::from_utf8_lossy(&head).into_owned(),
+        page.render(),
+        String::from_utf8_lossy(&options).into_owned(),
+        tail.render(),
+    ]
+    .concat();
+    // Not every troff reads UTF-8.
+    Ok(page
+        .chars()
+        .map(|c| {
+            if c.is_ascii() {
+                c.to_string()
+            } else {
+                format!("\\[u{:04X}]", u32::from(c))
+            }
+        })
+        .collect())
+}

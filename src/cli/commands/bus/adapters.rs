@@ -1,0 +1,64 @@
+//! `adapters`. It opens none of them.
+
+use serde_json::json;
+
+use crate::bus::{Adapter, Wiring};
+use crate::cli::shared::job::Work;
+use crate::error::Result;
+
+fn wirings(adapter: &Adapter) -> Vec<Wiring> {
+    [Wiring::I2c, Wiring::ThreeWire]
+        .into_iter()
+        .filter(|wiring| adapter.carries(*wiring))
+        .collect()
+}
+
+fn problem(adapter: &Adapter) -> Option<String> {
+    adapter.obstacle.map(str::to_owned).or_else(|| {
+        adapter
+            .require_permission()
+            .err()
+            .map(|error| error.message)
+    })
+}
+
+fn row(adapter: &Adapter) -> [String; 4] {
+    let wirings: Vec<String> = wirings(adapter).iter().map(Wiring::to_string).collect();
+    let about = problem(adapter).map_or_else(
+        || adapter.about.clone(),
+        |why| format!("{}\n{why}", adapter.about),
+    );
+    [
+        adapter.argument(),
+        wirings.join(", "),
+        adapter.node.display().to_string(),
+        about,
+    ]
+}
+
+pub fn prepare() -> Result<Work> {
+    Work::plain(|session| {
+        let (console, attached) = (&session.console, Adapter::attached());
+        if attached.is_empty() {
+            console.note(
+                "no adapter is attached; plug one in, run `sudo modprobe i2c-dev` for this computer's own buses, \
+                 or try --bus sim",
+            );
+        } else if console.is_json() {
+            for adapter in &attached {
+                console.json(&json!({
+                    "bus": adapter.label,
+                    "kind": adapter.kind(),
+                    "about": adapter.about,
+                    "wiring": wirings(adapter),
+                    "node": adapter.node.to_string_lossy(),
+                    "adapter": adapter.identity,
+                    "problem": problem(adapter),
+                }));
+            }
+        } else {
+            console.table(["bus", "wiring", "node", "about"], attached.iter().map(row));
+        }
+        Ok(())
+    })
+}

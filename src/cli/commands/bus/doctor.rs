@@ -1,0 +1,269 @@
+//! `doctor`: from the adapter's node to each chip, as far as it gets.
+
+use clap::Args;
+use serde_json::json;
+
+use crate::bus::{Adapter, UDEV_RULES, Wiring};
+use crate::cli::commands::bus::scan::survey::{Answer, Site, nobody_answers, survey};
+use crate::cli::output::console::Colour;
+use crate::cli::shared::job::Work;
+use crate::cli::shared::session::{Hardware, Session};
+use crate::error::{Error, Kind, Result};
+use crate::text::figure;
+
+/// Standard mode, which is all that these chips are made for.
+const FASTEST_SCL_HZ: u32 = 100_000;
+
+#[derive(Args)]
+pub struct Doctor {
+    /// Print a udev rule that lets the user at the desk open the adapters, and check nothing
+    #[arg(long)]
+    udev_rule: bool,
+}
+
+#[derive(Clone, Copy)]
+enum Outcome {
+    Sound,
+    /// Neither good nor bad, or not to be known.
+    Note,
+    Warning,
+    Problem(Kind),
+}
+
+struct Finding {
+    check: &'static str,
+    outcome: Outcome,
+    /// That of a warning or a problem goes on to the fix.
+    message: String,
+}
+
+#[derive(Default)]
+struct Findings(Vec<Finding>);
+
+impl Doctor {
+    pub fn prepare(self) -> Result<Work> {
+        Work::plain(move |session| {
+            if self.udev_rule {
+                session.console.either(
+                    || json!({ "udev_rule": UDEV_RULES }),
+                    || session.console.raw(UDEV_RULES),
+                );
+                return Ok(());
+            }
+            let mut findings = Findings::default();
+            findings.examine(session);
+            findings.print(session);
+            findings.verdict()
+        })
+    }
+}
+
+impl Findings {
+    fn add(&mut self, check: &'static str, outcome: Outcome, message: impl Into<String>) {
+        self.0.push(Finding {
+            check,
+            outcome,
+            message: message.into(),
+        });
+    }
+
+    fn problem(&mut self, check: &'static str, error: Error) {
+        self.add(check, Outcome::Problem(error.kind), error.message);
+    }
+
+    /// `None` ends the examination, since each check stands on those before it.
+    fn require<T>(&mut self, check: &'static str, result: Result<T>) -> Option<T> {
+        result.map_err(|error| self.problem(check, error)).ok()
+    }
+
+    fn examine(&mut self, session: &mut Session) -> Option<()> {
+        let options = session.options.clone();
+        let is_named = session.bus(&options).is_ok_and(|bus| bus.is_some());
+        let Some(connection) = self.require("adapter", session.connection()) else {
+            // One will have to be chosen, so it helps to know which can be opened.
+            let mut attached = if is_named {
+                Vec::new()
+            } else {
+                Adapter::attached()
+            };
+            attached.dedup_by(|a, b| a.node == b.node);
+            for adapter in attached.iter().filter(|adapter| !adapter.is_the_kernels()) {
+                self.check_permission(adapter);
+            }
+            return None;
+        };
+        let mut wiring = Wiring::I2c;
+        match &connection.hardware {
+            Hardware::Simulated(_) => self.add(
+                "adapter",
+                Outcome::Sound,
+                "a simulated board, which needs no set-up",
+            ),
+            Hardware::Absent => self.add("adapter", Outcome::Note, "there is none"),
+            Hardware::Real(adapter) => {
+                self.add(
+                    "adapter",
+                    Outcome::Sound,
+                    format!("{} ({})", adapter.label, adapter.about),
+                );
+                self.check_permission(adapter)?;
+                self.check_driver(adapter);
+                wiring = if adapter.carries(wiring) {
+                    wiring
+                } else {
+                    Wiring::ThreeWire
+                };
+                self.check_clock(adapter.clock_hz(), wiring);
+            }
+        }
+
+        let is_real = matches!(connection.hardware, Hardware::Real(_));
+        if let Some(bus) = self
+            .require("open", connection.station.inspect(wiring))?
+            .filter(|_| is_real)
+        {
+            bus.caveats()
+                .into_iter()
+                .for_each(|caveat| self.add("adapter", Outcome::Warning, caveat));
+            match bus.check_lines() {
+                None => self.add(
+                    "lines",
+                    Outcome::Note,
+                    "the kernel does not show their levels",
+                ),
+                Some(checked) => {
+                    self.require("lines", checked)?;
+                    self.add("lines", Outcome::Sound, "the bus idles high");
+                }
+            }
+        }
+        if wiring == Wiring::ThreeWire {
+            self.add(
+                "chips",
+                Outcome::Note,
+                "nothing answers on three wires, so they cannot be checked",
+            );
+            return Some(());
+        }
+        let bus = connection.station.label.clone();
+        let sites = self.require("chips", survey(session))?;
+        self.check_chips(&sites, &bus);
+        Some(())
+    }
+
+    fn check_permission(&mut self, adapter: &Adapter) -> Option<()> {
+        self.require("permission", adapter.require_permission())?;
+        self.add(
+            "permission",
+            Outcome::Sound,
+            format!("{} may be read and written", adapter.node.display()),
+        );
+        Some(())
+    }
+
+    fn check_driver(&mut self, adapter: &Adapter) {
+        let (outcome, message) = match adapter.rival_driver().as_deref() {
+            None => (Outcome::Sound, "no kernel driver is in the way".to_owned()),
+            Some("ftdi_sio") => (
+                Outcome::Sound,
+                "ftdi_sio makes way for each command, and is put back".to_owned(),
+            ),
+            Some("usbfs") => (
+                Outcome::Note,
+                "another program had the adapter when this began".to_owned(),
+            ),
+            Some(driver) => (
+                Outcome::Warning,
+                format!(
+                    "{driver} gets the adapter back after each command, and may then drive its pins; \
+                     unload that module with `sudo modprobe -r`, and blacklist it"
+                ),
+            ),
+        };
+        self.add("driver", outcome, message);
+    }
+
+    fn check_clock(&mut self, rate: Option<u32>, wiring: Wiring) {
+        let show = |hz: u32| figure::show((f64::from(hz) / 100.0).round() * 100.0, "Hz");
+        let limit = show(FASTEST_SCL_HZ);
+        match rate {
+            None => self.add("clock", Outcome::Note, format!("the driver does not tell; it must be {limit} or less")),
+            Some(hz) if hz > FASTEST_SCL_HZ && wiring == Wiring::I2c => self.problem(
+                "clock",
+                Kind::Adapter.error(format!(
+                    "{} is over the chips' {limit}; lower it (`dtparam=i2c_arm_baudrate={FASTEST_SCL_HZ}` on a \
+                     Raspberry Pi), or use another adapter",
+                    show(hz)
+                )),
+            ),
+            Some(hz) => self.add("clock", Outcome::Sound, show(hz)),
+        }
+    }
+
+    /// No board has every chip, so only the silence of all of them is a problem.
+    fn check_chips(&mut self, sites: &[Site], bus: &str) {
+        for site in sites {
+            let (outcome, fix) = match site.answer {
+                Answer::Present(_) => (Outcome::Sound, ""),
+                Answer::Absent => (Outcome::Note, ""),
+                Answer::Claimed => (
+                    Outcome::Warning,
+                    "; check that this is the right bus, then unbind the driver",
+                ),
+            };
+            let (chips, address, answer) =
+                (site.chip_names(), site.address, site.answer_in_words());
+            self.add(
+                "chips",
+                outcome,
+                format!("{chips} at {address:#04x}: {answer}{fix}"),
+            );
+        }
+        if !sites.is_empty() && !sites.iter().any(Site::is_present) {
+            self.problem("chips", nobody_answers(bus));
+        }
+    }
+
+    fn print(&self, session: &Session) {
+        let (console, place) = (&session.console, session.bus_place());
+        for Finding {
+            check,
+            outcome,
+            message,
+        } in &self.0
+        {
+            let (result, colour) = match outcome {
+                Outcome::Sound => ("ok", Some(Colour::Green)),
+                Outcome::Note => ("note", None),
+                Outcome::Warning => ("warning", Some(Colour::Yellow)),
+                Outcome::Problem(_) => ("problem", Some(Colour::Red)),
+            };
+            let (bus, simulated) = (place.bus, place.is_simulated);
+            console.either(
+                || json!({ "bus": bus, "simulated": simulated, "check": check, "result": result, "message": message }),
+                || {
+                    let (word, mut lines) = (format!("{result:9}"), message.lines());
+                    let rest = format!("{check:12}{}", lines.next().unwrap_or_default());
+                    match colour {
+                        Some(colour) => console.line_with("", &word, colour, &rest),
+                        None => console.line(&(word + &rest)),
+                    }
+                    lines.for_each(|line| console.line(&format!("{:21}{line}", "")));
+                },
+            );
+        }
+    }
+
+    /// The exit code is that of the first problem.
+    fn verdict(&self) -> Result<()> {
+        let first = self.0.iter().find_map(|finding| match finding.outcome {
+            Outcome::Problem(kind) => Some((kind, finding.check)),
+            _ => None,
+        });
+        first.map_or(Ok(()), |(kind, check)| {
+            Err(kind.error(format!(
+                "the {check} check found a problem; mend it as shown, and run `tvchip doctor` again"
+            )))
+        })
+    }
+}

@@ -1,0 +1,134 @@
+//! `sim`: what a hand would do to a real board.
+
+use clap::{Subcommand, ValueEnum};
+use serde_json::{Map, Value, json};
+
+use crate::bus::Spec;
+use crate::cli::output::console::Console;
+use crate::cli::shared::job::{Context, Work};
+use crate::cli::shared::session::{Connection, Hardware};
+use crate::error::{Kind, Result};
+use crate::sim::Board;
+
+#[derive(Subcommand)]
+pub enum Sim {
+    /// Replace the board with a new one, and drop its shadows
+    Reset,
+    /// Return the chips to their power-on values. The shadows are not told
+    PowerCycle,
+    /// Connect or disconnect the input signal
+    Signal {
+        #[arg(ignore_case = true)]
+        state: Switch,
+    },
+    /// Show what the chips really hold
+    Show,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Switch {
+    On,
+    Off,
+}
+
+impl Sim {
+    pub fn prepare(self, context: &Context) -> Result<Work> {
+        let unit = match context.session.bus(context.options)? {
+            Some(Spec::Sim(unit)) => *unit,
+            _ if context.options.bus.is_some() => {
+                return Err(Kind::Usage
+                    .error("`sim` controls a simulated board; use --bus sim or --bus sim:UNIT"));
+            }
+            _ => 0,
+        };
+        Work::plain(move |session| {
+            let (console, is_dry_run) = (session.console.clone(), session.options.dry_run);
+            let Connection {
+                station,
+                hardware: Hardware::Simulated(simulator),
+                ..
+            } = session.connection_to(Some(Spec::Sim(unit)))?
+            else {
+                return Ok(());
+            };
+            let mut board = simulator.0.borrow_mut();
+            if !matches!(self, Self::Show) {
+                station.take_turn()?;
+            }
+            let done = match self {
+                Self::Show => return show(&console, &board, &station.label),
+                _ if is_dry_run => return Ok(()),
+                Self::Reset => board
+                    .reset()
+                    .and_then(|()| station.forget_all())
+                    .map(|()| "reset")?,
+                Self::PowerCycle => board.power_cycle().map(|()| "power-cycled")?,
+                Self::Signal { state } => board.set_signal(state == Switch::On).map(|()| {
+                    if state == Switch::On {
+                        "signal on"
+                    } else {
+                        "signal off"
+                    }
+                })?,
+            };
+            if console.confirms() {
+                let bus = &station.label;
+                console.either(
+                    || json!({ "bus": bus, "simulated": true, "done": done }),
+                    || console.line(&format!("{bus} (simulated): {done}")),
+                );
+            }
+            Ok(())
+        })
+    }
+}
+
+fn show(console: &Console, board: &Board, bus: &str) -> Result<()> {
+    let contents = board.contents()?;
+    if console.is_json() {
+        let chips = contents.parts.iter().map(|(address, part)| {
+            let best: Map<_, Value> = board
+                .best_codes(part)
+                .into_iter()
+                .map(|(field, code)| (crate::text::names::json_key(field), code.into()))
+                .collect();
+            json!({ "chip": part.chip, "address": address, "registers": part.registers, "best_codes": best })
+        });
+        console.json(&json!({ "bus": bus, "simulated": true, "signal": contents.has_signal, "chips": chips.collect::<Vec<_>>() }));
+        return Ok(());
+    }
+    console.line(&format!(
+        "{bus} (simulated), signal {}",
+        if contents.has_signal { "on" } else { "off" }
+    ));
+    let rows = contents.parts.iter().map(|(address, part)| {
+        let line = |(row, bytes): (usize, &[u8])| {
+            format!(
+                "{:02X}:{}",
+                16 * row,
+                bytes
+                    .iter()
+                    .map(|byte| format!(" {byte:02X}"))
+                    .collect::<String>()
+            )
+        };
+        let best = board
+            .best_codes(part)
+            .into_iter()
+            .map(|(field, code)| format!("best {field}: {code}"));
+        let lines: Vec<String> = part
+            .registers
+            .chunks(16)
+            .enumerate()
+            .map(line)
+            .chain(best)
+            .collect();
+        [
+            part.chip.clone(),
+            address.map_or("3-wire".to_owned(), |address| format!("{address:#04x}")),
+            lines.join("\n"),
+        ]
+    });
+    console.table(["chip", "address", "registers"], rows);
+    Ok(())
+}

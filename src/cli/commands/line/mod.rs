@@ -1,0 +1,4 @@
+//! The factory line: scripts and reports.
+
+pub mod report;
+pub mod run;

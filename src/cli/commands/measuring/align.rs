@@ -1,0 +1,164 @@
+//! `align`.
+
+use std::time::Duration;
+
+use clap::Args;
+use serde_json::json;
+
+use crate::chip::ChipSpec;
+use crate::cli::commands::measuring::first_writes::FirstWrites;
+use crate::cli::commands::measuring::results;
+use crate::cli::commands::registers::set;
+use crate::cli::shared::job::{Context, RecordedAs, Work};
+use crate::cli::shared::recording::{RecordOptions, recording};
+use crate::error::{Result, usage};
+use crate::procedure::{Alignment, Overrides, Verdict};
+use crate::profile::Procedure;
+use crate::record::Planned;
+use crate::text::{figure, names};
+
+#[derive(Args)]
+pub struct Align {
+    /// Procedures, run in this order until one does not pass. Any FIELD=VALUE among them is written first
+    #[arg(value_name = "NAME")]
+    words: Vec<String>,
+
+    /// Write the standard conditions first, as `init` does
+    #[arg(long)]
+    init: bool,
+
+    /// Aim for this figure in place of the procedure's own, such as 2.4V
+    #[arg(long, value_name = "FIGURE", allow_hyphen_values = true)]
+    target: Option<String>,
+
+    /// Pass within this much of the target, such as 100mV
+    #[arg(long, value_name = "FIGURE")]
+    tolerance: Option<String>,
+
+    /// How long a lock or a trimmed reading is waited for when nobody is at the terminal [default: 1s]
+    #[arg(long, value_name = "TIME", value_parser = figure::duration)]
+    wait: Option<Duration>,
+
+    #[command(flatten)]
+    record: RecordOptions,
+}
+
+impl Align {
+    pub fn prepare(self, chip_spec: ChipSpec, context: &Context) -> Result<Work> {
+        let profile = chip_spec.profile.clone();
+        let test_plan = profile.test_plan()?;
+        let (settings, words): (Vec<String>, Vec<String>) =
+            self.words.into_iter().partition(|word| word.contains('='));
+        let has_aim = self.target.is_some() || self.tolerance.is_some();
+        if words.is_empty()
+            && (self.init || has_aim || self.record.is_given() || !settings.is_empty())
+        {
+            let known = names::list(
+                test_plan.procedures.iter().map(|procedure| &procedure.name),
+                "or",
+            );
+            return Err(usage(format!("name a procedure to run: {known}")));
+        }
+        if words.is_empty() {
+            return list(chip_spec);
+        }
+        if has_aim && words.len() > 1 {
+            return Err(usage(
+                "--target and --tolerance are for one procedure; run each on its own".to_owned(),
+            ));
+        }
+        context.session.named_meter(context.options)?;
+        let overrides = Overrides {
+            target: self.target,
+            tolerance: self.tolerance,
+            wait: self.wait,
+        };
+        let alignments: Vec<Alignment> = words
+            .iter()
+            .map(|word| Alignment::new(test_plan.procedure(word).map_err(usage)?, &overrides))
+            .collect::<Result<_>>()?;
+        let first_writes = FirstWrites {
+            init: self.init,
+            settings: set::settings(&profile, &settings)?,
+        };
+
+        let planned: Vec<Planned> = alignments
+            .iter()
+            .map(|alignment| Planned::new(&profile.name, "align", &alignment.name))
+            .collect();
+        Work::judging(RecordedAs::own(&planned, &self.record), move |session| {
+            recording(session, self.record, &planned, |session| {
+                let console = session.console.clone();
+                Ok(results::measuring(
+                    session,
+                    &chip_spec,
+                    "align",
+                    &planned,
+                    |metered, reporter| {
+                        let first = first_writes.rehearsed(&metered.chip)?;
+                        alignments
+                            .iter()
+                            .try_for_each(|alignment| alignment.prepare(metered, &first))?;
+                        first_writes.write(&mut metered.chip)?;
+                        for (index, alignment) in alignments.iter().enumerate() {
+                            let (outcome, ended) = alignment.run(metered);
+                            let has_failed = outcome.verdict == Verdict::Fail;
+                            ended.and(reporter.report(outcome))?;
+                            let rest: Vec<&str> = alignments[index + 1..]
+                                .iter()
+                                .map(|later| later.name.as_str())
+                                .collect();
+                            if has_failed && !rest.is_empty() {
+                                console.note(&format!(
+                                    "not run, since {} did not pass: {}",
+                                    alignment.name,
+                                    rest.join(", ")
+                                ));
+                                break;
+                            }
+                        }
+                        Ok(())
+                    },
+                )?)
+            })
+        })
+    }
+}
+
+/// Where a procedure is measured, in a few words.
+pub fn places(procedure: &Procedure) -> String {
+    let places: indexmap::IndexSet<String> = procedure
+        .steps
+        .iter()
+        .filter_map(|step| Some(step.action.gauge()?.point.place()))
+        .collect();
+    if places.is_empty() {
+        "status".to_owned()
+    } else {
+        places.into_iter().collect::<Vec<_>>().join(", ")
+    }
+}
+
+fn list(chip_spec: ChipSpec) -> Result<Work> {
+    Work::plain(move |session| {
+        let (console, profile) = (&session.console, &chip_spec.profile);
+        let procedures = &profile.test_plan()?.procedures;
+        if console.is_json() {
+            procedures.iter().for_each(|procedure| {
+                console.json(&json!({ "chip": profile.name, "procedure": procedure.name, "about": procedure.about }))
+            });
+        } else {
+            console.table(
+                ["procedure", "reads", "about"],
+                procedures.iter().map(|procedure| {
+                    [
+                        procedure.name.clone(),
+                        places(procedure),
+                        procedure.about.clone(),
+                    ]
+                }),
+            );
+        }
+        Ok(())
+    })
+}

@@ -1,0 +1,208 @@
+//! Prints the outcomes of procedures and checks as they come.
+
+use crate::chip::ChipSpec;
+use crate::cli::output::console::{Colour, Console};
+use crate::cli::output::view::{Place, counted};
+use crate::cli::shared::job::Done;
+use crate::cli::shared::recording::{Recording, file, serial_of, subject};
+use crate::cli::shared::session::Session;
+use crate::error::{Kind, Result};
+use crate::procedure::{Measurement, MeteredChip, Outcome, Verdict};
+use crate::record::{Planned, Subject};
+use crate::text::figure;
+
+/// Takes each outcome of one command as it comes.
+pub struct Reporter<'a> {
+    console: &'a Console,
+    recordings: Vec<Recording>,
+    subject: Subject,
+    planned: &'a [Planned],
+    is_dry_run: bool,
+    verdicts: Vec<Verdict>,
+}
+
+impl Reporter<'_> {
+    pub fn report(&mut self, outcome: Outcome) -> Result<()> {
+        self.verdicts.push(outcome.verdict);
+        let filed = if self.is_dry_run {
+            Ok(())
+        } else {
+            file(&mut self.recordings, &self.subject, &outcome)
+        };
+        // An aborted one is told by its error.
+        if outcome.verdict != Verdict::Aborted {
+            self.print(&outcome);
+        }
+        filed
+    }
+
+    fn print(&self, outcome: &Outcome) {
+        let Subject {
+            chip,
+            address,
+            bus,
+            is_simulated,
+            ..
+        } = &self.subject;
+        let place = Place {
+            chip,
+            address: *address,
+            bus: bus.as_deref(),
+            adapter: None,
+            is_simulated: *is_simulated,
+        };
+        if !self.console.confirms() {
+            if outcome.verdict == Verdict::Fail {
+                self.console.failure(&format!(
+                    "{}: {}",
+                    outcome.name,
+                    outcome.message.as_deref().unwrap_or("")
+                ));
+            }
+        } else if self.console.is_json() {
+            let mut json = place.json(outcome.json());
+            json["serial"] = serial_of(&self.recordings).into();
+            self.console.json(&json);
+        } else {
+            let colour = match outcome.verdict {
+                Verdict::Pass => Colour::Green,
+                Verdict::Fail => Colour::Red,
+                _ => Colour::Yellow,
+            };
+            let simulated = if *is_simulated { " (simulated)" } else { "" };
+            let name = format!(
+                "{:<1$}  ",
+                outcome.name,
+                self.planned
+                    .iter()
+                    .map(|test| test.procedure.len())
+                    .max()
+                    .unwrap_or(0)
+            );
+            self.console.line_with(
+                &name,
+                outcome.verdict.name(),
+                colour,
+                &format!("  {}{simulated}", detail(outcome)),
+            );
+        }
+        self.console.flush();
+    }
+}
+
+fn detail(outcome: &Outcome) -> String {
+    if let Some(message) = &outcome.message {
+        return message.clone();
+    }
+    let figure = |measurement: &Measurement| {
+        let Measurement {
+            name,
+            measured,
+            unit,
+            ..
+        } = measurement;
+        let subject = match outcome.codes.get(name) {
+            Some(code) => format!("{name} = {code} gives "),
+            None if *name == outcome.name => String::new(),
+            None => format!("{name}: "),
+        };
+        let limits = Some(measurement.window().show(unit))
+            .filter(|limits| !limits.is_empty())
+            .map(|limits| format!(" [{limits}]"));
+        format!(
+            "{subject}{}{}",
+            figure::show(*measured, unit),
+            limits.unwrap_or_default()
+        )
+    };
+    let unmeasured = outcome.codes.iter().filter(|(field, _)| {
+        outcome
+            .measurements
+            .iter()
+            .all(|measurement| measurement.name != **field)
+    });
+    let last_status = outcome
+        .readings
+        .last()
+        .and_then(|reading| reading.status.as_ref())
+        .into_iter()
+        .flatten();
+    let parts = outcome
+        .measurements
+        .iter()
+        .map(figure)
+        .chain(unmeasured.map(|(field, code)| format!("{field} = {code}")));
+    parts
+        .chain(
+            last_status.map(|(name, meaning)| format!("{} is {meaning}", name.replace('_', "-"))),
+        )
+        .collect::<Vec<_>>()
+        .join(", ")
+}
+
+/// Runs procedures or checks. A bench that fails between two of them still leaves a record.
+pub fn measuring(
+    session: &mut Session,
+    chip_spec: &ChipSpec,
+    kind: &'static str,
+    planned: &[Planned],
+    work: impl FnOnce(&mut MeteredChip, &mut Reporter) -> Result<()>,
+) -> Result<Done> {
+    let console = session.console.clone();
+    let connected = session.connection().map(drop);
+    let recordings = std::mem::take(&mut session.recordings);
+    let mut reporter = Reporter {
+        console: &console,
+        recordings,
+        subject: subject(session.place(chip_spec)),
+        planned,
+        is_dry_run: session.options.dry_run,
+        verdicts: Vec::new(),
+    };
+
+    let worked = connected.and_then(|()| work(&mut session.metered(chip_spec)?, &mut reporter));
+    if let Err(error) = &worked
+        && reporter.verdicts.last() != Some(&Verdict::Aborted)
+        && error.kind.exit_code() != Kind::Usage.exit_code()
+        && let Some(next) = planned.get(reporter.verdicts.len()).or(planned.last())
+    {
+        // The error that is on its way out matters more than one from filing it.
+        let _ = reporter.report(
+            Outcome::new(kind, &next.procedure).ended(Verdict::Aborted, error.message.clone()),
+        );
+    }
+    session.recordings = reporter.recordings;
+    worked?;
+    if session.options.dry_run {
+        Ok(Done::Passed)
+    } else {
+        conclusion(&console, &reporter.verdicts)
+    }
+}
+
+fn conclusion(console: &Console, verdicts: &[Verdict]) -> Result<Done> {
+    let count = |wanted| {
+        verdicts
+            .iter()
+            .filter(|verdict| **verdict == wanted)
+            .count() as u64
+    };
+    let (failed, unmeasured) = (count(Verdict::Fail), count(Verdict::NotMeasured));
+    if verdicts.len() > 3 {
+        console.note(&format!(
+            "{} passed, {failed} failed, {unmeasured} not measured, {} skipped",
+            count(Verdict::Pass),
+            count(Verdict::Skipped)
+        ));
+    }
+    match (failed, unmeasured, count(Verdict::Pass)) {
+        (1.., _, _) => Ok(Done::Failed),
+        (0, 1.., _) => Err(Kind::Meter.error(format!(
+            "{} could not be measured, and so did not pass; use a meter that can take them",
+            counted(unmeasured, "check")
+        ))),
+        (0, 0, 0) => Err(Kind::Guard
+            .error("every check was skipped; add --force to run them on an evaluation board")),
+        _ => Ok(Done::Passed),
+    }
+}

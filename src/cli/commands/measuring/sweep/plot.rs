@@ -1,0 +1,163 @@
+//! A sweep's readings as bars in a terminal, as CSV and as SVG.
+
+use std::fmt::Write;
+
+use crate::cli::output::console::Console;
+use crate::cli::output::view::{self, Place};
+use crate::profile::{Code, Field, Point};
+use crate::text::figure;
+use crate::text::markup::{Cell, csv_row, escaped};
+
+pub struct Curve<'a> {
+    pub field: &'a Field,
+    pub point: &'a Point,
+    pub place: Place<'a>,
+    pub points: &'a [(Code, f64)],
+}
+
+/// The least and the most of some values, moved apart if they are the same.
+fn span(values: impl Iterator<Item = f64> + Clone) -> (f64, f64) {
+    let (least, most) = (
+        values.clone().fold(f64::INFINITY, f64::min),
+        values.fold(f64::NEG_INFINITY, f64::max),
+    );
+    let margin = if least < most {
+        0.0
+    } else {
+        (least.abs() / 100.0).max(1e-9)
+    };
+    (least - margin, most + margin)
+}
+
+/// Round values within a span, about five of them and no closer than `finest`.
+fn ticks((least, most): (f64, f64), finest: f64) -> impl Iterator<Item = f64> {
+    let decade = 10f64.powi(figure::decade((most - least) / 6.0));
+    let step = [1.0, 2.0, 5.0]
+        .map(|factor| factor * decade)
+        .into_iter()
+        .find(|step| (most - least) / step <= 7.0)
+        .unwrap_or(10.0 * decade)
+        .max(finest);
+    ((least / step).ceil() as i64..=(most / step).floor() as i64)
+        .take(12)
+        .map(move |index| index as f64 * step)
+}
+
+impl Curve<'_> {
+    fn title(&self) -> String {
+        format!(
+            "{} against {} at {}, {}",
+            self.field.name,
+            self.point.quantity.name(),
+            self.point.place(),
+            self.place
+        )
+    }
+
+    fn show(&self, value: f64) -> String {
+        figure::show(value, self.point.quantity.unit())
+    }
+
+    fn values(&self) -> (f64, f64) {
+        span(self.points.iter().map(|(_, value)| *value))
+    }
+
+    pub fn draw(&self, console: &Console) {
+        const WIDTH: f64 = 44.0;
+        let (least, most) = self.values();
+        let row = |(code, value): &(Code, f64)| {
+            [
+                view::value_and_code(self.field, *code),
+                self.show(*value),
+                view::bar(0.125 + WIDTH * (value - least) / (most - least)),
+            ]
+        };
+        console.line(&self.title());
+        console.table(["value", "reading", ""], self.points.iter().map(row));
+    }
+
+    pub fn csv(&self) -> String {
+        let header = csv_row(
+            &[
+                "code",
+                "reading",
+                "unit",
+                "field",
+                "value",
+                "pin",
+                "simulated",
+            ]
+            .map(Cell::Text),
+        );
+        let simulated = self.place.is_simulated.to_string();
+        self.points.iter().fold(header, |csv, (code, reading)| {
+            let (unit, value) = (self.point.quantity.unit(), self.field.show(*code));
+            let texts =
+                [unit, &self.field.name, &value, &self.point.pin, &simulated].map(Cell::Text);
+            csv + &csv_row(
+                &[
+                    Cell::Number(Some(f64::from(*code))),
+                    Cell::Number(Some(*reading)),
+                ]
+                .into_iter()
+                .chain(texts)
+                .collect::<Vec<_>>(),
+            )
+        })
+    }
+
+    pub fn svg(&self) -> String {
+        const LEFT: f64 = 100.0;
+        const RIGHT: f64 = 780.0;
+        const TOP: f64 = 50.0;
+        const BOTTOM: f64 = 430.0;
+        let (codes, values) = (
+            span(self.points.iter().map(|(code, _)| f64::from(*code))),
+            self.values(),
+        );
+        let x = |code: f64| LEFT + (RIGHT - LEFT) * (code - codes.0) / (codes.1 - codes.0);
+        let y = |value: f64| BOTTOM - (BOTTOM - TOP) * (value - values.0) / (values.1 - values.0);
+        let (title, middle) = (escaped(&self.title()), LEFT.midpoint(RIGHT));
+
+        let mut svg = format!(
+            "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"800\" height=\"490\" viewBox=\"0 0 800 490\" font-family=\"sans-serif\" font-size=\"13\">\n\
+             <title>{title}</title>\n<rect width=\"800\" height=\"490\" fill=\"white\"/>\n\
+             <text x=\"400\" y=\"26\" text-anchor=\"middle\" font-size=\"15\">{title}</text>\n\
+             <text x=\"{middle}\" y=\"476\" text-anchor=\"middle\">{} (code)</text>\n",
+            escaped(&self.field.name)
+        );
+        for (code, x) in ticks(codes, 1.0).map(|code| (code, x(code))) {
+            let _ = writeln!(
+                svg,
+                r##"<path d="M{x:.1} {TOP}V{BOTTOM}" stroke="#ddd"/><text x="{x:.1}" y="450" text-anchor="middle">{code}</text>"##
+            );
+        }
+        for (label, y) in ticks(values, 0.0).map(|value| (escaped(&self.show(value)), y(value))) {
+            let _ = writeln!(
+                svg,
+                r##"<path d="M{LEFT} {y:.1}H{RIGHT}" stroke="#ddd"/><text x="92" y="{y:.1}" dy="4" text-anchor="end">{label}</text>"##
+            );
+        }
+        let places: Vec<(f64, f64)> = self
+            .points
+            .iter()
+            .map(|(code, value)| (x(f64::from(*code)), y(*value)))
+            .collect();
+        let line: Vec<String> = places
+            .iter()
+            .map(|(x, y)| format!("{x:.1},{y:.1}"))
+            .collect();
+        let _ = writeln!(
+            svg,
+            r##"<polyline points="{}" fill="none" stroke="#1f5fa8" stroke-width="1.5"/>"##,
+            line.join(" ")
+        );
+        for (x, y) in places {
+            let _ = writeln!(
+                svg,
+                r##"<circle cx="{x:.1}" cy="{y:.1}" r="2" fill="#1f5fa8"/>"##
+            );
+        }
+        svg + "</svg>\n"
+    }
+}

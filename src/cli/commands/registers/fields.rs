@@ -1,0 +1,200 @@
+//! `fields`: the register map.
+
+use clap::Args;
+use indexmap::IndexMap;
+use serde_json::{Map, Value, json};
+
+use crate::chip::ChipSpec;
+use crate::cli::output::console::Console;
+use crate::cli::output::view::value_and_code;
+use crate::cli::shared::job::Work;
+use crate::error::{Result, usage};
+use crate::profile::{Field, Profile, StatusItem};
+use crate::text::names::json_key;
+
+#[derive(Args)]
+pub struct Fields {
+    /// A field to show in full
+    name: Option<String>,
+}
+
+impl Fields {
+    pub fn prepare(self, chip_spec: ChipSpec) -> Result<Work> {
+        let profile = chip_spec.profile;
+        let one = self
+            .name
+            .map(|name| profile.field(&name).cloned())
+            .transpose()
+            .map_err(usage)?;
+        Work::plain(move |session| {
+            let console = &session.console;
+            match &one {
+                Some(field) => console.either(
+                    || json(&profile, std::slice::from_ref(field), &[]),
+                    || in_full(console, &profile, field),
+                ),
+                None => console.either(
+                    || json(&profile, &profile.fields, &profile.status),
+                    || map(console, &profile),
+                ),
+            }
+            Ok(())
+        })
+    }
+}
+
+fn power_on(profile: &Profile, field: &Field) -> u16 {
+    field.bits.read(|register| profile.power_on(register))
+}
+
+fn json(profile: &Profile, fields: &[Field], status: &[StatusItem]) -> Value {
+    let initial = profile.initial();
+    let field = |field: &Field| {
+        let values: Vec<Value> = field
+            .values
+            .iter()
+            .map(|(code, name)| json!({ "code": code, "name": name }))
+            .collect();
+        let entry = json!({
+            "name": field.name,
+            "about": field.about,
+            "group": field.group,
+            "aliases": field.aliases,
+            "bits": field.bits.to_string(),
+            "min": field.min,
+            "max": field.max,
+            "forbidden": field.forbidden,
+            "values": values,
+            "unit": field.scale.as_ref().map(|scale| &scale.unit),
+            "power_on": power_on(profile, field),
+            "init": initial.code(&field.bits),
+            "marks": field.marks().into_iter().collect::<IndexMap<_, _>>(),
+        });
+        (json_key(&field.name), entry)
+    };
+    let item = |item: &StatusItem| {
+        let entry = json!({ "name": item.name, "about": item.about, "bits": item.bits.to_string(), "values": item.choices(), "inferred": item.inferred });
+        (json_key(&item.name), entry)
+    };
+    json!({ "chip": profile.name, "fields": fields.iter().map(field).collect::<Map<_, _>>(), "status": status.iter().map(item).collect::<Map<_, _>>() })
+}
+
+pub fn mark_names(field: &Field) -> String {
+    field
+        .marks()
+        .iter()
+        .map(|(mark, _)| *mark)
+        .collect::<Vec<_>>()
+        .join(" ")
+}
+
+/// Each reason for a mark once, as the mark, the names that have it, and the reason.
+pub fn reasons(profile: &Profile) -> Vec<[String; 3]> {
+    let of_fields = profile.fields.iter().flat_map(|field| {
+        field
+            .marks()
+            .into_iter()
+            .map(|mark| (mark, field.name.clone()))
+    });
+    let of_status = profile.status.iter().filter_map(|item| {
+        Some((
+            ("inferred", item.inferred.as_deref()?),
+            format!("{} (status)", item.name),
+        ))
+    });
+    let mut grouped = IndexMap::<_, Vec<String>>::new();
+    of_fields
+        .chain(of_status)
+        .for_each(|(mark, name)| grouped.entry(mark).or_default().push(name));
+    grouped.sort_by(|a, _, b, _| a.0.cmp(b.0));
+    grouped
+        .into_iter()
+        .map(|((mark, reason), names)| [mark.to_owned(), names.join(", "), reason.to_owned()])
+        .collect()
+}
+
+fn map(console: &Console, profile: &Profile) {
+    console.line(&format!("{}\n", profile.about));
+    let row = |field: &Field| {
+        [
+            field.name.clone(),
+            field.bits.to_string(),
+            field.choices(),
+            mark_names(field),
+            field.about.clone(),
+        ]
+    };
+    console.table(
+        ["field", "bits", "values", "marks", "about"],
+        profile
+            .groups()
+            .into_iter()
+            .flat_map(|(_, fields)| fields)
+            .map(row),
+    );
+    if !profile.status.is_empty() {
+        console.line("");
+        let row = |item: &StatusItem| {
+            [
+                item.name.clone(),
+                item.bits.to_string(),
+                item.choices().join(", "),
+                item.about.clone(),
+            ]
+        };
+        console.table(
+            ["status", "bits", "reads as", "about"],
+            profile.status.iter().map(row),
+        );
+    }
+    profile
+        .notes
+        .iter()
+        .for_each(|note| console.line(&format!("\n{note}")));
+    for [mark, names, reason] in reasons(profile) {
+        console.line(&format!("\n{mark}: {names}\n  {reason}"));
+    }
+}
+
+fn in_full(console: &Console, profile: &Profile, field: &Field) {
+    let named = field
+        .values
+        .iter()
+        .map(|(code, name)| format!("{code} = {name}"))
+        .collect::<Vec<_>>()
+        .join(", ");
+    let rows = [
+        ("field", field.name.clone()),
+        ("about", field.about.clone()),
+        ("also called", field.aliases.join(", ")),
+        ("group", field.group.clone()),
+        ("bits", field.bits.to_string()),
+        ("takes", field.choices()),
+        ("codes", named),
+        ("power-on", value_and_code(field, power_on(profile, field))),
+        (
+            "init",
+            profile
+                .initial()
+                .code(&field.bits)
+                .map_or(String::new(), |code| value_and_code(field, code)),
+        ),
+        (
+            "measured",
+            field.point.as_ref().map_or(String::new(), |point| {
+                format!("{} at {}", point.quantity.name(), point.place())
+            }),
+        ),
+    ];
+    let rows = rows.into_iter().chain(
+        field
+            .marks()
+            .into_iter()
+            .map(|(mark, reason)| (mark, reason.to_owned())),
+    );
+    console.table(
+        ["", ""],
+        rows.filter(|(_, text)| !text.is_empty())
+            .map(|(label, text)| [label.to_owned(), text]),
+    );
+}

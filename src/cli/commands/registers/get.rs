@@ -1,0 +1,109 @@
+//! `get` and `dump`. Both show the shadow, and neither touches the bus.
+
+use clap::Args;
+use serde_json::json;
+
+use crate::chip::{ChipSpec, Listener, Shadow, Source};
+use crate::cli::output::view;
+use crate::cli::shared::job::Work;
+use crate::cli::shared::session::Session;
+use crate::error::{Result, usage};
+use crate::profile::{Field, Register};
+
+#[derive(Args)]
+pub struct Get {
+    #[arg(required = true, value_name = "FIELD")]
+    fields: Vec<String>,
+}
+
+impl Get {
+    pub fn prepare(self, chip_spec: ChipSpec) -> Result<Work> {
+        let fields: Vec<Field> = self
+            .fields
+            .iter()
+            .map(|name| chip_spec.profile.field(name).cloned())
+            .collect::<Result<_, _>>()
+            .map_err(usage)?;
+        Work::plain(move |session| {
+            let (shadow, profile) = (session.shadow(&chip_spec)?, &chip_spec.profile);
+            let (console, place) = (&session.console, session.place(&chip_spec));
+            match &fields[..] {
+                _ if console.is_json() => console.json(
+                    &place.json(json!({ "fields": view::shadow_json(profile, &shadow, &fields) })),
+                ),
+                [field] => {
+                    // The bare code has no room for these.
+                    match shadow.source_of(&field.bits) {
+                        Source::Written => {}
+                        Source::Assumed => console.warn(&format!(
+                            "{} is assumed from power-on, and was never written",
+                            field.name
+                        )),
+                        Source::Unsure => console.alert(&format!(
+                            "{} is unsure; `tvchip {} restore` settles it",
+                            field.name, profile.name
+                        )),
+                    }
+                    if place.is_simulated {
+                        console.note(&format!("from the shadow of {place}"));
+                    }
+                    console.line(&shadow.code(profile, &field.bits).to_string());
+                }
+                _ => table(session, &chip_spec, &shadow, &fields),
+            }
+            Ok(())
+        })
+    }
+}
+
+pub fn dump(chip_spec: ChipSpec) -> Result<Work> {
+    Work::plain(move |session| {
+        let (shadow, profile) = (session.shadow(&chip_spec)?, &chip_spec.profile);
+        let json = || {
+            let mut registers = profile.registers.clone();
+            registers.sort_by_key(|register| register.number);
+            let registers = registers.iter().map(|register| {
+                let (byte, source) = (shadow.byte(profile, register.number), shadow.source(register.number));
+                let Register { number, unnamed, .. } = *register;
+let mut entry = json!({ "register": number, "value": byte, "unnamed": byte & unnamed, "source": source.name() });
+if shadow.is_held(number) {
+entry["put_back"] = json!({ "value": shadow.settled_byte(profile, number), "source": shadow.settled_source(number).name() });
+}
+entry
+            });
+            let fields = view::shadow_json(profile, &shadow, &profile.fields);
+            session
+                .place(&chip_spec)
+                .json(json!({ "fields": fields, "registers": registers.collect::<Vec<_>>() }))
+        };
+        session.console.either(json, || {
+            table(session, &chip_spec, &shadow, &profile.fields)
+        });
+        Ok(())
+    })
+}
+
+fn table(session: &Session, chip_spec: &ChipSpec, shadow: &Shadow, fields: &[Field]) {
+    let profile = &chip_spec.profile;
+    let row = |field: &Field| {
+        let (code, source) = (
+            shadow.code(profile, &field.bits),
+            view::source_word(profile, shadow.source_of(&field.bits)),
+        );
+        [
+            field.name.clone(),
+            field.show(code),
+            format!("{code} ({code:#04x})"),
+            field.bits.to_string(),
+            source.to_owned(),
+        ]
+    };
+    session.console.line(&format!(
+        "Shadow of {}; the chip cannot be read back",
+        session.place(chip_spec)
+    ));
+    session.console.table(
+        ["field", "value", "code", "bits", "source"],
+        fields.iter().map(row),
+    );
+}

@@ -1,0 +1,82 @@
+//! `write` and `read`.
+
+use clap::Args;
+use serde_json::json;
+
+use crate::chip::ChipSpec;
+use crate::cli::commands::registers::set;
+use crate::cli::output::view;
+use crate::cli::shared::job::Work;
+use crate::error::{Result, usage};
+use crate::profile::{Patch, Profile, number};
+
+#[derive(Args)]
+pub struct Write {
+    /// Its number, such as 0x0a or 0Ah
+    register: String,
+
+    /// For that register and the ones after it
+    #[arg(required = true, value_name = "BYTE")]
+    bytes: Vec<String>,
+}
+
+/// Bytes for consecutive registers, all of which the chip must have.
+pub fn consecutive(profile: &Profile, first: &str, bytes: &[String]) -> Result<Patch> {
+    let (typed, first) = (first, number::byte(first).map_err(usage)?);
+    // Maps and datasheets print register numbers in bare hex.
+    let as_hex = u8::from_str_radix(typed, 16)
+        .ok()
+        .filter(|hex| *hex != first && profile.register(*hex).is_ok());
+    if let Some(hex) = as_hex {
+        return Err(usage(format!(
+            "register {typed} could be hex or decimal; write {hex:#04x} or {first:#04x}"
+        )));
+    }
+    let pair = |(offset, byte): (usize, &String)| {
+        let register = u8::try_from(usize::from(first) + offset)
+            .map_err(|_| "there is no register after 0xff; give fewer bytes".to_owned())?;
+        Ok((profile.register(register)?.number, number::byte(byte)?))
+    };
+    bytes
+        .iter()
+        .enumerate()
+        .map(pair)
+        .collect::<Result<Vec<_>, String>>()
+        .map(Patch::of_bytes)
+        .map_err(usage)
+}
+
+impl Write {
+    pub fn prepare(self, chip_spec: ChipSpec) -> Result<Work> {
+        let patch = consecutive(&chip_spec.profile, &self.register, &self.bytes)?;
+        set::write(chip_spec, patch)
+    }
+}
+
+pub fn require_status(profile: &Profile) -> Result<()> {
+    if profile.status_length == 0 {
+        return Err(usage(format!(
+            "{} has no status bytes, and is never read; `dump` shows what was written to it",
+            profile.name
+        )));
+    }
+    Ok(())
+}
+
+pub fn read(chip_spec: ChipSpec) -> Result<Work> {
+    require_status(&chip_spec.profile)?;
+    Work::plain(move |session| {
+        let Some(bytes) = session.chip(&chip_spec)?.status()? else {
+            return Ok(());
+        };
+        let (console, place) = (&session.console, session.place(&chip_spec));
+        if place.is_simulated && !console.is_json() {
+            console.note(&format!("read from {place}"));
+        }
+        console.either(
+            || place.json(json!({ "raw": bytes })),
+            || console.line(&view::hex_bytes(&bytes)),
+        );
+        Ok(())
+    })
+}

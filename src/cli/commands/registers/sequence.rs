@@ -1,0 +1,33 @@
+//! The verbs that a profile adds, such as `wake`.
+
+use clap::Args;
+
+use crate::chip::{Basis, ChipSpec};
+use crate::cli::commands::registers::set;
+use crate::cli::output::view;
+use crate::cli::shared::job::Work;
+use crate::error::Result;
+use crate::profile::Sequence;
+use crate::system::interrupt;
+
+#[derive(Args)]
+pub struct Overrides {
+    /// Settings to write with it, in place of its own
+    #[arg(value_name = "FIELD=VALUE")]
+    settings: Vec<String>,
+}
+
+impl Overrides {
+    pub fn prepare(self, sequence: Sequence, chip_spec: ChipSpec) -> Result<Work> {
+        let overrides = set::settings(&chip_spec.profile, &self.settings)?;
+        Work::plain(move |session| {
+            let mut chip = session.chip(&chip_spec)?;
+            let patch = chip.sequence_patch(&sequence, &overrides);
+            chip.change(&patch, Basis::Stated)?;
+            if !chip.is_dry_run() {
+                interrupt::sleep(sequence.wait)?;
+            }
+            view::confirm(session, &chip_spec, &patch)
+        })
+    }
+}

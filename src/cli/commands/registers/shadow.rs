@@ -1,0 +1,55 @@
+//! `init`, `restore`, `undo` and `forget`: the verbs that act on the shadow as a whole.
+
+use serde_json::json;
+
+use crate::chip::ChipSpec;
+use crate::cli::output::view;
+use crate::cli::shared::job::Work;
+use crate::error::Result;
+use crate::profile::Patch;
+
+pub fn init(chip_spec: ChipSpec) -> Result<Work> {
+    Work::plain(move |session| {
+        session.chip(&chip_spec)?.init()?;
+        view::confirm(session, &chip_spec, &chip_spec.profile.initial())
+    })
+}
+
+pub fn restore(chip_spec: ChipSpec) -> Result<Work> {
+    Work::plain(move |session| {
+        let registers = session.chip(&chip_spec)?.restore()?;
+        if registers.is_empty() && !session.console.is_json() {
+            session.console.note(&format!(
+                "nothing has been written to {}, so there is nothing to restore",
+                session.place(&chip_spec)
+            ));
+            return Ok(());
+        }
+        view::confirm(
+            session,
+            &chip_spec,
+            &Patch::of_bytes(registers.into_iter().map(|register| (register, 0))),
+        )
+    })
+}
+
+pub fn undo(chip_spec: ChipSpec) -> Result<Work> {
+    Work::plain(move |session| {
+        let patch = session.chip(&chip_spec)?.undo()?;
+        view::confirm(session, &chip_spec, &patch)
+    })
+}
+
+pub fn forget(chip_spec: ChipSpec) -> Result<Work> {
+    Work::plain(move |session| {
+        session.station(&chip_spec)?.forget(&chip_spec)?;
+        let (console, place) = (&session.console, session.place(&chip_spec));
+        if console.confirms() {
+            console.either(
+                || place.json(json!({ "forgotten": true })),
+                || console.line(&format!("dropped the shadow of {place}")),
+            );
+        }
+        Ok(())
+    })
+}

@@ -1,0 +1,384 @@
+//! Prints a capture's transfers as they come, and keeps what they have written.
+
+use std::fmt::Write;
+use std::os::fd::OwnedFd;
+use std::rc::Rc;
+use std::time::Duration;
+
+use serde_json::json;
+
+use super::explain::{Explainer, Parts, push_hex};
+use crate::capture::{Chips, Device, Direction, SLOTS, Sink, Transfer, slot};
+use crate::chip::Listener;
+use crate::cli::output::console::Console;
+use crate::cli::output::view::counted;
+use crate::profile::Profile;
+use crate::system::interrupt;
+use crate::text::names;
+
+const MOST_WARNINGS: u64 = 100;
+/// Output goes to the console in pieces of this size, since a call for each line would take most of the time.
+const BATCH: usize = 64 << 10;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Shown {
+    Everything,
+    Changes,
+    Nothing,
+}
+
+struct Seen {
+    address: Option<u8>,
+    device: Device,
+    explainer: Explainer,
+    /// What every line says of the chip.
+    label: String,
+    doubts_bursts: bool,
+}
+
+pub struct Listing<'a> {
+    pub console: &'a Console,
+    pub name: String,
+    pub chips: &'a Chips,
+    /// Even with nobody left to read the listing, a preset needs the whole capture.
+    pub reads_to_the_end: bool,
+    pub damaged_lines: u64,
+    shown: Shown,
+    live: Option<OwnedFd>,
+    seen: Vec<Option<Box<Seen>>>,
+    hidden: u64,
+    parts: Parts,
+    out: String,
+}
+
+pub fn place(address: Option<u8>) -> String {
+    address.map_or_else(|| "3-wire".to_owned(), |address| format!("{address:#04x}"))
+}
+
+/// The name of the one chip that it can be, or of the family that several are of.
+fn common_name(profiles: &[Rc<Profile>]) -> Option<&str> {
+    match profiles {
+        [only] => Some(&only.name),
+        _ => Some(profiles.first()?.family())
+            .filter(|family| profiles.iter().all(|other| other.family() == *family)),
+    }
+}
+
+impl Seen {
+    fn new(address: Option<u8>, profiles: &[Rc<Profile>], is_json: bool) -> Self {
+        let all: Vec<&str> = profiles
+            .iter()
+            .map(|profile| profile.name.as_str())
+            .collect();
+        let label = match (is_json, common_name(profiles)) {
+            (true, name) if all.len() > 1 => {
+                format!(",\"chip\":{},\"candidates\":{}", json!(name), json!(all))
+            }
+            (true, name) => format!(",\"chip\":{}", json!(name)),
+            (false, _) if all.is_empty() => String::new(),
+            (false, name) => format!("  {}", name.map_or_else(|| all.join("/"), str::to_owned)),
+        };
+        let doubts_bursts = profiles.iter().any(|profile| !profile.auto_increment);
+        Self {
+            address,
+            device: Device::new(),
+            explainer: Explainer::new(profiles, is_json),
+            label,
+            doubts_bursts,
+        }
+    }
+}
+
+/// `write!` is several times slower.
+fn push_number(out: &mut String, number: usize) {
+    if number >= 10 {
+        push_number(out, number / 10);
+    }
+    out.push(char::from(b'0' + (number % 10) as u8));
+}
+
+fn push_json(out: &mut String, transfer: &Transfer, label: &str, parts: &Parts) {
+    let is_read = transfer.direction == Direction::Read;
+    match transfer.time {
+        Some(time) => _ = write!(out, "{{\"time\":{time:?},\"address\":"),
+        None => out.push_str("{\"time\":null,\"address\":"),
+    }
+    match transfer.address {
+        Some(address) => push_number(out, address.into()),
+        None => out.push_str("null"),
+    }
+    out.push_str(if is_read {
+        ",\"direction\":\"read\",\"bytes\":["
+    } else {
+        ",\"direction\":\"write\",\"bytes\":["
+    });
+    for (index, byte) in transfer.bytes.iter().enumerate() {
+        if index > 0 {
+            out.push(',');
+        }
+        push_number(out, usize::from(*byte));
+    }
+    out.push_str(match transfer.acked {
+        Some(true) => "],\"acked\":true",
+        Some(false) => "],\"acked\":false",
+        None => "],\"acked\":null",
+    });
+    out.push_str(label);
+    let mut object =
+        |opening, members: &str| out.extend([opening, members.get(1..).unwrap_or(""), "}"]);
+    object(
+        if is_read {
+            ",\"fields\":{},\"status\":{"
+        } else {
+            ",\"fields\":{"
+        },
+        &parts.whole,
+    );
+    for (opening, members) in [
+        (",\"partial\":{", &parts.partial),
+        (",\"unnamed\":{", &parts.unnamed),
+    ] {
+        if !members.is_empty() {
+            object(opening, members);
+        }
+    }
+    for (key, number) in [
+        (",\"length\":", transfer.length),
+        (",\"mask\":", transfer.mask.map(usize::from)),
+    ] {
+        if let Some(number) = number {
+            out.push_str(key);
+            push_number(out, number);
+        }
+    }
+    out.push_str(if transfer.is_cut_short {
+        ",\"cut_short\":true}\n"
+    } else {
+        "}\n"
+    });
+}
+
+fn push_text(out: &mut String, transfer: &Transfer, label: &str, parts: &Parts) {
+    if let Some(time) = transfer.time {
+        let _ = write!(out, "{time:10.6}  ");
+    }
+    match transfer.address {
+        Some(address) => {
+            out.push_str("0x");
+            push_hex(out, address);
+            out.push_str(if transfer.direction == Direction::Read {
+                " read "
+            } else {
+                " write"
+            });
+        }
+        None => out.push_str("word"),
+    }
+    for byte in &transfer.bytes {
+        out.push(' ');
+        push_hex(out, *byte);
+    }
+    if let Some(length) = transfer.length {
+        out.push_str(" (length ");
+        push_number(out, length);
+        out.push(')');
+    }
+    if let Some(mask) = transfer.mask {
+        let _ = write!(out, " (mask {mask:02x})");
+    }
+    match transfer.acked {
+        Some(false) => out.push_str(" (refused)"),
+        _ if transfer.is_cut_short => out.push_str(" (cut short)"),
+        _ if transfer.accepted < transfer.bytes.len() => out.push_str(" (ACK missing)"),
+        _ => {}
+    }
+    out.push_str(label);
+    if let Some(items) = parts.whole.strip_prefix(',') {
+        out.extend([":", items]);
+    }
+    if out.ends_with(' ') {
+        out.pop();
+    }
+    out.push('\n');
+}
+
+impl<'a> Listing<'a> {
+    pub fn new(
+        console: &'a Console,
+        name: &str,
+        chips: &'a Chips,
+        shown: Shown,
+        live: Option<OwnedFd>,
+    ) -> Self {
+        Self {
+            console,
+            name: name.to_owned(),
+            chips,
+            reads_to_the_end: false,
+            damaged_lines: 0,
+            shown,
+            live,
+            seen: (0..SLOTS).map(|_| None).collect(),
+            hidden: 0,
+            parts: Parts::default(),
+            out: String::new(),
+        }
+    }
+
+    pub fn devices(&self) -> impl Iterator<Item = (Option<u8>, &Device)> {
+        self.seen
+            .iter()
+            .flatten()
+            .map(|seen| (seen.address, &seen.device))
+    }
+
+    /// What is printed here is made of numbers and of names that profiles have checked, so it can go out raw.
+    pub fn flush(&mut self) {
+        self.console.raw(&self.out);
+        self.out.clear();
+    }
+
+    pub fn summarise(&self) {
+        for (address, device) in self.devices() {
+            let chip = common_name(self.chips.at(address))
+                .map(|name| format!(" ({name})"))
+                .unwrap_or_default();
+            let (writes, reads) = (
+                counted(device.writes, "write"),
+                counted(device.reads, "read"),
+            );
+            let refused = if device.refused > 0 {
+                format!(", {} refused", device.refused)
+            } else {
+                String::new()
+            };
+            self.console.note(&format!(
+                "{}{chip}: {writes}, {reads}{refused}",
+                place(address)
+            ));
+        }
+        if let Some(chosen) = self.chips.chosen().filter(|_| {
+            !self
+                .devices()
+                .any(|(address, _)| self.chips.is_chosen_at(address))
+        }) {
+            self.console.warn(&format!(
+                "nothing is addressed to {}; check --addr and --address-bits",
+                chosen.name
+            ));
+        }
+        if self.shown == Shown::Changes {
+            self.console
+                .note(&format!("{} hidden", counted(self.hidden, "repeat")));
+        }
+        if self.damaged_lines > MOST_WARNINGS {
+            self.console.alert(&format!(
+                "{} lines were left out in all",
+                self.damaged_lines
+            ));
+        }
+    }
+
+    fn meet(&mut self, address: Option<u8>) -> Box<Seen> {
+        let profiles = self.chips.at(address);
+        if profiles.len() > 1 {
+            let all = names::list(profiles.iter().map(|profile| &profile.name), "or");
+            self.note(&format!(
+                "{} may be {all}, so only what they agree on is explained; choose with --chip",
+                place(address)
+            ));
+        }
+        Box::new(Seen::new(address, profiles, self.console.is_json()))
+    }
+
+    fn show(&mut self, seen: &mut Seen, transfer: &Transfer) {
+        let parts = &mut self.parts;
+        [&mut parts.whole, &mut parts.partial, &mut parts.unnamed]
+            .into_iter()
+            .for_each(String::clear);
+        if transfer.direction == Direction::Read {
+            seen.explainer
+                .status(&transfer.bytes[..transfer.accepted], parts);
+        }
+        for (register, has_changed) in seen.device.written() {
+            if *has_changed || self.shown == Shown::Everything {
+                seen.explainer.register(
+                    &seen.device,
+                    *register,
+                    transfer.mask.unwrap_or(0xFF),
+                    parts,
+                );
+            }
+        }
+        let push = if self.console.is_json() {
+            push_json
+        } else {
+            push_text
+        };
+        push(&mut self.out, transfer, &seen.label, parts);
+        if self.out.len() >= BATCH {
+            self.flush();
+        }
+    }
+}
+
+impl Sink for Listing<'_> {
+    fn transfer(&mut self, transfer: &Transfer) {
+        let slot = slot(transfer.address);
+        let mut seen = self.seen[slot]
+            .take()
+            .unwrap_or_else(|| self.meet(transfer.address));
+        seen.device.apply(transfer);
+        if seen.device.written().len() > 1 && std::mem::take(&mut seen.doubts_bursts) {
+            self.note(&format!(
+                "{}:{}: a burst to {} is taken to fill consecutive registers, which the chip's datasheet does not promise",
+                self.name,
+                transfer.line,
+                place(transfer.address)
+            ));
+        }
+        match self.shown {
+            Shown::Nothing => {}
+            Shown::Changes
+                if !seen
+                    .device
+                    .is_news(transfer, !self.chips.at(transfer.address).is_empty()) =>
+            {
+                self.hidden += 1
+            }
+            _ => self.show(&mut seen, transfer),
+        }
+        self.seen[slot] = Some(seen);
+    }
+
+    fn note(&mut self, message: &str) {
+        self.flush();
+        self.console.note(message);
+    }
+
+    fn warn(&mut self, message: &str) {
+        self.flush();
+        self.console.alert(message);
+    }
+
+    fn damage(&mut self, line: usize, why: &str) {
+        self.damaged_lines += 1;
+        if self.damaged_lines <= MOST_WARNINGS {
+            self.warn(&format!("{}:{line}: left out: {why}", self.name));
+        }
+    }
+
+    fn wants_more(&mut self) -> bool {
+        (self.reads_to_the_end || !self.console.is_closed()) && interrupt::check().is_ok()
+    }
+
+    fn await_input(&mut self, patience: Duration) -> bool {
+        self.flush();
+        self.console.flush();
+        !patience.is_zero()
+            && self
+                .live
+                .as_ref()
+                .is_some_and(|input| interrupt::readable(input, patience).unwrap_or(true))
+    }
+}

@@ -1,0 +1,6 @@
+//! The repair bench: tuning by eye, presets and captures.
+
+pub mod capture;
+pub mod diff;
+pub mod preset;
+pub mod tune;

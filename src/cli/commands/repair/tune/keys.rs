@@ -1,0 +1,183 @@
+//! What each key does in `tune`.
+
+use std::path::Path;
+
+use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
+
+use super::state::{Deed, Mode, Tuner};
+use crate::cli::shared::session::Session;
+use crate::error::{Kind, Result};
+use crate::profile::{Code, Field};
+use crate::text::names;
+
+impl Tuner<'_> {
+    /// Takes all the keys that have come. However many ask for a move, only the last code is sent.
+    pub fn press(&mut self, session: &mut Session, keys: &[KeyEvent]) -> Result<()> {
+        self.message = (String::new(), false);
+        for key in keys {
+            if key.code == KeyCode::Char('c') && key.modifiers.contains(KeyModifiers::CONTROL) {
+                return Err(Kind::Interrupted(libc::SIGINT).error("interrupted by Ctrl-C"));
+            }
+            if key
+                .modifiers
+                .intersects(KeyModifiers::CONTROL | KeyModifiers::ALT)
+            {
+                continue;
+            }
+            match std::mem::replace(&mut self.mode, Mode::Adjusting) {
+                Mode::Adjusting if !self.is_finished => self.adjust(session, key.code),
+                Mode::Adjusting | Mode::Help => {}
+                Mode::Confirming(question, deed) => match key.code {
+                    KeyCode::Char('y' | 'Y') => self.carry_out(session, deed),
+                    KeyCode::Char('n' | 'N' | 'q') | KeyCode::Esc => {}
+                    // The arrow that raised the question may still be held.
+                    _ => self.mode = Mode::Confirming(question, deed),
+                },
+                typing => self.type_into(session, typing, key.code),
+            }
+        }
+        self.send_wanted(session);
+        Ok(())
+    }
+
+    /// The code that a key asks for. A critical field moves one code for each write, whatever the key.
+    fn asked_for(&self, key: KeyCode) -> Option<Code> {
+        let field = self.field();
+        let page = (i64::from(field.max - field.min) + 1) / 16;
+        let steps = match key {
+            KeyCode::Right | KeyCode::Char('l' | '+') => 1,
+            KeyCode::Left | KeyCode::Char('h' | '-') => -1,
+            KeyCode::PageUp => page.max(1),
+            KeyCode::PageDown => -page.max(1),
+            _ => return None,
+        };
+        Some(match field.critical.is_some() || field.gradual {
+            true => field.stepped(self.code(field), steps.signum()),
+            false => field.stepped(self.wanted.unwrap_or(self.code(field)), steps),
+        })
+    }
+
+    fn adjust(&mut self, session: &mut Session, key: KeyCode) {
+        if let Some(code) = self.asked_for(key) {
+            return self.want(code);
+        }
+        self.send_wanted(session);
+        let (count, group) = (self.fields.len(), &self.field().group);
+        let starts_group = |index: &usize| {
+            *index == 0 || self.fields[index - 1].group != self.fields[*index].group
+        };
+        match key {
+            KeyCode::Down | KeyCode::Char('j') => self.select((self.selected + 1).min(count - 1)),
+            KeyCode::Up | KeyCode::Char('k') => self.select(self.selected.saturating_sub(1)),
+            KeyCode::Home => self.select(0),
+            KeyCode::End => self.select(count - 1),
+            KeyCode::Tab => self.select(
+                (self.selected..count)
+                    .find(|index| self.fields[*index].group != *group)
+                    .unwrap_or(0),
+            ),
+            KeyCode::BackTab => self.select(
+                (0..count)
+                    .chain(0..self.selected)
+                    .rfind(starts_group)
+                    .unwrap_or(0),
+            ),
+            KeyCode::Char('/') => self.mode = Mode::Searching(String::new()),
+            KeyCode::Enter | KeyCode::Char('=') => self.mode = Mode::TypingValue(String::new()),
+            KeyCode::Char('s') => self.mode = Mode::NamingPreset(String::new()),
+            KeyCode::Char('?') | KeyCode::F(1) => self.mode = Mode::Help,
+            KeyCode::Char('a' | 'b' | ' ') => self.compare(session),
+            KeyCode::Char('m') => self.has_meter = session.has_meter().unwrap_or(false),
+            KeyCode::Char('q') | KeyCode::Esc => self.is_finished = true,
+            KeyCode::Char('u' | 'r' | 'I') if self.is_comparing => self.refuse_while_comparing(),
+            KeyCode::Char('u') => self.undo(session),
+            KeyCode::Char('r') => drop(self.attempt(session, |chip| chip.restore().map(drop))),
+            KeyCode::Char('I') => {
+                self.mode = Mode::Confirming(
+                    "Write the standard conditions to every register?".to_owned(),
+                    Deed::Init,
+                )
+            }
+            _ => {}
+        }
+    }
+
+    fn type_into(&mut self, session: &mut Session, mut mode: Mode, key: KeyCode) {
+        let (Mode::Searching(text) | Mode::TypingValue(text) | Mode::NamingPreset(text)) =
+            &mut mode
+        else {
+            return;
+        };
+        match key {
+            KeyCode::Esc => return,
+            KeyCode::Enter => return self.enter(session, mode),
+            KeyCode::Backspace => drop(text.pop()),
+            KeyCode::Char(c) if text.len() < 1024 => text.push(c),
+            _ => {}
+        }
+        if let Mode::Searching(text) = &mode {
+            self.search(text, matches!(key, KeyCode::Down | KeyCode::Tab));
+        }
+        self.mode = mode;
+    }
+
+    fn enter(&mut self, session: &mut Session, mode: Mode) {
+        match mode {
+            Mode::TypingValue(text) if !text.trim().is_empty() => match self.field().parse(&text) {
+                Ok(code) => self.want(code),
+                Err(why) => self.complain(&why),
+            },
+            Mode::NamingPreset(file) if ["", "-"].contains(&file.trim()) => {}
+            Mode::NamingPreset(typed) => {
+                let in_home = typed
+                    .strip_prefix("~/")
+                    .zip(std::env::home_dir())
+                    .map(|(rest, home)| home.join(rest).display().to_string());
+                match in_home.unwrap_or(typed) {
+                    file if Path::new(&file).exists() => {
+                        self.mode =
+                            Mode::Confirming(format!("Replace {file}?"), Deed::Replace(file))
+                    }
+                    file => self.carry_out(session, Deed::Replace(file)),
+                }
+            }
+            _ => {}
+        }
+    }
+
+    /// Goes to the field that matches best, or with `is_next` to the one that comes after this.
+    fn search(&mut self, text: &str, is_next: bool) {
+        let text = names::canonical(text);
+        let rank = |field: &Field| {
+            let mentions = field
+                .aliases
+                .iter()
+                .chain([&field.about, &field.group])
+                .any(|other| names::canonical(other).contains(&text));
+            [
+                field.name == text,
+                field.name.starts_with(&text),
+                field.name.contains(&text),
+                mentions,
+            ]
+            .iter()
+            .position(|matches| *matches)
+        };
+        let mut matches: Vec<_> = self
+            .fields
+            .iter()
+            .enumerate()
+            .filter_map(|(index, field)| Some((rank(field)?, index)))
+            .collect();
+        matches.sort_unstable();
+        let after_this = matches
+            .iter()
+            .position(|(_, index)| *index == self.selected)
+            .filter(|_| is_next)
+            .map_or(0, |place| place + 1);
+        match matches.get(after_this).or(matches.first()) {
+            Some((_, index)) => self.select(*index),
+            None => self.message.0 = "No field matches.".to_owned(),
+        }
+    }
+}

@@ -1,0 +1,331 @@
+//! What `tune` knows, and what it can do to the board.
+
+use std::path::Path;
+
+use crate::chip::{Basis, Chip, ChipSpec, Shadow, Source};
+use crate::cli::commands::repair::preset;
+use crate::cli::shared::session::Session;
+use crate::error::{Kind, Result};
+use crate::profile::{Code, Field, Patch, Profile};
+use crate::text::figure;
+
+/// What the next keys mean.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Mode {
+    Adjusting,
+    Searching(String),
+    TypingValue(String),
+    NamingPreset(String),
+    /// The question, and what `y` does.
+    Confirming(String, Deed),
+    Help,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Deed {
+    Move(Code),
+    Replace(String),
+    Init,
+}
+
+pub struct Tuner<'a> {
+    chip_spec: &'a ChipSpec,
+    pub title: String,
+    /// In the order of the screen.
+    pub fields: Vec<&'a Field>,
+    pub selected: usize,
+    pub mode: Mode,
+    pub shadow: Shadow,
+    /// Each run of changes to one field, as its place in `fields` and the code it had before.
+    history: Vec<(usize, Code)>,
+    /// The fields that have been changed here, each with the code that it had at first.
+    touched: Vec<(&'a Field, Code)>,
+    /// The starting values are on the board for comparison.
+    pub is_comparing: bool,
+    /// The critical field that the user has agreed to move, until another is selected.
+    agreed: Option<usize>,
+    /// A code that keys have asked for, and that has not been sent.
+    pub(super) wanted: Option<Code>,
+    pub status: Option<Result<Vec<u8>>>,
+    pub reading: Option<String>,
+    pub(super) has_meter: bool,
+    /// The text, and whether it is an error.
+    pub message: (String, bool),
+    pub is_finished: bool,
+}
+
+impl<'a> Tuner<'a> {
+    pub fn new(
+        session: &mut Session,
+        chip_spec: &'a ChipSpec,
+        start_at: Option<&str>,
+    ) -> Result<Self> {
+        let shadow = session.chip(chip_spec)?.shadow().clone();
+        let fields: Vec<&Field> = chip_spec
+            .profile
+            .groups()
+            .into_iter()
+            .flat_map(|(_, fields)| fields)
+            .collect();
+        let hint = if shadow.is_empty() {
+            "Nothing has been written yet, so every value is assumed. I writes the standard conditions."
+        } else {
+            ""
+        };
+        Ok(Self {
+            chip_spec,
+            title: session.place(chip_spec).to_string(),
+            selected: fields
+                .iter()
+                .position(|field| Some(field.name.as_str()) == start_at)
+                .unwrap_or(0),
+            fields,
+            mode: Mode::Adjusting,
+            shadow,
+            history: Vec::new(),
+            touched: Vec::new(),
+            is_comparing: false,
+            agreed: None,
+            wanted: None,
+            status: None,
+            reading: None,
+            has_meter: session.has_meter()?,
+            message: (hint.to_owned(), false),
+            is_finished: false,
+        })
+    }
+
+    pub fn profile(&self) -> &'a Profile {
+        &self.chip_spec.profile
+    }
+
+    pub fn field(&self) -> &'a Field {
+        self.fields[self.selected]
+    }
+
+    pub fn code(&self, field: &Field) -> Code {
+        self.shadow.code(self.profile(), &field.bits)
+    }
+
+    pub fn starting_code(&self, field: &Field) -> Code {
+        self.touched
+            .iter()
+            .find(|(touched, _)| touched.name == field.name)
+            .map_or_else(|| self.code(field), |(_, code)| *code)
+    }
+
+    /// The starting values of the fields that have been changed here and differ from them.
+    pub fn changed(&self) -> Patch {
+        let settled = |field: &Field| self.shadow.settled_code(self.profile(), &field.bits);
+        let changed = self
+            .touched
+            .iter()
+            .filter(|(field, code)| settled(field) != *code);
+        changed
+            .flat_map(|(field, code)| field.bits.patch(*code).edits().to_vec())
+            .collect()
+    }
+
+    pub fn last_error(&self) -> Option<&str> {
+        self.message.1.then_some(&self.message.0)
+    }
+
+    /// Does something to the chip. A refusal or a fault is shown, and tuning goes on.
+    fn on_chip<T>(
+        &mut self,
+        session: &mut Session,
+        deed: impl FnOnce(&mut Chip) -> Result<T>,
+    ) -> Result<T> {
+        let done = session.chip(self.chip_spec).and_then(|mut chip| {
+            let done = deed(&mut chip);
+            self.shadow = chip.shadow().clone();
+            done
+        });
+        if let Some(remark) = session.console.take_diverted().pop() {
+            self.message = (remark, false);
+        }
+        done
+    }
+
+    pub(super) fn attempt(
+        &mut self,
+        session: &mut Session,
+        deed: impl FnOnce(&mut Chip) -> Result<()>,
+    ) -> bool {
+        self.on_chip(session, deed)
+            .map_err(|error| match error.kind {
+                // The rest of a refusal is about the command line.
+                Kind::Guard => self.complain(&format!(
+                    "Refused: {}\nI writes the standard conditions, and r the shadow again",
+                    error.message.lines().next().unwrap_or("")
+                )),
+                _ => self.complain(&error.message),
+            })
+            .is_ok()
+    }
+
+    pub(super) fn complain(&mut self, message: &str) {
+        self.message = (
+            message
+                .lines()
+                .map(|line| line.trim().trim_end_matches('.'))
+                .collect::<Vec<_>>()
+                .join(". "),
+            true,
+        );
+    }
+
+    /// Also where other processes get their turn, and where what they wrote is picked up.
+    pub fn poll_status(&mut self, session: &mut Session) {
+        let has_status = self.chip_spec.address.is_some();
+        let shared = if self.is_comparing {
+            Ok(())
+        } else {
+            session
+                .station(self.chip_spec)
+                .and_then(|station| station.give_way())
+        };
+        self.status = shared
+            .and_then(|()| {
+                self.on_chip(
+                    session,
+                    |chip| if has_status { chip.status() } else { Ok(None) },
+                )
+            })
+            .transpose();
+    }
+
+    pub fn poll_meter(&mut self, session: &mut Session) {
+        let Some(point) = self.field().point.as_ref().filter(|_| self.has_meter) else {
+            return;
+        };
+        self.reading = match session
+            .metered(self.chip_spec)
+            .and_then(|mut metered| metered.glance(point))
+        {
+            Ok(value) => value.map(|value| {
+                format!(
+                    "{}: {}",
+                    point.place(),
+                    figure::show(value, point.quantity.unit())
+                )
+            }),
+            Err(error) => {
+                // Each further try could hold up the keys for seconds.
+                self.has_meter = false;
+                self.complain(&format!("{error}. m tries the meter again."));
+                None
+            }
+        };
+    }
+
+    pub(super) fn select(&mut self, index: usize) {
+        if index != self.selected {
+            (self.selected, self.agreed, self.reading) = (index, None, None);
+        }
+    }
+
+    pub(super) fn refuse_while_comparing(&mut self) {
+        self.complain("These are the starting values. Press a to go back to the tuned ones first.");
+    }
+
+    pub(super) fn want(&mut self, code: Code) {
+        let field = self.field();
+        match &field.critical {
+            _ if self.is_comparing => self.refuse_while_comparing(),
+            Some(reason) if self.agreed != Some(self.selected) => {
+                self.mode = Mode::Confirming(
+                    format!(
+                        "{} is critical. {reason} Set it to {}?",
+                        field.name,
+                        field.show(code)
+                    ),
+                    Deed::Move(code),
+                );
+            }
+            _ => self.wanted = Some(code),
+        }
+    }
+
+    pub(super) fn send_wanted(&mut self, session: &mut Session) {
+        let Some(code) = self.wanted.take() else {
+            return;
+        };
+        let (field, before) = (self.field(), self.code(self.field()));
+        self.attempt(session, |chip| {
+            chip.change(&field.bits.patch(code), Basis::Shadow)
+        });
+        if self.code(field) != before {
+            self.reading = None;
+            if self
+                .history
+                .last()
+                .is_none_or(|(index, _)| *index != self.selected)
+            {
+                self.history.push((self.selected, before));
+            }
+            if self
+                .touched
+                .iter()
+                .all(|(touched, _)| touched.name != field.name)
+            {
+                self.touched.push((field, before));
+            }
+        }
+    }
+
+    pub(super) fn undo(&mut self, session: &mut Session) {
+        let Some((index, code)) = self.history.last().copied() else {
+            return self.message.0 = "There is nothing to undo.".to_owned();
+        };
+        self.select(index);
+        let patch = self.field().bits.patch(code);
+        if self.attempt(session, |chip| chip.change(&patch, Basis::Shadow)) {
+            self.history.pop();
+        }
+    }
+
+    /// The starting values go on as a trial, so that even after a kill `restore` brings the tuned ones back.
+    pub(super) fn compare(&mut self, session: &mut Session) {
+        let starting = self.changed();
+        if self.is_comparing {
+            self.is_comparing = !self.attempt(session, |chip| chip.put_back());
+        } else if starting.is_empty() {
+            self.message.0 = "Nothing differs from the starting values yet.".to_owned();
+        } else {
+            self.attempt(session, |chip| chip.hold(&starting));
+            self.is_comparing = !self.shadow.left_over(self.profile()).is_empty();
+        }
+        self.reading = None;
+    }
+
+    pub fn leave(&mut self, session: &mut Session) -> Result<()> {
+        if self.is_comparing {
+            self.on_chip(session, |chip| chip.put_back())
+        } else {
+            Ok(())
+        }
+    }
+
+    pub(super) fn carry_out(&mut self, session: &mut Session, deed: Deed) {
+        match deed {
+            Deed::Move(code) => {
+                (self.agreed, self.wanted) = (Some(self.selected), Some(code));
+                self.send_wanted(session);
+            }
+            Deed::Replace(file) => match preset::save(session, self.chip_spec, Path::new(&file)) {
+                Ok(_) => self.message.0 = format!("Saved the tuned values to {file}."),
+                Err(error) => self.complain(&error.message),
+            },
+            Deed::Init => {
+                if self.attempt(session, |chip| chip.init()) {
+                    (self.history, self.touched) = (Vec::new(), Vec::new());
+                }
+            }
+        }
+    }
+
+    pub fn source(&self, field: &Field) -> Source {
+        self.shadow.source_of(&field.bits)
+    }
+}

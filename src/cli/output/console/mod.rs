@@ -1,0 +1,296 @@
+//! Standard output for results, and standard error for everything else.
+
+mod operator;
+
+use std::cell::{Cell, RefCell};
+use std::io::{self, BufWriter, IsTerminal, Stdout, Write};
+
+use clap::builder::StyledStr;
+use comfy_table::{ContentArrangement, Table, presets};
+use serde_json::{Value, json};
+
+use crate::bus::Transfer;
+use crate::chip::Listener;
+use crate::cli::shared::options::Options;
+use crate::error::{Kind, Result};
+use crate::system::interrupt::Outlet;
+use crate::text::printable;
+
+#[derive(Clone, Copy)]
+pub enum Colour {
+    Red = 31,
+    Green = 32,
+    Yellow = 33,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Mode {
+    json: bool,
+    quiet: bool,
+    trace: bool,
+    dry_run: bool,
+}
+
+pub struct Console {
+    out: RefCell<BufWriter<Outlet<Stdout>>>,
+    /// Why standard output takes no more.
+    failure: RefCell<Option<io::Error>>,
+    mode: Cell<Mode>,
+    /// The live line that was last shown.
+    live: RefCell<String>,
+    /// While a full screen is up, what would go to standard error is kept here.
+    diverted: RefCell<Option<Vec<String>>>,
+}
+
+fn wants_colour(stream: &impl IsTerminal) -> bool {
+    std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty()) && stream.is_terminal()
+}
+
+fn painted(text: &str, colour: Colour, stream: &impl IsTerminal) -> String {
+    if wants_colour(stream) {
+        format!("\x1b[1;{}m{text}\x1b[0m", colour as u8)
+    } else {
+        text.to_owned()
+    }
+}
+
+/// Line ends stay, and every other control character is spelt out.
+fn harmless(text: &str) -> String {
+    text.split('\n')
+        .map(printable)
+        .collect::<Vec<_>>()
+        .join("\n")
+}
+
+impl Console {
+    pub fn new() -> Self {
+        Self {
+            out: RefCell::new(BufWriter::new(Outlet(io::stdout()))),
+            failure: RefCell::default(),
+            mode: Cell::default(),
+            live: RefCell::default(),
+            diverted: RefCell::default(),
+        }
+    }
+
+    pub fn set_json(&self, json: bool) {
+        self.mode.set(Mode {
+            json,
+            ..self.mode.get()
+        });
+    }
+
+    pub fn set_options(&self, options: &Options) {
+        self.mode.set(Mode {
+            json: options.json,
+            quiet: options.quiet,
+            trace: options.trace,
+            dry_run: options.dry_run,
+        });
+    }
+
+    pub fn is_json(&self) -> bool {
+        self.mode.get().json
+    }
+
+    pub fn is_terminal(&self) -> bool {
+        io::stdout().is_terminal()
+    }
+
+    /// Whether a command that wrote something should say so. A dry run has only its transfers to show.
+    pub fn confirms(&self) -> bool {
+        let Mode {
+            json,
+            quiet,
+            dry_run,
+            ..
+        } = self.mode.get();
+        !dry_run && (json || !quiet)
+    }
+
+    /// Whether output has nowhere to go any more, which ends a command that would print for ever.
+    pub fn is_closed(&self) -> bool {
+        self.failure.borrow().is_some()
+    }
+
+    fn attempt(&self, write: impl FnOnce(&mut BufWriter<Outlet<Stdout>>) -> io::Result<()>) {
+        if !self.is_closed() {
+            *self.failure.borrow_mut() = write(&mut self.out.borrow_mut()).err();
+        }
+    }
+
+    /// Text that is in a file format, and goes out as it is.
+    pub fn raw(&self, text: &str) {
+        self.end_live_line();
+        self.attempt(|out| out.write_all(text.as_bytes()));
+    }
+
+    pub fn line(&self, text: &str) {
+        self.end_live_line();
+        self.attempt(|out| {
+            text.split('\n')
+                .try_for_each(|line| writeln!(out, "{}", printable(line)))
+        });
+    }
+
+    /// A line with one word of it in colour.
+    pub fn line_with(&self, before: &str, word: &str, colour: Colour, after: &str) {
+        self.raw(&format!(
+            "{}{}{}\n",
+            printable(before),
+            painted(word, colour, &io::stdout()),
+            printable(after.trim_end())
+        ));
+    }
+
+    pub fn styled(&self, text: &StyledStr) {
+        self.raw(&if wants_colour(&io::stdout()) {
+            text.ansi().to_string()
+        } else {
+            text.to_string()
+        });
+    }
+
+    pub fn json(&self, value: &impl serde::Serialize) {
+        self.end_live_line();
+        self.attempt(|out| {
+            serde_json::to_writer(&mut *out, value)
+                .map_err(io::Error::from)
+                .and_then(|()| out.write_all(b"\n"))
+        });
+    }
+
+    pub fn table<const N: usize>(
+        &self,
+        header: [&str; N],
+        rows: impl IntoIterator<Item = [String; N]>,
+    ) {
+        let mut table = Table::new();
+        table
+            .load_style(presets::NOTHING)
+            .set_content_arrangement(ContentArrangement::Dynamic);
+        if header.iter().any(|heading| !heading.is_empty()) {
+            table.set_header(header.map(str::to_uppercase));
+        }
+        table.add_rows(rows.into_iter().map(|row| row.map(|cell| harmless(&cell))));
+        table
+            .column_iter_mut()
+            .for_each(|column| _ = column.set_padding((0, 2)));
+        self.raw(&(table.trim_fmt() + "\n"));
+    }
+
+    pub fn flush(&self) {
+        self.attempt(Write::flush);
+    }
+
+    /// A closed pipe is the reader's choice. Any other loss of output is an error.
+    pub fn finish(&self) -> Result<()> {
+        self.end_live_line();
+        self.flush();
+        match &*self.failure.borrow() {
+            Some(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
+                Err(Kind::Output.error(format!("cannot write the output: {cause}")))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Standard error may be gone, as after a hang-up, and that must not stop the settings being put back.
+    fn to_stderr(&self, text: &str) {
+        self.flush();
+        let _ = Outlet(io::stderr()).write_all(text.as_bytes());
+    }
+
+    fn remark(&self, label: &str, colour: Option<Colour>, message: &str) {
+        if let Some(kept) = &mut *self.diverted.borrow_mut() {
+            return kept.push(format!("{label}{message}"));
+        }
+        self.end_live_line();
+        let label = colour.map_or_else(
+            || label.to_owned(),
+            |colour| painted(label, colour, &io::stderr()),
+        );
+        self.to_stderr(&format!("{label}{}\n", harmless(message)));
+    }
+
+    fn end_live_line(&self) {
+        if !self.live.take().is_empty() && io::stderr().is_terminal() {
+            self.to_stderr("\n");
+        }
+    }
+
+    pub fn divert(&self, is_on: bool) {
+        *self.diverted.borrow_mut() = is_on.then(Vec::new);
+    }
+
+    pub fn take_diverted(&self) -> Vec<String> {
+        self.diverted
+            .borrow_mut()
+            .as_mut()
+            .map(std::mem::take)
+            .unwrap_or_default()
+    }
+
+    pub fn note(&self, message: &str) {
+        if !self.mode.get().quiet {
+            self.remark("note: ", None, message);
+        }
+    }
+
+    /// Why a command that ran to its end did not pass.
+    pub fn failure(&self, message: &str) {
+        self.remark("failed: ", Some(Colour::Red), message);
+    }
+
+    pub fn error(&self, kind: Kind, message: &str) {
+        if self.is_json() {
+            self.json(&json!({ "error": { "kind": kind.name(), "message": message } }));
+        }
+        self.remark("error: ", Some(Colour::Red), message);
+    }
+
+    /// Prints one thing as JSON, or else as the text that `for_people` prints.
+    pub fn either(&self, json: impl FnOnce() -> Value, for_people: impl FnOnce()) {
+        if self.is_json() {
+            self.json(&json())
+        } else {
+            for_people()
+        }
+    }
+}
+
+impl Listener for Console {
+    fn transfer(&self, transfer: &Transfer, failed: bool) {
+        let Mode {
+            json,
+            trace,
+            dry_run,
+            ..
+        } = self.mode.get();
+        match (dry_run, json) {
+            (true, true) => {
+                self.json(&json!({ "dry_run": true, "transfer": transfer.to_string() }))
+            }
+            (true, false) => self.line(&transfer.to_string()),
+            // A trace is still wanted under a full screen, if it has been sent elsewhere.
+            _ if trace && (self.diverted.borrow().is_none() || !io::stderr().is_terminal()) => {
+                self.end_live_line();
+                self.to_stderr(&format!(
+                    "{transfer}{}\n",
+                    if failed { " # failed" } else { "" }
+                ));
+            }
+            _ => {}
+        }
+    }
+
+    fn warn(&self, message: &str) {
+        if !self.mode.get().quiet {
+            self.alert(message);
+        }
+    }
+
+    fn alert(&self, message: &str) {
+        self.remark("warning: ", Some(Colour::Yellow), message);
+    }
+}

@@ -1,0 +1,84 @@
+//! The console as the way to whoever is at the bench: prompts, instructions and live lines.
+
+use std::io::{self, IsTerminal};
+use std::time::Duration;
+
+use super::Console;
+use crate::error::{Kind, Result};
+use crate::meter::Operator;
+use crate::system::interrupt;
+use crate::text::{self, printable};
+
+const LONGEST_ANSWER: usize = 4096;
+
+/// A byte at a time, so that what follows in a pipe is left for the next command.
+fn read_line() -> Result<Option<String>> {
+    let (mut line, mut byte) = (Vec::new(), [0]);
+    while line.len() < LONGEST_ANSWER {
+        interrupt::readable(io::stdin(), Duration::MAX)?;
+        match rustix::io::read(io::stdin(), &mut byte) {
+            Ok(1) if byte == *b"\n" => break,
+            Ok(1) => line.extend(byte),
+            // A terminal that hangs up ends its input just before its signal arrives.
+            _ if line.is_empty() => {
+                return interrupt::sleep(Duration::from_millis(5)).map(|()| None);
+            }
+            _ => break,
+        }
+    }
+    Ok(Some(text::decode(&line).into_owned()))
+}
+
+impl Operator for Console {
+    fn is_present(&self) -> bool {
+        io::stdin().is_terminal()
+    }
+
+    fn ask(&self, prompt: &str) -> Result<Option<String>> {
+        self.end_live_line();
+        match (self.is_present(), self.mode.get().quiet) {
+            (true, _) => self.to_stderr(&printable(prompt)),
+            (false, false) => self.remark("", None, prompt.trim_end()),
+            (false, true) => {}
+        }
+        read_line()
+    }
+
+    fn instruct(&self, instruction: &str, wait: bool) -> Result<()> {
+        if !(wait && self.is_present()) {
+            if self.is_present() || !self.mode.get().quiet {
+                self.remark("", None, instruction);
+            }
+            return Ok(());
+        }
+        let ended =
+            || Kind::Meter.error("the input ended while the operator was waited for; run it again");
+        self.ask(&format!("{instruction} Then press Enter. "))?
+            .map(drop)
+            .ok_or_else(ended)
+    }
+
+    fn progress(&self, line: &str) {
+        if !self.mode.get().quiet {
+            self.remark("", None, line);
+        }
+    }
+
+    fn live(&self, line: &str) -> Result<bool> {
+        if *self.live.borrow() != line && (self.is_present() || !self.mode.get().quiet) {
+            let shown = printable(line);
+            self.to_stderr(&if io::stderr().is_terminal() {
+                format!("\r{shown}\x1b[K")
+            } else {
+                format!("{shown}\n")
+            });
+            *self.live.borrow_mut() = line.to_owned();
+        }
+        let is_entered = self.is_present() && interrupt::readable(io::stdin(), Duration::ZERO)?;
+        if is_entered {
+            self.live.take();
+            read_line()?;
+        }
+        Ok(is_entered)
+    }
+}

@@ -1,0 +1,5 @@
+//! Printing, and the files that a command writes.
+
+pub mod console;
+pub mod output_file;
+pub mod view;

@@ -1,0 +1,176 @@
+//! How chips, fields and status look in tables and in JSON.
+
+use serde_json::{Map, Value, json};
+
+use crate::bus::Wiring;
+use crate::chip::{ChipSpec, Shadow, Source};
+use crate::cli::shared::session::Session;
+use crate::error::Result;
+use crate::profile::{Code, Field, Patch, Profile, StatusItem};
+use crate::text::names::json_key;
+
+/// A chip on a bus. Whatever is printed about it starts from this, and so says when it is simulated.
+#[derive(Clone, Copy)]
+pub struct Place<'a> {
+    pub chip: &'a str,
+    pub address: Option<u8>,
+    pub bus: Option<&'a str>,
+    pub adapter: Option<&'a str>,
+    pub is_simulated: bool,
+}
+
+impl Place<'_> {
+    /// The keys that say where, followed by those of `rest`.
+    pub fn json(&self, rest: Value) -> Value {
+        let mut all = json!({ "chip": self.chip, "bus": self.bus, "address": self.address, "simulated": self.is_simulated });
+        if let (Value::Object(all), Value::Object(rest)) = (&mut all, rest) {
+            all.extend(rest);
+        }
+        all
+    }
+}
+
+impl std::fmt::Display for Place<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(self.chip)?;
+        self.address
+            .map_or(Ok(()), |address| write!(f, " at {address:#04x}"))?;
+        self.bus.map_or(Ok(()), |bus| write!(f, " on {bus}"))?;
+        f.write_str(if self.is_simulated {
+            " (simulated)"
+        } else {
+            ""
+        })
+    }
+}
+
+pub fn hex_bytes(bytes: &[u8]) -> String {
+    bytes
+        .iter()
+        .map(|byte| format!("{byte:#04x}"))
+        .collect::<Vec<_>>()
+        .join(" ")
+}
+
+/// A horizontal bar, to an eighth of a character.
+pub fn bar(characters: f64) -> String {
+    let eighths = (characters * 8.0).ceil() as usize;
+    "█".repeat(eighths / 8) + ["", "▏", "▎", "▍", "▌", "▋", "▊", "▉"][eighths % 8]
+}
+
+/// `1 register`, `2 registers`.
+pub fn counted(count: u64, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// For people. Nothing acknowledges on three wires, so there a write is only ever sent.
+pub fn source_word(profile: &Profile, source: Source) -> &'static str {
+    if source == Source::Written && profile.wiring == Wiring::ThreeWire {
+        "sent"
+    } else {
+        source.name()
+    }
+}
+
+/// `64`, or `on (1)` where the value has another form than its code.
+pub fn value_and_code(field: &Field, code: Code) -> String {
+    match field.show(code) {
+        plain if plain.bytes().all(|b| b.is_ascii_digit()) => plain,
+        shown => format!("{shown} ({code})"),
+    }
+}
+
+pub fn field_json(field: &Field, code: Code) -> Value {
+    json!({ "code": code, "value": field.show(code) })
+}
+
+pub fn shadow_json<'a>(
+    profile: &Profile,
+    shadow: &Shadow,
+    fields: impl IntoIterator<Item = &'a Field>,
+) -> Map<String, Value> {
+    let entry = |field: &Field| {
+        let mut entry = field_json(field, shadow.code(profile, &field.bits));
+        entry["source"] = shadow.source_of(&field.bits).name().into();
+        if field
+            .bits
+            .registers()
+            .any(|register| shadow.is_held(register))
+        {
+            entry["put_back"] = field_json(field, shadow.settled_code(profile, &field.bits));
+            entry["put_back"]["source"] = shadow.settled_source_of(&field.bits).name().into();
+        }
+        (json_key(&field.name), entry)
+    };
+    fields.into_iter().map(entry).collect()
+}
+
+/// The items that these status bytes reach.
+pub fn status_items<'a>(
+    profile: &'a Profile,
+    bytes: &[u8],
+) -> impl Iterator<Item = &'a StatusItem> {
+    let length = bytes.len();
+    profile
+        .status
+        .iter()
+        .filter(move |item| item.is_within(length))
+}
+
+pub fn status_json(profile: &Profile, bytes: &[u8]) -> Map<String, Value> {
+    status_items(profile, bytes)
+        .map(|item| (json_key(&item.name), json!(item.meaning(bytes))))
+        .collect()
+}
+
+pub fn status_rows(profile: &Profile, bytes: &[u8]) -> Vec<[String; 3]> {
+    status_items(profile, bytes)
+        .map(|item| {
+            [
+                item.name.clone(),
+                item.meaning(bytes).to_string(),
+                item.question(),
+            ]
+        })
+        .collect()
+}
+
+/// Says which fields a command has written: each of a few, or how many of a lot.
+pub fn confirm(session: &mut Session, chip_spec: &ChipSpec, patch: &Patch) -> Result<()> {
+    const MOST_LISTED: usize = 12;
+    let (console, profile) = (session.console.clone(), &*chip_spec.profile);
+    if !console.confirms() {
+        return Ok(());
+    }
+    let fields: Vec<&Field> = profile
+        .fields
+        .iter()
+        .filter(|field| patch.touches(&field.bits))
+        .collect();
+    let chip = session.chip(chip_spec)?;
+    if console.is_json() {
+        let fields = shadow_json(profile, chip.shadow(), fields);
+        console.json(&session.place(chip_spec).json(json!({ "fields": fields })));
+        return Ok(());
+    }
+    let what = match fields.len() {
+        1..=MOST_LISTED => fields
+            .iter()
+            .map(|field| {
+                format!(
+                    "{} = {}",
+                    field.name,
+                    value_and_code(field, chip.code(field))
+                )
+            })
+            .collect::<Vec<_>>()
+            .join(", "),
+        _ => counted(patch.edits().len() as u64, "register"),
+    };
+    console.line(&format!(
+        "{what}: {} to {}",
+        source_word(profile, Source::Written),
+        session.place(chip_spec)
+    ));
+    Ok(())
+}

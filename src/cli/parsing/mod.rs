@@ -1,0 +1,5 @@
+//! From the words of a line to a job.
+
+pub mod grammar;
+pub mod help;
+pub mod parse;

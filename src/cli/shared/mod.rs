@@ -1,0 +1,6 @@
+//! What the commands share.
+
+pub mod job;
+pub mod options;
+pub mod recording;
+pub mod session;

@@ -1,0 +1,207 @@
+//! A chip, its meters and its operator, and the one way of taking a reading with them.
+
+use std::time::{Duration, Instant};
+
+use super::outcome::{Outcome, Reading, Verdict};
+use crate::chip::Chip;
+use crate::error::{Kind, Result};
+use crate::meter::{Meters, Operator, Probe};
+use crate::profile::{Gauge, Patch, Point, Signal};
+use crate::system::interrupt;
+use crate::text::figure::Quantity;
+
+/// Two fields at 50 Hz.
+const VERTICAL_LATCH: Duration = Duration::from_millis(40);
+
+pub struct MeteredChip<'a> {
+    pub chip: Chip<'a>,
+    pub(super) meters: &'a mut Meters,
+    pub(super) operator: &'a dyn Operator,
+    /// The signal that the present steps ask for.
+    signal: Option<String>,
+    /// What the operator was last told, so that it is not said again.
+    told_signal: Option<String>,
+    told_pin: Option<String>,
+    /// How long the last writes need to take effect.
+    pending: Duration,
+}
+
+impl<'a> MeteredChip<'a> {
+    pub fn new(chip: Chip<'a>, meters: &'a mut Meters, operator: &'a dyn Operator) -> Self {
+        Self {
+            chip,
+            meters,
+            operator,
+            signal: None,
+            told_signal: None,
+            told_pin: None,
+            pending: Duration::ZERO,
+        }
+    }
+
+    /// Opens the meter for a reading, and says why it cannot take it, if it cannot.
+    pub(super) fn refusal(
+        &mut self,
+        point: &Point,
+        signal: Option<&Signal>,
+    ) -> Result<Option<String>> {
+        if self.chip.is_dry_run() {
+            return Ok(None);
+        }
+        let probe = Probe {
+            point: point.clone(),
+            signal: signal.map(|signal| signal.name.clone()),
+            noise: None,
+        };
+        Ok(self.meters.meter_for(point)?.refusal(&probe))
+    }
+
+    pub(super) fn require_meter(&mut self, point: &Point, signal: Option<&Signal>) -> Result<()> {
+        self.refusal(point, signal)?
+            .map_or(Ok(()), |why| Err(Kind::Meter.error(why)))
+    }
+
+    pub(super) fn use_signal(&mut self, signal: Option<&Signal>) -> Result<()> {
+        self.signal = signal.map(|signal| signal.name.clone());
+        let fixture = self
+            .meters
+            .fixture()
+            .map(|fixture| fixture.apply_signal(self.signal.as_deref()));
+        match signal {
+            Some(signal) if self.told_signal != self.signal => {
+                self.told_signal = self.signal.clone();
+                self.operator.instruct(
+                    &signal.instruction,
+                    fixture.is_none() && !self.chip.is_dry_run(),
+                )
+            }
+            _ => Ok(()),
+        }
+    }
+
+    pub(super) fn place_probe(&mut self, point: &Point) -> Result<()> {
+        if self.told_pin.as_ref() == Some(&point.pin)
+            || point.pin.is_empty()
+            || self.chip.is_dry_run()
+        {
+            return Ok(());
+        }
+        self.told_pin = Some(point.pin.clone());
+        let meter = self.meters.meter_for(point)?;
+        self.operator.instruct(
+            &format!(
+                "{} {}.",
+                if point.quantity == Quantity::Current {
+                    "Put the ammeter in series with"
+                } else {
+                    "Put the probe on"
+                },
+                point.place()
+            ),
+            !meter.is_fixture() && !meter.is_manual(),
+        )
+    }
+
+    pub(super) fn hold(&mut self, patch: &Patch) -> Result<()> {
+        self.expect_latency(patch);
+        self.chip.hold(patch)
+    }
+
+    pub(super) fn expect_latency(&mut self, patch: &Patch) {
+        if self
+            .chip
+            .profile()
+            .fields
+            .iter()
+            .any(|field| field.vlatch && patch.touches(&field.bits))
+        {
+            self.pending = VERTICAL_LATCH;
+        }
+    }
+
+    pub(super) fn read(&mut self, gauge: &Gauge, outcome: &mut Outcome) -> Result<f64> {
+        self.place_probe(&gauge.point)?;
+        let meter = self.meters.meter_for(&gauge.point)?;
+        meter.settle(std::mem::take(&mut self.pending).max(gauge.settle))?;
+        if !outcome.meters.contains(&meter.identity()) {
+            outcome.meters.push(meter.identity());
+        }
+        let value = meter.read(&Probe {
+            point: gauge.point.clone(),
+            signal: self.signal.clone(),
+            noise: gauge.noise,
+        })?;
+        outcome.readings.push(Reading::at(&gauge.point, value));
+        interrupt::check()
+            .and_then(|()| self.require_no_reset(true))
+            .map(|()| value)
+    }
+
+    /// After a reset the chip no longer holds the conditions, so nothing that is read says anything about the board.
+    fn require_no_reset(&mut self, look: bool) -> Result<()> {
+        if self.chip.take_reset(look)? {
+            return Err(Kind::BusFault.error(
+                "the chip reset while it was being measured; check the board's supply, `restore`, and run it again",
+            ));
+        }
+        Ok(())
+    }
+
+    /// One reading with no word to the operator, if there is a meter that can take it unaided.
+    pub fn glance(&mut self, point: &Point) -> Result<Option<f64>> {
+        let (meter, probe) = (
+            self.meters.meter_for(point)?,
+            Probe {
+                point: point.clone(),
+                signal: None,
+                noise: Some(f64::INFINITY),
+            },
+        );
+        (!meter.is_manual() && meter.refusal(&probe).is_none())
+            .then(|| meter.read(&probe))
+            .transpose()
+    }
+
+    /// The status bytes, once the last writes and `settle` have had their time.
+    pub(super) fn read_status(&mut self, settle: Duration) -> Result<Vec<u8>> {
+        interrupt::sleep(std::mem::take(&mut self.pending).max(settle))?;
+        let bytes = self.chip.status()?.unwrap_or_default();
+        self.require_no_reset(false).map(|()| bytes)
+    }
+
+    /// Runs `work`, and puts back what it held however it ends.
+    pub(super) fn trial<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        // A reset from before the start is the guards' business.
+        let worked = self.chip.take_reset(true).and_then(|_| work(self));
+        self.meters
+            .fixture()
+            .into_iter()
+            .for_each(|fixture| fixture.apply_signal(None));
+        match (worked, self.chip.put_back()) {
+            (worked, Ok(())) => worked,
+            (Ok(_), Err(stuck)) => Err(stuck),
+            // A board that is left in a test state is the graver news, so its exit code wins.
+            (Err(first), Err(stuck)) => Err(stuck.kind.error(first.message).note(stuck.message)),
+        }
+    }
+}
+
+/// Times `work`, which fills the outcome in as it goes and returns why it failed, if it did.
+pub(super) fn judged(
+    mut outcome: Outcome,
+    work: impl FnOnce(&mut Outcome) -> Result<Option<String>>,
+) -> (Outcome, Result<()>) {
+    let started = Instant::now();
+    let worked = work(&mut outcome);
+    outcome.seconds = started.elapsed().as_secs_f64();
+    match worked {
+        Ok(failure) => (
+            outcome.ended(Verdict::of(failure.is_none()), failure),
+            Ok(()),
+        ),
+        Err(error) => (
+            outcome.ended(Verdict::Aborted, error.message.clone()),
+            Err(error),
+        ),
+    }
+}

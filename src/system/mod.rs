@@ -1,0 +1,5 @@
+//! What the operating system does for us: safe file writes, signals, and the usual folders.
+
+pub mod files;
+pub mod interrupt;
+pub mod paths;

@@ -1,0 +1,11 @@
+//! Text as people write and read it: files, names, figures, TOML and markup.
+
+pub mod figure;
+mod input;
+pub mod markup;
+pub mod names;
+mod quoting;
+pub mod toml_file;
+
+pub use input::{Input, LARGEST_FILE, LONGEST_LINE, Lines, decode, is_stream};
+pub use quoting::{printable, quoted};
