@@ -29,6 +29,8 @@ pub struct Probe {
     pub signal: Option<String>,
     /// Readings this close together count as the same. With infinity, the first one will do.
     pub noise: Option<f64>,
+    /// About what a good board gives, where that is known. It exposes a figure that lacks its k or its m.
+    pub expected: Option<f64>,
 }
 
 impl fmt::Display for Probe {

@@ -52,6 +52,7 @@ impl<'a> MeteredChip<'a> {
             point: point.clone(),
             signal: signal.map(|signal| signal.name.clone()),
             noise: None,
+            expected: None,
         };
         Ok(self.meters.meter_for(point)?.refusal(&probe))
     }
@@ -130,6 +131,7 @@ impl<'a> MeteredChip<'a> {
             point: gauge.point.clone(),
             signal: self.signal.clone(),
             noise: gauge.noise,
+            expected: None,
         })?;
         outcome.readings.push(Reading::at(&gauge.point, value));
         interrupt::check()
@@ -155,6 +157,7 @@ impl<'a> MeteredChip<'a> {
                 point: point.clone(),
                 signal: None,
                 noise: Some(f64::INFINITY),
+                expected: None,
             },
         );
         (!meter.is_manual() && meter.refusal(&probe).is_none())
