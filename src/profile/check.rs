@@ -3,8 +3,9 @@
 use indexmap::IndexMap;
 use serde::Deserialize;
 
+use super::definitions::Definitions;
 use super::schema::{OneOrMore, Scalar, Settings};
-use super::test_plan::{Definitions, optional_figure};
+use super::window::optional_figure;
 use super::{Patch, Signal, Window};
 use crate::text::figure::{self, Quantity};
 use crate::text::names;

@@ -1,34 +1,43 @@
 //! What a chip is, as pure data: registers, fields, status, procedures and checks.
 
+mod action;
 mod bits;
 mod catalog;
 mod check;
 mod compile;
+mod definitions;
 mod field;
 mod merge;
 pub mod number;
+mod point;
 mod procedure;
 mod scale;
 mod schema;
 mod sequence;
+mod signal;
 mod status;
 mod step;
 mod test_plan;
 #[cfg(test)]
 mod tests;
+mod window;
 
 use std::cell::OnceCell;
 
+pub use action::{Action, Aim, Crossover, Gauge, Target, Tolerance};
 pub use bits::{Bits, Code, Edit, Patch};
 pub use catalog::{Catalog, Listed};
 #[cfg(test)]
 pub use check::Reference;
 pub use check::{Check, Combine};
 pub use field::Field;
-pub use procedure::{Action, Aim, Crossover, Gauge, Procedure, Target, Tolerance};
+pub use point::Point;
+pub use procedure::Procedure;
 pub use sequence::Sequence;
+pub use signal::Signal;
 pub use status::{Expectation, Meaning, StatusItem};
-pub use test_plan::{Point, Signal, TestPlan, Window};
+pub use test_plan::TestPlan;
+pub use window::Window;
 
 use crate::error::{Kind, Result};
 use crate::text::{names, quoted};

@@ -3,9 +3,10 @@
 use indexmap::IndexMap;
 use serde::Deserialize;
 
-use super::procedure::Step;
+use super::action::Step;
+use super::definitions::Definitions;
 use super::schema::{OneOrMore, Scalar, Settings};
-use super::test_plan::{Definitions, optional_figure};
+use super::window::optional_figure;
 use super::{Action, Aim, Crossover, Expectation, Field, Gauge, Point, Target, Tolerance, Window};
 use crate::text::figure::{self, Quantity};
 use crate::text::toml_file::{Problem, at};

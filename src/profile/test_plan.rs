@@ -1,100 +1,13 @@
-//! What procedures and checks have in common: signals, measuring points and limits.
+//! A chip's procedures and checks.
 
 use indexmap::IndexMap;
 use serde::Deserialize;
 
 use super::compile::{clashes, each};
-use super::schema::Scalar;
+use super::definitions::Definitions;
 use super::{Check, Patch, Procedure, Profile, check, procedure};
-use crate::text::figure::{self, Quantity};
 use crate::text::names;
-use crate::text::toml_file::{Problem, at};
-
-/// Where the probe goes, and what is read there.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Point {
-    pub pin: String,
-    pub quantity: Quantity,
-}
-
-impl Point {
-    /// `pin 60`. A point that is not a pin of the chip, such as a light sensor, goes by its own name.
-    pub fn place(&self) -> String {
-        match self.pin.chars().next() {
-            None => "the probe".to_owned(),
-            Some('0'..='9') => format!("pin {}", self.pin),
-            Some(_) => format!("the {}", self.pin),
-        }
-    }
-}
-
-/// What is fed to the board, and any other set-up that the operator or the fixture makes.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Signal {
-    pub name: String,
-    pub instruction: String,
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Window {
-    pub min: Option<f64>,
-    pub max: Option<f64>,
-}
-
-impl Window {
-    pub(super) fn new(
-        min: Option<&Scalar>,
-        max: Option<&Scalar>,
-        unit: &str,
-    ) -> Result<Self, Problem> {
-        let window = Self {
-            min: optional_figure("min", min, unit)?,
-            max: optional_figure("max", max, unit)?,
-        };
-        match window.width() {
-            Some(..0.0) => Err(Problem::new(&["min"], "it is above `max`")),
-            _ => Ok(window),
-        }
-    }
-
-    pub fn is_open(self) -> bool {
-        self == Self::default()
-    }
-
-    pub fn width(self) -> Option<f64> {
-        Some(self.max? - self.min?)
-    }
-
-    /// A reading on a limit is inside, also where arithmetic has moved the limit by a rounding error.
-    pub fn contains(self, value: f64) -> bool {
-        let slack = value.abs() * 1e-12;
-        value.is_finite()
-            && self.min.is_none_or(|min| value + slack >= min)
-            && self.max.is_none_or(|max| value - slack <= max)
-    }
-
-    pub fn show(self, unit: &str) -> String {
-        match (
-            self.min.map(|min| figure::show(min, unit)),
-            self.max.map(|max| figure::show(max, unit)),
-        ) {
-            (Some(min), Some(max)) => format!("{min} to {max}"),
-            (Some(min), None) => format!("{min} or more"),
-            (None, Some(max)) => format!("{max} or less"),
-            (None, None) => String::new(),
-        }
-    }
-}
-
-pub(super) fn optional_figure(
-    key: &str,
-    text: Option<&Scalar>,
-    unit: &str,
-) -> Result<Option<f64>, Problem> {
-    text.map(|text| figure::parse(&text.0, unit))
-        .transpose()
-        .map_err(at(key))
-}
+use crate::text::toml_file::Problem;
 
 #[derive(Deserialize)]
 #[serde(rename_all = "kebab-case", deny_unknown_fields)]
@@ -109,34 +22,6 @@ pub struct Written {
     checks_keep: Vec<String>,
     #[serde(default)]
     checks_left_out: IndexMap<String, String>,
-}
-
-/// What a procedure or a check may refer to.
-pub(super) struct Definitions<'a> {
-    pub profile: &'a Profile,
-    signals: &'a IndexMap<String, String>,
-}
-
-impl Definitions<'_> {
-    pub fn signal(&self, name: &str) -> Result<Signal, Problem> {
-        let unknown = || {
-            names::unknown(
-                "entry of [signals]",
-                name,
-                self.signals.keys().map(String::as_str),
-                "",
-            )
-        };
-        let instruction = self
-            .signals
-            .get(name)
-            .ok_or_else(unknown)
-            .map_err(at("signal"))?;
-        Ok(Signal {
-            name: name.to_owned(),
-            instruction: instruction.clone(),
-        })
-    }
 }
 
 #[derive(Debug)]

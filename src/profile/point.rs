@@ -1,0 +1,21 @@
+//! A measuring point.
+
+use crate::text::figure::Quantity;
+
+/// Where the probe goes, and what is read there.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Point {
+    pub pin: String,
+    pub quantity: Quantity,
+}
+
+impl Point {
+    /// `pin 60`. A point that is not a pin of the chip, such as a light sensor, goes by its own name.
+    pub fn place(&self) -> String {
+        match self.pin.chars().next() {
+            None => "the probe".to_owned(),
+            Some('0'..='9') => format!("pin {}", self.pin),
+            Some(_) => format!("the {}", self.pin),
+        }
+    }
+}
