@@ -1,87 +1,33 @@
 //! A chip on a bus. Every write passes through [`Chip::carry_out`], which keeps the shadow true.
 
 mod connection;
-mod link;
 mod lock;
 mod plan;
 mod shadow;
-mod shelf;
+mod shadow_file;
+mod shadow_json;
+mod spec;
 mod status;
-mod store;
 mod trial;
 
-use std::rc::Rc;
-
-pub use connection::Station;
-pub use link::Link;
+pub use connection::{Connection, Listener, Settings, folder_for};
 pub use plan::{Basis, Policy};
 pub use shadow::{Shadow, Source};
-pub use shelf::{Shelf, folder_for};
+pub use spec::ChipSpec;
 
-use crate::bus::{BitOrder, Reach, Transfer};
+use crate::bus::{Reach, Transfer};
 use crate::error::{Kind, Result};
 use crate::profile::{Code, Edit, Field, Patch, Profile, Sequence};
 use crate::system::interrupt;
 use crate::text::names;
 use plan::Plan;
 use shadow::Purpose;
-use shelf::Kept;
-
-/// Hears what happens, so that only the command line has to print.
-pub trait Listener {
-    fn transfer(&self, transfer: &Transfer, failed: bool);
-    fn warn(&self, message: &str);
-    /// A warning about the board's state, which `--quiet` does not hide.
-    fn alert(&self, message: &str);
-}
-
-/// Which chip, and where on the adapter.
-#[derive(Clone, Debug)]
-pub struct ChipSpec {
-    pub profile: Rc<Profile>,
-    /// `None` on three wires.
-    pub address: Option<u8>,
-    pub bit_order: BitOrder,
-}
-
-impl ChipSpec {
-    pub fn usual(profile: Rc<Profile>) -> Self {
-        Self {
-            address: profile.addresses.first().copied(),
-            bit_order: profile.bit_order,
-            profile,
-        }
-    }
-
-    pub fn address_to_ask(&self) -> Result<u8> {
-        let name = &self.profile.name;
-        self.address.ok_or_else(|| {
-            Kind::Usage.error(format!(
-                "{name} answers nothing, so it has no status; `dump` shows what was sent"
-            ))
-        })
-    }
-
-    /// One register a transfer, which every chip and every adapter can do, and which shows how far a fault got.
-    fn write(&self, register: u8, byte: u8) -> Transfer {
-        match self.address {
-            Some(address) => Transfer::Write {
-                address,
-                bytes: vec![register, byte],
-            },
-            None => Transfer::Word {
-                word: u16::from_be_bytes([register, byte]),
-                order: self.bit_order,
-            },
-        }
-    }
-}
+use shadow_file::ShadowFile;
 
 pub struct Chip<'a> {
     chip_spec: &'a ChipSpec,
     pub policy: Policy,
-    kept: &'a mut Kept,
-    link: &'a mut Link,
+    connection: &'a mut Connection,
     /// The chip has reported a reset since [`Self::take_reset`] last asked.
     has_reset: bool,
     /// That its resets cannot be seen on this adapter.
@@ -89,12 +35,36 @@ pub struct Chip<'a> {
 }
 
 impl<'a> Chip<'a> {
+    /// Waits for its turn on the adapter, and reads the shadow.
+    pub fn open(
+        connection: &'a mut Connection,
+        chip_spec: &'a ChipSpec,
+        policy: Policy,
+    ) -> Result<Self> {
+        connection.open_shadow(chip_spec)?;
+        Ok(Self {
+            chip_spec,
+            policy,
+            connection,
+            has_reset: false,
+            has_warned: false,
+        })
+    }
+
     pub fn profile(&self) -> &'a Profile {
         &self.chip_spec.profile
     }
 
     pub fn shadow(&self) -> &Shadow {
-        &self.kept.shadow
+        &self.connection.shadow_file(self.chip_spec).shadow
+    }
+
+    fn shadow_file(&mut self) -> &mut ShadowFile {
+        self.connection.shadow_file_mut(self.chip_spec)
+    }
+
+    fn listener(&self) -> &dyn Listener {
+        &*self.connection.settings.listener
     }
 
     pub fn code(&self, field: &Field) -> Code {
@@ -102,7 +72,7 @@ impl<'a> Chip<'a> {
     }
 
     pub fn is_dry_run(&self) -> bool {
-        self.link.dry_run
+        self.connection.settings.dry_run
     }
 
     /// Sends the patch, even where the shadow already holds it: the board may have been swapped.
@@ -185,22 +155,23 @@ impl<'a> Chip<'a> {
 
     /// A chip understands only one order, so what was sent in the other may have gone anywhere.
     fn follow_bit_order(&mut self) {
-        let shadow = &mut self.kept.shadow;
-        if self.chip_spec.address.is_none()
-            && std::mem::replace(&mut shadow.bit_order, self.chip_spec.bit_order)
-                != self.chip_spec.bit_order
-            && shadow.doubt_all()
-        {
-            self.link
-                .listener
-                .alert("the registers were sent in the other bit order, so they are unsure until `init` or `restore`");
+        if self.chip_spec.address.is_some() {
+            return;
+        }
+        let order = self.chip_spec.bit_order;
+        let shadow = &mut self.shadow_file().shadow;
+        let before = std::mem::replace(&mut shadow.bit_order, order);
+        if before != order && shadow.doubt_all() {
+            self.listener().alert(
+                "the registers were sent in the other bit order, so they are unsure until `init` \
+                 or `restore`",
+            );
         }
     }
 
-    /// True means that opening it has cut the board's supply, and so changed the shadow.
+    /// True means that it had to be opened, which may have cut the board's supply and so changed the shadow.
     fn open_bus(&mut self) -> Result<bool> {
-        self.link.bus(self.profile().wiring)?;
-        self.kept.catch_up(self.link.supply_cuts)
+        self.connection.open_bus(self.profile().wiring)
     }
 
     /// The file calls the registers unsure before the bus is touched, so a kill at any instant leaves it true.
@@ -210,9 +181,9 @@ impl<'a> Chip<'a> {
             return Ok(());
         }
         self.open_bus()?;
-        plan.warnings
-            .iter()
-            .for_each(|warning| self.link.listener.warn(warning));
+        for warning in &plan.warnings {
+            self.listener().warn(warning);
+        }
         let transfer = |edit: &Edit| {
             self.chip_spec.write(
                 edit.register,
@@ -221,22 +192,21 @@ impl<'a> Chip<'a> {
         };
         let batch: Vec<Transfer> = writes.iter().map(transfer).collect();
 
-        match self
-            .kept
-            .store(&self.kept.shadow.after(profile, writes, 0, purpose))
-        {
+        let in_flight = self.shadow().after(profile, writes, 0, purpose);
+        match self.shadow_file().store(&in_flight) {
             // A test setting left on the board is worse than a shadow lost.
             Err(error) if purpose == Purpose::PutBack && !self.shadow().held.patch.is_empty() => {
-                let moved = self.kept.disown().map_or(String::new(), |path| {
-                    format!("; it is now {}", path.display())
-                });
-                self.link.listener.alert(&format!(
+                let moved = match self.shadow_file().set_aside() {
+                    Some(path) => format!("; it is now {}", path.display()),
+                    None => String::new(),
+                };
+                self.listener().alert(&format!(
                     "{error}\nThe temporary settings are put back without the shadow{moved}."
                 ));
             }
             stored => stored?,
         }
-        let progress = self.link.run(&batch);
+        let progress = self.connection.run(&batch);
         let landed = progress.completed;
         let reach = progress
             .fault
@@ -244,13 +214,12 @@ impl<'a> Chip<'a> {
             .map_or(Reach::Nothing, |fault| fault.reach);
         let reached = landed + usize::from(reach != Reach::Nothing);
         let mut shadow = self
-            .kept
-            .shadow
+            .shadow()
             .after(profile, &writes[..reached], landed, purpose);
         if reach == Reach::AnyRegister {
             shadow.doubt_all();
         }
-        let stored = self.kept.replace(shadow);
+        let stored = self.shadow_file().replace(shadow);
         match progress.fault {
             Some(fault) => Err(fault.error.note(how_far(writes, landed, reached))),
             None => stored,

@@ -27,14 +27,10 @@ impl Chip<'_> {
         if profile.reset_flag().is_none() {
             return Ok(false);
         }
-        if self
-            .link
-            .bus(profile.wiring)?
-            .is_some_and(|bus| !bus.can_read(profile.status_length))
-        {
+        if !self.connection.can_read(profile.status_length)? {
             let name = &profile.name;
             if !std::mem::replace(&mut self.has_warned, true) {
-                self.link.listener.warn(&format!(
+                self.listener().warn(&format!(
                     "this SMBus-only adapter cannot read {name}'s status, so a reset would go unnoticed"
                 ));
             }
@@ -51,7 +47,7 @@ impl Chip<'_> {
         match profile.reset_flag().filter(|_| !self.is_dry_run()) {
             Some(flag) => self.read_with_flag(&query, flag),
             None => self
-                .link
+                .connection
                 .ask(&query)
                 .map(|bytes| (bytes, false))
                 .map_err(|fault| fault.error),
@@ -65,14 +61,14 @@ impl Chip<'_> {
         let mut doubting = self.shadow().clone();
         let has_doubts = doubting.doubt_all();
         if has_doubts {
-            self.kept.store(&doubting)?;
+            self.shadow_file().store(&doubting)?;
         }
 
-        let (answer, may_have_reset) = match self.link.ask(query) {
+        let (answer, may_have_reset) = match self.connection.ask(query) {
             Ok(bytes) if !is_up(&bytes) => (Ok(bytes), false),
-            Ok(bytes) => match self.link.ask(query) {
+            Ok(bytes) => match self.connection.ask(query) {
                 Ok(again) if is_up(&again) => {
-                    self.link.listener.alert(&format!(
+                    self.listener().alert(&format!(
                         "the reset flag is still up on a second read, which is no proof of a reset: \
                          the other variant may be fitted in place of {name}; check the chip's marking"
                     ));
@@ -88,13 +84,15 @@ impl Chip<'_> {
 
         let was_reset = has_doubts && may_have_reset;
         if was_reset {
-            (self.kept.shadow, self.has_reset) = (doubting, true);
+            self.shadow_file().shadow = doubting;
+            self.has_reset = true;
         } else if has_doubts {
-            self.kept.store(&self.kept.shadow.clone())?;
+            let unchanged = self.shadow().clone();
+            self.shadow_file().store(&unchanged)?;
         }
         let bytes = answer.map_err(|fault| fault.error)?;
         if was_reset {
-            self.link.listener.alert(&format!(
+            self.listener().alert(&format!(
                 "{name} reports a reset, so its registers are unsure; `tvchip {name} restore` writes them again"
             ));
         }

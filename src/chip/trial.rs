@@ -59,7 +59,7 @@ impl Chip<'_> {
     pub fn keep(&mut self, kept: &Patch) -> Result<()> {
         let mut shadow = self.shadow().clone();
         shadow.keep(self.profile(), kept);
-        self.kept.replace(shadow)
+        self.shadow_file().replace(shadow)
     }
 
     /// Ends the trial. Only a lasting fault of the bus stops this: no guard, signal, refused byte or full disk.
@@ -97,7 +97,7 @@ impl Chip<'_> {
         let mut shadow = self.shadow().clone();
         done.iter()
             .for_each(|edit| shadow.release(self.profile(), edit.register));
-        self.kept.replace(shadow)
+        self.shadow_file().replace(shadow)
     }
 
     /// Writes every register that is not merely assumed, with any trial put back, and returns which they were.

@@ -1,11 +1,11 @@
-//! A station on the simulator, behind a wire that can fail at any byte.
+//! A connection to the simulator, behind a wire that can fail at any byte.
 
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 use std::time::Duration;
 
 use crate::bus::{Bus, Fault, Reach, Transfer};
-use crate::chip::{self, Chip, ChipSpec, Link, Listener, Policy, Shadow, Shelf, Source, Station};
+use crate::chip::{self, Chip, ChipSpec, Connection, Listener, Policy, Settings, Shadow, Source};
 use crate::error::{Kind, Result};
 use crate::meter::{Meters, Operator, Setup, Spec};
 use crate::procedure::MeteredChip;
@@ -136,19 +136,21 @@ pub struct Witness {
 }
 
 impl Witness {
-    fn station(&self, wire: Rc<Wire>, nobody: Rc<Nobody>) -> Station {
+    fn connect(&self, wire: Rc<Wire>, nobody: Rc<Nobody>) -> Connection {
         let simulator = self.simulator.clone();
         let open = Box::new(move |_| {
             Ok(Box::new(FaultyBus(simulator.clone(), wire.clone())) as Box<dyn Bus>)
         });
-        Station::new(
-            "test",
-            Link::new(open, nobody, Shelf::new(self.folder.path(), "test"), false),
-            Duration::ZERO,
-        )
+        let settings = Settings {
+            state_folder: self.folder.path().to_owned(),
+            listener: nobody,
+            dry_run: false,
+            lock_wait: Duration::ZERO,
+        };
+        Connection::new("test", "test", open, settings)
     }
 
-    /// Puts another chip in the socket, unknown to the tool.
+    /// Swaps the chip for another, unknown to the tool.
     pub fn fit(&self, profile: &Profile) {
         self.simulator.choose(profile, self.chip_spec.address);
     }
@@ -158,7 +160,7 @@ impl Witness {
     }
 
     pub fn shadow(&self) -> Shadow {
-        self.station(Rc::default(), Rc::default())
+        self.connect(Rc::default(), Rc::default())
             .shadow(&self.chip_spec)
             .unwrap()
     }
@@ -211,7 +213,7 @@ pub struct Workbench {
     pub witness: Witness,
     pub wire: Rc<Wire>,
     pub nobody: Rc<Nobody>,
-    station: Station,
+    connection: Connection,
     meters: Meters,
 }
 
@@ -233,7 +235,7 @@ impl Workbench {
             simulator,
         };
         Self {
-            station: witness.station(wire.clone(), nobody.clone()),
+            connection: witness.connect(wire.clone(), nobody.clone()),
             witness,
             wire,
             nobody,
@@ -250,7 +252,7 @@ impl Workbench {
 
     /// Goes on as a new process would, from what is on disk.
     pub fn restart(&mut self) {
-        self.station = self.witness.station(self.wire.clone(), self.nobody.clone());
+        self.connection = self.witness.connect(self.wire.clone(), self.nobody.clone());
     }
 
     pub fn choose_meter(&mut self, spec: Spec) {
@@ -271,16 +273,22 @@ impl Workbench {
     }
 
     pub fn chip(&mut self) -> Chip<'_> {
-        self.station
-            .chip(&self.witness.chip_spec, Policy::default())
-            .unwrap()
+        Chip::open(
+            &mut self.connection,
+            &self.witness.chip_spec,
+            Policy::default(),
+        )
+        .unwrap()
     }
 
     pub fn metered(&mut self) -> MeteredChip<'_> {
         MeteredChip::new(
-            self.station
-                .chip(&self.witness.chip_spec, Policy::default())
-                .unwrap(),
+            Chip::open(
+                &mut self.connection,
+                &self.witness.chip_spec,
+                Policy::default(),
+            )
+            .unwrap(),
             &mut self.meters,
             &*self.nobody,
         )

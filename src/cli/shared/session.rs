@@ -5,7 +5,7 @@ use std::rc::Rc;
 use std::time::Duration;
 
 use crate::bus::{Adapter, Extras, Spec};
-use crate::chip::{self, Chip, ChipSpec, Link, Listener, Shadow, Shelf, Station};
+use crate::chip::{self, Chip, ChipSpec, Connection, Listener, Settings, Shadow};
 use crate::cli::output::console::Console;
 use crate::cli::output::view::Place;
 use crate::cli::parsing::grammar;
@@ -22,6 +22,8 @@ use crate::text::figure;
 
 const LOCK_WAIT: Duration = Duration::from_secs(10);
 
+/// What is behind a connection.
+#[derive(Clone)]
 pub enum Hardware {
     Real(Box<Adapter>),
     Simulated(Simulator),
@@ -29,11 +31,12 @@ pub enum Hardware {
     Absent,
 }
 
-pub struct Connection {
-    /// What it was made for: the bus as it was named, whether for a dry run, and what a Bus Pirate was asked for.
-    key: (Option<Spec>, bool, Extras),
-    pub hardware: Hardware,
-    pub station: Station,
+/// What a connection was asked for. A line of a script that asks for the same uses it again.
+#[derive(Default, PartialEq)]
+struct Request {
+    bus: Option<Spec>,
+    dry_run: bool,
+    extras: Extras,
 }
 
 pub struct Session {
@@ -46,6 +49,8 @@ pub struct Session {
     usual_bus: OnceCell<Option<Spec>>,
     meters: Option<Meters>,
     connection: Option<Connection>,
+    connected_for: Request,
+    hardware: Hardware,
 }
 
 fn from_environment<T>(
@@ -76,6 +81,8 @@ impl Session {
             usual_bus: OnceCell::new(),
             meters: None,
             connection: None,
+            connected_for: Request::default(),
+            hardware: Hardware::Absent,
         }
     }
 
@@ -123,105 +130,96 @@ impl Session {
         self.connection_to(spec)
     }
 
-    pub fn connection_to(&mut self, spec: Option<Spec>) -> Result<&mut Connection> {
-        let key = (spec, self.options.dry_run, self.options.extras());
-        // The one before is closed first, since it may be the same adapter by another name.
-        self.connection.take_if(|connection| connection.key != key);
+    pub fn connection_to(&mut self, bus: Option<Spec>) -> Result<&mut Connection> {
+        let request = Request {
+            bus,
+            dry_run: self.options.dry_run,
+            extras: self.options.extras(),
+        };
+        if request != self.connected_for {
+            // The one before is closed first, since it may be the same adapter by another name.
+            self.connection = None;
+            self.hardware = Hardware::Absent;
+        }
         match self.connection {
             Some(ref mut connection) => Ok(connection),
             None => {
-                let connection = self.connect(key)?;
+                let (connection, hardware) = self.connect(&request)?;
+                self.connected_for = request;
+                self.hardware = hardware;
                 Ok(self.connection.insert(connection))
             }
         }
     }
 
-    fn connect(&self, key: (Option<Spec>, bool, Extras)) -> Result<Connection> {
-        let (state, dry_run) = (paths::state_folder()?, key.1);
-        let patience = from_environment("TVCHIP_LOCK_WAIT", figure::duration)?
-            .or(self.config()?.lock_wait)
-            .unwrap_or(LOCK_WAIT);
-        let station = |identity: &str, label: &str, open| {
-            Station::new(
-                label,
-                Link::new(
-                    open,
-                    self.console.clone(),
-                    Shelf::new(&state, identity),
-                    dry_run,
-                ),
-                patience,
-            )
-        };
-        if let Some(Spec::Sim(unit)) = key.0 {
-            let (identity, label) = (
-                format!("sim-{unit}"),
-                if unit == 0 {
-                    "sim".to_owned()
-                } else {
-                    format!("sim:{unit}")
-                },
-            );
-            let simulator = Simulator::new(Board::new(unit, &chip::folder_for(&state, &identity)));
-            let station = station(&identity, &label, simulator.opener());
-            return Ok(Connection {
-                key,
-                hardware: Hardware::Simulated(simulator),
-                station,
-            });
-        }
-        match key
-            .0
-            .as_ref()
-            .map_or_else(Adapter::only_candidate, Adapter::locate)
-        {
-            Ok(adapter) => {
-                if key.2.is_stated() && !adapter.has_extras() {
-                    let label = &adapter.label;
-                    self.console.warn(&format!(
-                        "--power and --pullups are a Bus Pirate's, and do nothing on {label}"
-                    ));
-                }
-                let (to_open, extras) = (adapter.clone(), key.2.over(self.config()?.buspirate));
-                let folder = chip::folder_for(&state, &adapter.identity);
-                let open = Box::new(move |wiring| to_open.open(wiring, extras, &folder));
-                let station = station(&adapter.identity, &adapter.label, open);
-                Ok(Connection {
-                    key,
-                    hardware: Hardware::Real(Box::new(adapter)),
-                    station,
-                })
-            }
-            Err(error) if dry_run && error.kind == Kind::Adapter => {
-                self.console
-                    .note("there is no adapter, so this dry run starts from an empty shadow");
-                let station = station(
-                    "absent",
-                    "no adapter",
-                    Box::new(move |_| Err(error.clone())),
-                );
-                Ok(Connection {
-                    key,
-                    hardware: Hardware::Absent,
-                    station,
-                })
-            }
-            Err(error) => Err(error),
-        }
+    /// What is behind the connection that was last asked for.
+    pub fn hardware(&self) -> &Hardware {
+        &self.hardware
     }
 
-    /// The station, once it is known to suit the chip.
-    pub fn station(&mut self, chip_spec: &ChipSpec) -> Result<&mut Station> {
-        self.connection()?.fitted_with(chip_spec)
+    fn connect(&self, request: &Request) -> Result<(Connection, Hardware)> {
+        let settings = Settings {
+            state_folder: paths::state_folder()?,
+            listener: self.console.clone(),
+            dry_run: request.dry_run,
+            lock_wait: from_environment("TVCHIP_LOCK_WAIT", figure::duration)?
+                .or(self.config()?.lock_wait)
+                .unwrap_or(LOCK_WAIT),
+        };
+        let found = match &request.bus {
+            Some(Spec::Sim(unit)) => return Ok(connect_to_simulator(*unit, settings)),
+            Some(spec) => Adapter::locate(spec),
+            None => Adapter::only_candidate(),
+        };
+        let adapter = match found {
+            Ok(adapter) => adapter,
+            Err(error) if request.dry_run && error.kind == Kind::Adapter => {
+                self.console
+                    .note("there is no adapter, so this dry run starts from an empty shadow");
+                let open = Box::new(move |_| Err(error.clone()));
+                let connection = Connection::new("no adapter", "absent", open, settings);
+                return Ok((connection, Hardware::Absent));
+            }
+            Err(error) => return Err(error),
+        };
+        if request.extras.is_stated() && !adapter.has_extras() {
+            let label = &adapter.label;
+            self.console.warn(&format!(
+                "--power and --pullups are a Bus Pirate's, and do nothing on {label}"
+            ));
+        }
+        let extras = request.extras.over(self.config()?.buspirate);
+        let folder = chip::folder_for(&settings.state_folder, &adapter.identity);
+        let to_open = adapter.clone();
+        let open = Box::new(move |wiring| to_open.open(wiring, extras, &folder));
+        let connection = Connection::new(&adapter.label, &adapter.identity, open, settings);
+        Ok((connection, Hardware::Real(Box::new(adapter))))
+    }
+
+    /// The connection, once it is known to suit the chip.
+    pub fn connection_for(&mut self, chip_spec: &ChipSpec) -> Result<&mut Connection> {
+        self.connection()?;
+        let profile = &chip_spec.profile;
+        match &self.hardware {
+            Hardware::Real(adapter) if !adapter.carries(profile.wiring) => {
+                let (name, wiring, label) = (&profile.name, profile.wiring, &adapter.label);
+                return Err(Kind::Usage.error(format!(
+                    "{name} needs a {wiring} bus, and {label} is not one; choose another with --bus"
+                )));
+            }
+            Hardware::Simulated(simulator) => simulator.choose(profile, chip_spec.address),
+            _ => {}
+        }
+        made(&mut self.connection)
     }
 
     pub fn chip<'a>(&'a mut self, chip_spec: &'a ChipSpec) -> Result<Chip<'a>> {
         let policy = self.options.policy();
-        self.station(chip_spec)?.chip(chip_spec, policy)
+        Chip::open(self.connection_for(chip_spec)?, chip_spec, policy)
     }
 
     pub fn shadow(&mut self, chip_spec: &ChipSpec) -> Result<Shadow> {
-        self.station(chip_spec)?.shadow(chip_spec)
+        self.connection_for(chip_spec)?.shadow(chip_spec)
     }
 
     /// Whether a reading would come from anything but a question to the operator.
@@ -234,53 +232,42 @@ impl Session {
 
     /// The meter for readings that have no route, and whether routes count.
     fn meter_choice(&mut self) -> Result<(Instrument, bool)> {
-        let is_simulated = matches!(self.connection()?.hardware, Hardware::Simulated(_));
-        let fallback = if is_simulated {
-            meter::Spec::Sim
-        } else {
-            meter::Spec::Manual
+        self.connection()?;
+        if let Some(named) = self.named_meter(&self.options)? {
+            return Ok((named, false));
+        }
+        let usual = match (&self.config()?.meter, &self.hardware) {
+            (Some(configured), _) => configured.clone(),
+            (None, Hardware::Simulated(_)) => meter::Spec::Sim.into(),
+            (None, _) => meter::Spec::Manual.into(),
         };
-        Ok(match self.named_meter(&self.options)? {
-            Some(named) => (named, false),
-            None => (
-                self.config()?
-                    .meter
-                    .clone()
-                    .unwrap_or_else(|| fallback.into()),
-                true,
-            ),
-        })
+        Ok((usual, true))
     }
 
     pub fn metered<'a>(&'a mut self, chip_spec: &'a ChipSpec) -> Result<MeteredChip<'a>> {
         let (instrument, follow_routes) = self.meter_choice()?;
-        let setup = self
-            .meters
-            .is_none()
-            .then(|| self.config().map(|config| config.instruments.clone()))
-            .transpose()?;
-        let meters = self
-            .meters
-            .get_or_insert_with(|| Meters::new(setup.unwrap_or_default(), self.console.clone()));
-        let connection = self
-            .connection
-            .as_mut()
-            .ok_or_else(|| Kind::Adapter.error("no bus is open"))?;
+        self.connection_for(chip_spec)?;
+        let meters = match self.meters {
+            Some(ref mut meters) => meters,
+            None => {
+                let setup = self.config()?.instruments.clone();
+                self.meters.insert(Meters::new(setup, self.console.clone()))
+            }
+        };
         meters.choose(instrument, follow_routes);
-        meters.set_simulator(match &connection.hardware {
+        meters.set_simulator(match &self.hardware {
             Hardware::Simulated(simulator) => Some(Box::new(simulator.clone())),
             _ => None,
         });
-        Ok(MeteredChip::new(
-            connection
-                .fitted_with(chip_spec)?
-                .chip(chip_spec, self.options.policy())?,
-            meters,
-            &*self.console,
-        ))
+        let chip = Chip::open(
+            made(&mut self.connection)?,
+            chip_spec,
+            self.options.policy(),
+        )?;
+        Ok(MeteredChip::new(chip, meters, &*self.console))
     }
 
-    /// Where a socket is, as far as that is known by now.
+    /// Where a chip is, as far as that is known by now.
     pub fn place<'a>(&'a self, chip_spec: &'a ChipSpec) -> Place<'a> {
         Place {
             chip: &chip_spec.profile.name,
@@ -294,27 +281,27 @@ impl Session {
         Place {
             chip: "",
             address: None,
-            bus: connection.map(|connection| connection.station.label.as_str()),
-            adapter: connection.map(|connection| connection.station.identity()),
-            is_simulated: connection
-                .is_some_and(|connection| matches!(connection.hardware, Hardware::Simulated(_))),
+            bus: connection.map(|connection| connection.label.as_str()),
+            adapter: connection.map(Connection::identity),
+            is_simulated: matches!(self.hardware, Hardware::Simulated(_)),
         }
     }
 }
 
-impl Connection {
-    fn fitted_with(&mut self, chip_spec: &ChipSpec) -> Result<&mut Station> {
-        let profile = &chip_spec.profile;
-        match &self.hardware {
-            Hardware::Real(adapter) if !adapter.carries(profile.wiring) => {
-                let (name, wiring, label) = (&profile.name, profile.wiring, &adapter.label);
-                return Err(Kind::Usage.error(format!(
-                    "{name} needs a {wiring} bus, and {label} is not one; choose another with --bus"
-                )));
-            }
-            Hardware::Simulated(simulator) => simulator.choose(profile, chip_spec.address),
-            _ => {}
-        }
-        Ok(&mut self.station)
-    }
+fn made(connection: &mut Option<Connection>) -> Result<&mut Connection> {
+    connection
+        .as_mut()
+        .ok_or_else(|| Kind::Adapter.error("no bus is open"))
+}
+
+fn connect_to_simulator(unit: u32, settings: Settings) -> (Connection, Hardware) {
+    let identity = format!("sim-{unit}");
+    let label = match unit {
+        0 => "sim".to_owned(),
+        _ => format!("sim:{unit}"),
+    };
+    let folder = chip::folder_for(&settings.state_folder, &identity);
+    let simulator = Simulator::new(Board::new(unit, &folder));
+    let connection = Connection::new(&label, &identity, simulator.opener(), settings);
+    (connection, Hardware::Simulated(simulator))
 }

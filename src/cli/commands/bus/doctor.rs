@@ -79,7 +79,7 @@ impl Findings {
     fn examine(&mut self, session: &mut Session) -> Option<()> {
         let options = session.options.clone();
         let is_named = session.bus(&options).is_ok_and(|bus| bus.is_some());
-        let Some(connection) = self.require("adapter", session.connection()) else {
+        let Some(_) = self.require("adapter", session.connection()) else {
             // One will have to be chosen, so it helps to know which can be opened.
             let mut attached = if is_named {
                 Vec::new()
@@ -93,7 +93,7 @@ impl Findings {
             return None;
         };
         let mut wiring = Wiring::I2c;
-        match &connection.hardware {
+        match session.hardware() {
             Hardware::Simulated(_) => self.add(
                 "adapter",
                 Outcome::Sound,
@@ -117,9 +117,10 @@ impl Findings {
             }
         }
 
-        let is_real = matches!(connection.hardware, Hardware::Real(_));
+        let is_real = matches!(session.hardware(), Hardware::Real(_));
+        let connection = session.connection().ok()?;
         if let Some(bus) = self
-            .require("open", connection.station.inspect(wiring))?
+            .require("open", connection.inspect(wiring))?
             .filter(|_| is_real)
         {
             bus.caveats()
@@ -145,7 +146,7 @@ impl Findings {
             );
             return Some(());
         }
-        let bus = connection.station.label.clone();
+        let bus = connection.label.clone();
         let sites = self.require("chips", survey(session))?;
         self.check_chips(&sites, &bus);
         Some(())

@@ -6,7 +6,7 @@ use serde_json::{Map, Value, json};
 use crate::bus::Spec;
 use crate::cli::output::console::Console;
 use crate::cli::shared::job::{Context, Work};
-use crate::cli::shared::session::{Connection, Hardware};
+use crate::cli::shared::session::Hardware;
 use crate::error::{Kind, Result};
 use crate::sim::Board;
 
@@ -43,24 +43,21 @@ impl Sim {
         };
         Work::plain(move |session| {
             let (console, is_dry_run) = (session.console.clone(), session.options.dry_run);
-            let Connection {
-                station,
-                hardware: Hardware::Simulated(simulator),
-                ..
-            } = session.connection_to(Some(Spec::Sim(unit)))?
-            else {
+            session.connection_to(Some(Spec::Sim(unit)))?;
+            let Hardware::Simulated(simulator) = session.hardware().clone() else {
                 return Ok(());
             };
+            let connection = session.connection_to(Some(Spec::Sim(unit)))?;
             let mut board = simulator.0.borrow_mut();
             if !matches!(self, Self::Show) {
-                station.take_turn()?;
+                connection.take_turn()?;
             }
             let done = match self {
-                Self::Show => return show(&console, &board, &station.label),
+                Self::Show => return show(&console, &board, &connection.label),
                 _ if is_dry_run => return Ok(()),
                 Self::Reset => board
                     .reset()
-                    .and_then(|()| station.forget_all())
+                    .and_then(|()| connection.forget_all())
                     .map(|()| "reset")?,
                 Self::PowerCycle => board.power_cycle().map(|()| "power-cycled")?,
                 Self::Signal { state } => board.set_signal(state == Switch::On).map(|()| {
@@ -72,7 +69,7 @@ impl Sim {
                 })?,
             };
             if console.confirms() {
-                let bus = &station.label;
+                let bus = &connection.label;
                 console.either(
                     || json!({ "bus": bus, "simulated": true, "done": done }),
                     || console.line(&format!("{bus} (simulated): {done}")),

@@ -42,7 +42,7 @@ pub fn undo(chip_spec: ChipSpec) -> Result<Work> {
 
 pub fn forget(chip_spec: ChipSpec) -> Result<Work> {
     Work::plain(move |session| {
-        session.station(&chip_spec)?.forget(&chip_spec)?;
+        session.connection_for(&chip_spec)?.forget(&chip_spec)?;
         let (console, place) = (&session.console, session.place(&chip_spec));
         if console.confirms() {
             console.either(

@@ -123,7 +123,7 @@ impl Status {
             .min(started.elapsed() + self.interval);
         loop {
             if session.recordings.is_empty() {
-                session.station(chip_spec)?.give_way()?;
+                session.connection_for(chip_spec)?.give_way()?;
             }
             interrupt::sleep(until.saturating_sub(started.elapsed()).min(interrupt::TICK))?;
             if started.elapsed() >= until {

@@ -12,7 +12,8 @@ use crate::error::{Kind, Result};
 
 pub fn prepare() -> Result<Work> {
     Work::plain(|session| {
-        if let Hardware::Real(adapter) = &session.connection()?.hardware
+        session.connection()?;
+        if let Hardware::Real(adapter) = session.hardware()
             && !adapter.carries(Wiring::I2c)
         {
             return Err(Kind::Usage.error(format!(

@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use crate::chip::{ChipSpec, Policy, Station};
+use crate::chip::{Chip, ChipSpec, Connection, Policy};
 use crate::cli::output::view::hex_bytes;
-use crate::cli::shared::session::{Connection, Hardware, Session};
+use crate::cli::shared::session::{Hardware, Session};
 use crate::error::{Error, Kind, Result};
 use crate::profile::Profile;
 use crate::system::interrupt;
@@ -58,20 +58,19 @@ pub fn survey(session: &mut Session) -> Result<Vec<Site>> {
                 .push(profile.clone())
         });
     }
-    let Connection {
-        station, hardware, ..
-    } = session.connection()?;
-    if let Hardware::Simulated(simulator) = hardware {
+    session.connection()?;
+    if let Hardware::Simulated(simulator) = session.hardware() {
         simulator.choose_none();
     }
-    station.take_turn()?;
+    let connection = session.connection()?;
+    connection.take_turn()?;
     // Opened here, so that a busy adapter is not taken for a busy address.
-    station.can_read(1)?;
+    connection.can_read(1)?;
 
     let mut sites = Vec::new();
     for (address, chips) in by_address {
         interrupt::check()?;
-        let answer = match ask(station, address, &chips, &profiles) {
+        let answer = match ask(connection, address, &chips, &profiles) {
             Ok(bytes) => Answer::Present(bytes),
             Err(error) if error.kind == Kind::NoAck => Answer::Absent,
             Err(error) if error.kind == Kind::Busy => Answer::Claimed,
@@ -90,7 +89,7 @@ pub fn survey(session: &mut Session) -> Result<Vec<Site>> {
         return Err(Kind::BusFault.error(format!(
             "{} is faulty: it acknowledges every address, with no chip's status behind them; look for SDA shorted to \
              ground, missing pull-ups, an unpowered board, or a driver that cannot see acknowledges",
-            station.label
+            connection.label
         )));
     }
     Ok(sites)
@@ -98,7 +97,7 @@ pub fn survey(session: &mut Session) -> Result<Vec<Site>> {
 
 /// Where a whole status cannot be read safely, the address alone is sent, which changes nothing in any chip.
 fn ask(
-    station: &mut Station,
+    connection: &mut Connection,
     address: u8,
     chips: &[Rc<Profile>],
     known: &[Rc<Profile>],
@@ -109,16 +108,19 @@ fn ask(
     };
     let length = chips[0].status_length;
     let is_agreed = chips.iter().all(|chip| chip.status_length == length);
-    let Some(writer) = station.last_writer(&chip_spec(&chips[0])) else {
-        let is_safe = is_agreed && station.can_read(length)?;
-        return station.probe(address, if is_safe { length } else { 0 });
+    let Some(writer) = connection.last_writer(&chip_spec(&chips[0])) else {
+        let is_safe = is_agreed && connection.can_read(length)?;
+        return connection.probe(address, if is_safe { length } else { 0 });
     };
     match known.iter().find(|profile| profile.name == writer) {
-        Some(profile) if station.can_read(profile.status_length)? => Ok(station
-            .chip(&chip_spec(profile), Policy::default())?
-            .status()?
-            .unwrap_or_default()),
-        _ => station.probe(address, 0),
+        Some(profile) if connection.can_read(profile.status_length)? => {
+            Ok(
+                Chip::open(connection, &chip_spec(profile), Policy::default())?
+                    .status()?
+                    .unwrap_or_default(),
+            )
+        }
+        _ => connection.probe(address, 0),
     }
 }
 

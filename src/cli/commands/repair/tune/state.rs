@@ -182,8 +182,8 @@ impl<'a> Tuner<'a> {
             Ok(())
         } else {
             session
-                .station(self.chip_spec)
-                .and_then(|station| station.give_way())
+                .connection_for(self.chip_spec)
+                .and_then(|connection| connection.give_way())
         };
         self.status = shared
             .and_then(|()| {

@@ -1,15 +1,13 @@
-//! A shadow's file.
+//! The format of a shadow's file.
 
 use std::io::{self, Write};
-use std::path::PathBuf;
 use std::rc::Rc;
 
 use serde::Deserialize;
 
 use super::shadow::{Earlier, Entry, Shadow, Source};
 use crate::bus::BitOrder;
-use crate::error::{Error, Kind, Result};
-use crate::system::files::{StateFile, hex_digits, unusable_state};
+use crate::system::files::hex_digits;
 
 const FORMAT: u64 = 1;
 
@@ -58,7 +56,7 @@ fn push_earlier(json: &mut Vec<u8>, earlier: &Earlier) {
 }
 
 /// Writes what [`Stored`] reads. It runs twice for every write, which is why it builds no strings on the way.
-fn encode(shadow: &Shadow, adapter: &str) -> io::Result<Vec<u8>> {
+pub fn encode(shadow: &Shadow, adapter: &str) -> io::Result<Vec<u8>> {
     let mut json = Vec::with_capacity(1000);
     write!(json, "{{\"format\":{FORMAT}")?;
     for (key, text) in [
@@ -122,12 +120,12 @@ fn decode_earlier(text: &str) -> Option<Earlier> {
     Some(earlier)
 }
 
-enum Unreadable {
+pub enum Unreadable {
     Damaged,
     Newer(u64),
 }
 
-fn decode(bytes: &[u8]) -> Result<Shadow, Unreadable> {
+pub fn decode(bytes: &[u8]) -> Result<Shadow, Unreadable> {
     let current = || {
         let stored = serde_json::from_slice::<Stored>(bytes)
             .ok()
@@ -164,72 +162,4 @@ fn decode(bytes: &[u8]) -> Result<Shadow, Unreadable> {
             .filter(|format| *format > FORMAT)
             .map_or(Unreadable::Damaged, Unreadable::Newer)
     })
-}
-
-pub struct ShadowFile {
-    file: StateFile,
-    adapter: String,
-}
-
-impl ShadowFile {
-    pub fn new(path: PathBuf, adapter: &str) -> Self {
-        Self {
-            file: StateFile::new(path),
-            adapter: adapter.to_owned(),
-        }
-    }
-
-    /// Reads without the lock, and changes nothing.
-    pub fn peek(&self) -> Result<Shadow> {
-        let bytes = self.file.peek().map_err(|cause| self.failed(&cause))?;
-        bytes
-            .map_or(Ok(Shadow::default()), |bytes| decode(&bytes))
-            .map_err(|why| match why {
-                Unreadable::Newer(format) => self.newer(format),
-                Unreadable::Damaged => self.error("is damaged; `forget` sets it aside"),
-            })
-    }
-
-    /// Reads under the lock. A damaged file is set aside, which is an error this once; `Ok(Err(_))` tells that apart.
-    pub fn load(&mut self) -> Result<Result<Shadow>> {
-        let bytes = self.file.load().map_err(|cause| self.failed(&cause))?;
-        match bytes.map_or(Ok(Shadow::default()), |bytes| decode(&bytes)) {
-            Ok(shadow) => Ok(Ok(shadow)),
-            Err(Unreadable::Newer(format)) => Err(self.newer(format)),
-            Err(Unreadable::Damaged) => {
-                let aside = self.file.set_aside().map_err(|cause| self.failed(&cause))?;
-                Ok(Err(self.error(&format!(
-                    "was damaged, and has been set aside as {}; the chip's registers are now unknown, so `init` it or `load` a preset",
-                    aside.display()
-                ))))
-            }
-        }
-    }
-
-    pub fn store(&mut self, shadow: &Shadow) -> Result<()> {
-        let stored = encode(shadow, &self.adapter).and_then(|bytes| self.file.store(bytes));
-        stored.map_err(|cause| self.failed(&cause))
-    }
-
-    pub fn set_aside(mut self) -> Option<PathBuf> {
-        self.file.set_aside().ok()
-    }
-
-    pub fn remove(&mut self) -> Result<()> {
-        self.file.remove().map_err(|cause| self.failed(&cause))
-    }
-
-    fn failed(&self, cause: &io::Error) -> Error {
-        unusable_state(&self.file.path, cause)
-    }
-
-    fn newer(&self, format: u64) -> Error {
-        self.error(&format!(
-            "has format {format}, from a newer tvchip, and is left as it is; upgrade tvchip, or move the file away"
-        ))
-    }
-
-    fn error(&self, what: &str) -> Error {
-        Kind::State.error(format!("the shadow {} {what}", self.file.path.display()))
-    }
 }
