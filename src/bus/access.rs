@@ -8,8 +8,6 @@ use rustix::fs::{Access, access};
 
 use crate::error::{Error, Kind, Result};
 
-pub const UDEV_RULES: &str = include_str!("../../packaging/60-tvchip.rules");
-
 /// Asks without opening.
 pub fn require(node: &Path) -> Result<()> {
     access(node, Access::READ_OK | Access::WRITE_OK)
@@ -26,15 +24,19 @@ pub fn cannot_open(node: &Path, cause: &io::Error) -> Error {
 
 fn way_in(node: &Path) -> String {
     const GROUP_READS_AND_WRITES: u32 = 0o060;
-    let shared = fs::metadata(node)
-        .ok()
-        .filter(|node| node.mode() & GROUP_READS_AND_WRITES == GROUP_READS_AND_WRITES);
-    match shared.filter(|node| node.gid() != 0).and_then(|node| group_name(node.gid())) {
-        Some(group) => format!("join the group that owns it (`sudo usermod -aG {group} $USER`) and log in again"),
-        None => "install the udev rule (`tvchip doctor --udev-rule | sudo tee /etc/udev/rules.d/60-tvchip.rules`) \
-                 and plug the adapter in again"
-            .to_owned(),
+    if let Ok(node) = fs::metadata(node)
+        && node.mode() & GROUP_READS_AND_WRITES == GROUP_READS_AND_WRITES
+        && node.gid() != 0
+        && let Some(group) = group_name(node.gid())
+    {
+        return format!(
+            "join the group that owns it (`sudo usermod -aG {group} $USER`) and log in again"
+        );
     }
+    "install the udev rule \
+     (`tvchip doctor --udev-rule | sudo tee /etc/udev/rules.d/60-tvchip.rules`) \
+     and plug the adapter in again"
+        .to_owned()
 }
 
 fn group_name(id: u32) -> Option<String> {

@@ -1,10 +1,94 @@
-//! Finds the adapter that a bus name means, without opening it.
+//! One adapter that has been found, and the trait that each kind of adapter implements.
 
+use std::fmt::Debug;
 use std::path::{Path, PathBuf};
 
-use super::usb::UsbDevice;
-use super::{Bus, Extras, Spec, Wiring, access, buspirate, ch341, ftdi, i2cdev, spidev, sysfs};
+use super::name::Name;
+use super::usb::UsbInterface;
+use super::{Bus, Extras, Wiring, access, sysfs};
 use crate::error::{Error, Kind, Result};
+
+/// One kind of adapter. Only [`Self::open`] opens a device.
+///
+/// `usb` is the folder in which sysfs lists USB devices, so that a test can make one up.
+pub trait Backend: Debug + Sync {
+    /// The `kind` in JSON.
+    fn kind(&self) -> &'static str;
+
+    /// What `--bus` takes for it, as the help shows that. Completion offers their first words.
+    fn forms(&self) -> &'static [&'static str];
+
+    /// Its lines of the udev rule, under a comment that names its devices.
+    fn udev_rule(&self) -> &'static str;
+
+    /// The usual spelling of a name, or why it is wrong. `None` if it has none of this back end's forms.
+    /// The usual spelling must itself be taken.
+    fn parse(&self, typed: &Name) -> Option<Result<Name, String>>;
+
+    /// For a form that back ends share: whether the device that is named is known to be this one's.
+    /// A device that none recognises goes to the first in the list that has the form.
+    fn recognises(&self, _name: &Name) -> bool {
+        false
+    }
+
+    /// The adapter that a name from [`Self::parse`] means.
+    fn locate(&self, name: &Name, usb: &Path) -> Result<Adapter>;
+
+    /// Everything that is or may be one, each labelled in the way that lasts longest.
+    fn list(&self, usb: &Path) -> Vec<Adapter>;
+
+    /// `state` is the adapter's own state folder.
+    fn open(
+        &self,
+        adapter: &Adapter,
+        wiring: Wiring,
+        extras: Extras,
+        state: &Path,
+    ) -> Result<Box<dyn Bus>>;
+
+    /// The rate of SCL, or of SCK where there is no I²C. The kernel does not always tell.
+    fn clock_hz(&self, adapter: &Adapter) -> Option<u32>;
+
+    /// Whether the adapter is still at its node. The default is for those that have [`Adapter::usb`].
+    fn has_stayed(&self, adapter: &Adapter) -> bool {
+        adapter
+            .usb
+            .as_ref()
+            .is_some_and(|usb| usb.device.has_stayed())
+    }
+
+    /// Which of its adapters may be used when no bus is named.
+    fn unasked(&self) -> Option<Unasked> {
+        None
+    }
+
+    fn carries(&self, _wiring: Wiring) -> bool {
+        true
+    }
+
+    /// Whether it is the kernel's own buses, of which a PC has many that are not for us.
+    fn is_the_kernels(&self) -> bool {
+        false
+    }
+
+    /// Whether `--power` and `--pullups` mean anything to it.
+    fn has_extras(&self) -> bool {
+        false
+    }
+
+    /// The kernel driver that moves no pin when it gets the adapter back.
+    fn harmless_driver(&self) -> Option<&'static str> {
+        None
+    }
+}
+
+pub struct Unasked {
+    /// The [`Adapter::about`] of those that may be used.
+    pub part: &'static str,
+    /// Only the lowest rank that is attached counts. A new back end takes a rank above all others, so
+    /// that a bench which names no bus keeps its adapter.
+    pub rank: u8,
+}
 
 #[derive(Clone, Debug)]
 pub struct Adapter {
@@ -17,78 +101,13 @@ pub struct Adapter {
     pub node: PathBuf,
     /// Why it cannot be used as it is, and what will do.
     pub obstacle: Option<&'static str>,
-    pub(super) device: Device,
-}
-
-#[derive(Clone, Debug)]
-pub(super) enum Device {
-    I2cDev,
-    Spidev,
-    Ftdi(ftdi::Channel),
-    Ch341(UsbDevice),
-    BusPirate,
+    /// The interface to claim, where no kernel driver does the work.
+    pub(super) usb: Option<UsbInterface>,
+    pub(super) backend: &'static dyn Backend,
 }
 
 impl Adapter {
-    pub(super) fn new(
-        device: Device,
-        identity: String,
-        label: String,
-        about: String,
-        node: &Path,
-    ) -> Self {
-        Self {
-            identity,
-            label,
-            about,
-            node: node.to_owned(),
-            obstacle: None,
-            device,
-        }
-    }
-
-    /// The adapter that `spec` names. The simulator is not one, and is left to the caller.
-    pub fn locate(spec: &Spec) -> Result<Self> {
-        let usb = Path::new(sysfs::USB_DEVICES);
-        match spec {
-            Spec::Node(path) if spidev::is_meant(path) => spidev::by_path(path),
-            Spec::Node(path) => i2cdev::by_path(path),
-            Spec::I2cName(name) => i2cdev::by_name(name),
-            Spec::Ftdi { name, channel } => ftdi::locate(usb, name.as_deref(), *channel),
-            Spec::Ch341(port) => ch341::locate(usb, port.as_deref()),
-            Spec::BusPirate(path) => buspirate::by_path(path)?.usable(),
-            Spec::Sim(_) => {
-                Err(Kind::Usage.error("this needs a real adapter, and the simulator is none"))
-            }
-        }
-    }
-
-    /// Everything that is or may be an adapter, each labelled in the way that lasts longest.
-    pub fn attached() -> Vec<Self> {
-        let usb = Path::new(sysfs::USB_DEVICES);
-        [
-            ftdi::list(usb),
-            ch341::list(usb),
-            buspirate::list(),
-            i2cdev::list_by_name(),
-            spidev::list(),
-        ]
-        .concat()
-    }
-
-    /// The adapter to use when none is named.
-    pub fn only_candidate() -> Result<Self> {
-        the_one(candidates(Path::new(sysfs::USB_DEVICES)), || {
-            Kind::Adapter.error(format!(
-                "no bus is chosen, and no FT232H or CH341A is attached; give --bus, or set TVCHIP_BUS or `bus` in the \
-                 config file\nit takes {}; here now:\n  --bus sim{}",
-                Spec::FORMS,
-                choices(&Self::attached())
-            ))
-        })
-    }
-
-    fn usable(self) -> Result<Self> {
+    pub(super) fn usable(self) -> Result<Self> {
         match self.obstacle {
             Some(obstacle) => {
                 Err(Kind::Adapter.error(format!("{} ({}): {obstacle}", self.label, self.about)))
@@ -99,34 +118,30 @@ impl Adapter {
 
     /// The label as a shell must be given it.
     pub fn argument(&self) -> String {
-        shlex::try_quote(&self.label).map_or_else(|_| self.label.clone(), Into::into)
+        match shlex::try_quote(&self.label) {
+            Ok(quoted) => quoted.into_owned(),
+            Err(_) => self.label.clone(),
+        }
     }
 
     pub fn kind(&self) -> &'static str {
-        match self.device {
-            Device::I2cDev => "i2c-dev",
-            Device::Spidev => "spidev",
-            Device::Ftdi(_) => "ftdi",
-            Device::Ch341(_) => "ch341",
-            Device::BusPirate => "buspirate",
-        }
+        self.backend.kind()
     }
 
     pub fn carries(&self, wiring: Wiring) -> bool {
-        match self.device {
-            Device::I2cDev => wiring == Wiring::I2c,
-            Device::Spidev => wiring == Wiring::ThreeWire,
-            _ => true,
-        }
+        self.backend.carries(wiring)
     }
 
-    /// Whether it is one of the kernel's own buses, of which a PC has many that are not for us.
     pub fn is_the_kernels(&self) -> bool {
-        matches!(self.device, Device::I2cDev | Device::Spidev)
+        self.backend.is_the_kernels()
     }
 
     pub fn has_extras(&self) -> bool {
-        matches!(self.device, Device::BusPirate)
+        self.backend.has_extras()
+    }
+
+    pub fn clock_hz(&self) -> Option<u32> {
+        self.backend.clock_hz(self)
     }
 
     pub fn require_permission(&self) -> Result<()> {
@@ -135,82 +150,51 @@ impl Adapter {
 
     /// The kernel driver that has to make way while the adapter is open.
     pub fn rival_driver(&self) -> Option<String> {
-        match &self.device {
-            Device::Ftdi(channel) => channel.usb.driver(channel.number),
-            Device::Ch341(usb) => usb.driver(0),
-            _ => None,
-        }
+        self.usb.as_ref()?.driver()
     }
 
-    /// The rate of SCL, or of SCK where there is no I²C. The kernel does not always tell.
-    pub fn clock_hz(&self) -> Option<u32> {
-        match self.device {
-            Device::I2cDev => i2cdev::clock_hz(self),
-            Device::Spidev => Some(spidev::CLOCK_HZ),
-            Device::Ftdi(_) => Some(ftdi::SCL_HZ),
-            Device::Ch341(_) => Some(ch341::SCL_HZ),
-            Device::BusPirate => Some(buspirate::SCL_HZ),
-        }
+    pub fn harmless_driver(&self) -> Option<&'static str> {
+        self.backend.harmless_driver()
     }
 
     /// `state` is the adapter's own state folder.
     pub fn open(&self, wiring: Wiring, extras: Extras, state: &Path) -> Result<Box<dyn Bus>> {
-        let now = self.as_it_is_now()?;
-        match &now.device {
-            Device::I2cDev => Ok(Box::new(i2cdev::I2cDev::open(&now.node, &now.about)?)),
-            Device::Spidev => spidev::open(&now),
-            Device::Ftdi(channel) => channel.open(&now.label, wiring),
-            Device::Ch341(usb) => ch341::open(usb, &now.label, wiring),
-            Device::BusPirate => buspirate::open(&now, wiring, extras, state),
-        }
+        self.backend
+            .open(&self.as_it_is_now()?, wiring, extras, state)
     }
 
     /// It may have been replugged since it was located, and its old node may be another device's by now.
     fn as_it_is_now(&self) -> Result<Self> {
-        let is_this = |other: &Self| other.identity == self.identity;
-        let has_stayed = match &self.device {
-            Device::I2cDev => i2cdev::by_path(&self.node).as_ref().is_ok_and(is_this),
-            Device::Spidev => spidev::by_path(&self.node).as_ref().is_ok_and(is_this),
-            Device::BusPirate => buspirate::by_path(&self.node).as_ref().is_ok_and(is_this),
-            Device::Ftdi(ftdi::Channel { usb, .. }) | Device::Ch341(usb) => usb.has_stayed(),
-        };
-        let found = if has_stayed {
-            Some(self.clone())
-        } else {
-            Self::attached().into_iter().find(is_this)
-        };
-        found
-            .ok_or_else(|| Kind::Adapter.error(format!("{} has gone; plug it back in", self.label)))
+        if self.backend.has_stayed(self) {
+            return Ok(self.clone());
+        }
+        let attached = self.backend.list(Path::new(sysfs::USB_DEVICES));
+        let found = attached
+            .into_iter()
+            .find(|other| other.identity == self.identity);
+        found.ok_or_else(|| self.gone())
     }
-}
 
-/// The larger FTDI parts are left out: they are often a debugger's or an FPGA board's.
-pub(super) fn candidates(usb: &Path) -> Vec<Adapter> {
-    let is_single = |adapter: &Adapter| matches!(&adapter.device, Device::Ftdi(channel) if channel.part == ftdi::Part::Ft232h);
-    let usable = ch341::list(usb)
-        .into_iter()
-        .filter(|adapter| adapter.obstacle.is_none());
-    ftdi::list(usb)
-        .into_iter()
-        .filter(is_single)
-        .chain(usable)
-        .collect()
+    pub(super) fn gone(&self) -> Error {
+        Kind::Adapter.error(format!("{} has gone; plug it back in", self.label))
+    }
 }
 
 /// One that cannot be used counts only if there is no other.
-pub(super) fn the_one(mut matching: Vec<Adapter>, none: impl FnOnce() -> Error) -> Result<Adapter> {
-    matching.sort_by_key(|adapter| adapter.obstacle.is_some());
-    match matching
-        .iter()
-        .filter(|adapter| adapter.obstacle.is_none())
-        .count()
-    {
-        0 | 1 => matching.into_iter().next().ok_or_else(none)?.usable(),
-        count => Err(Kind::Usage.error(format!(
-            "{count} adapters fit; choose one:{}",
-            choices(&matching[..count])
-        ))),
+pub(super) fn the_one(matching: Vec<Adapter>, none: impl FnOnce() -> Error) -> Result<Adapter> {
+    let (usable, unusable): (Vec<_>, Vec<_>) = matching
+        .into_iter()
+        .partition(|adapter| adapter.obstacle.is_none());
+    if usable.len() > 1 {
+        let (count, choices) = (usable.len(), choices(&usable));
+        return Err(Kind::Usage.error(format!("{count} adapters fit; choose one:{choices}")));
     }
+    usable
+        .into_iter()
+        .chain(unusable)
+        .next()
+        .ok_or_else(none)?
+        .usable()
 }
 
 /// The next step when a name fits none of these.
@@ -221,16 +205,14 @@ pub(super) fn instead(attached: &[Adapter]) -> String {
     }
 }
 
-fn choices(adapters: &[Adapter]) -> String {
-    let line = |adapter: &Adapter| {
-        let obstacle = adapter
-            .obstacle
-            .map_or(String::new(), |obstacle| format!(": {obstacle}"));
-        format!(
-            "\n  --bus {}  ({}{obstacle})",
-            adapter.argument(),
-            adapter.about
-        )
-    };
-    adapters.iter().map(line).collect()
+pub(super) fn choices(adapters: &[Adapter]) -> String {
+    let mut lines = String::new();
+    for adapter in adapters {
+        let about = match adapter.obstacle {
+            Some(obstacle) => format!("{}: {obstacle}", adapter.about),
+            None => adapter.about.clone(),
+        };
+        lines += &format!("\n  --bus {}  ({about})", adapter.argument());
+    }
+    lines
 }

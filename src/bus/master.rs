@@ -18,7 +18,10 @@ pub enum Line {
 pub trait Lines {
     /// How many calls of [`Self::stop`] make nine clocks.
     const RECOVERY_STOPS: usize = 9;
+    /// The next step when a line is stuck low.
     const WHAT_TO_CHECK: &str = SEATING;
+    /// The next step when a byte is not acknowledged.
+    const AFTER_A_REFUSAL: &str = SEATING;
 
     fn label(&self) -> &str;
 
@@ -54,13 +57,14 @@ pub trait Lines {
 
     /// The fault of a transfer that met a low line, after freeing the bus for the next one.
     fn disturbed(&mut self, low: Line) -> Fault {
-        let error = self.recover(Some(low)).err().unwrap_or_else(|| {
-            Kind::BusFault.error(format!(
-                "SDA was held low during a transfer on {}, and is free again; hold the set's own microcontroller \
-                 off the bus, and {SEATING}",
+        let error = match self.recover(Some(low)) {
+            Err(still_stuck) => still_stuck,
+            Ok(()) => Kind::BusFault.error(format!(
+                "SDA was held low during a transfer on {}, and is free again; hold the set's own \
+                 microcontroller off the bus, and {SEATING}",
                 self.label()
-            ))
-        });
+            )),
+        };
         Fault::unsure(error)
     }
 }
@@ -77,13 +81,18 @@ pub trait ByteMaster: Lines + Sized {
         let (address, bytes, length) = parts(transfer)?;
         self.require_idle().map_err(Fault::unsent)?;
         let outcome = up_to_stop(self, address, bytes, length);
+        // Also after a failure, so that the bus is not left in the middle of a transfer.
         let stopped = self.stop();
-        match outcome.and_then(|outcome| Ok((outcome, stopped?))) {
-            Err(cause) => Err(Fault::unsure(lost(self.label(), &cause))),
-            Ok((_, Some(low))) => Err(self.disturbed(low)),
-            Ok((outcome, None)) => {
-                outcome.map_err(|position| refused(self.label(), address, position))
-            }
+        match (outcome, stopped) {
+            (Err(cause), _) | (_, Err(cause)) => Err(Fault::unsure(lost(self.label(), &cause))),
+            (_, Ok(Some(low))) => Err(self.disturbed(low)),
+            (Ok(Err(position)), _) => Err(refused(
+                self.label(),
+                address,
+                position,
+                Self::AFTER_A_REFUSAL,
+            )),
+            (Ok(Ok(received)), _) => Ok(received),
         }
     }
 }
@@ -121,14 +130,14 @@ pub fn parts(transfer: &Transfer) -> Result<(u8, &[u8], usize), Fault> {
 }
 
 /// Position 0 is the address.
-pub fn refused(adapter: &str, address: u8, position: usize) -> Fault {
+pub fn refused(adapter: &str, address: u8, position: usize, advice: &str) -> Fault {
     let (reach, what) = match position {
         0 => (Reach::Nothing, ""),
         1 => (Reach::Unknown, " for the sub-address"),
         _ => (Reach::Unknown, " for the data byte"),
     };
     let error = Kind::NoAck.error(format!(
-        "no acknowledge from {address:#04x}{what} on {adapter}; {SEATING}"
+        "no acknowledge from {address:#04x}{what} on {adapter}; {advice}"
     ));
     Fault { error, reach }
 }

@@ -2,26 +2,27 @@
 
 mod access;
 mod adapter;
-mod buspirate;
-mod ch341;
-mod ftdi;
-mod i2cdev;
+mod backends;
+mod extras;
+mod finding;
 mod master;
+mod name;
 mod pipe;
 mod spec;
-mod spidev;
+
 mod sysfs;
 #[cfg(test)]
 mod tests;
 mod three_wire;
 mod transfer;
+mod udev;
 mod usb;
 
-pub use access::UDEV_RULES;
 pub use adapter::Adapter;
-pub use buspirate::Extras;
+pub use extras::Extras;
 pub use spec::Spec;
 pub use transfer::Transfer;
+pub use udev::udev_rule;
 
 use crate::error::Error;
 pub use crate::wiring::{BitOrder, Wiring};

@@ -17,9 +17,11 @@ pub trait Pipe {
 
     /// The same, where silence is a failure.
     fn reply(&mut self) -> io::Result<Vec<u8>> {
-        Some(self.receive(PATIENCE)?)
-            .filter(|bytes| !bytes.is_empty())
-            .ok_or(io::ErrorKind::TimedOut.into())
+        let bytes = self.receive(PATIENCE)?;
+        if bytes.is_empty() {
+            return Err(io::ErrorKind::TimedOut.into());
+        }
+        Ok(bytes)
     }
 }
 

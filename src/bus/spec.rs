@@ -1,88 +1,78 @@
 //! What `--bus` says.
 
-use std::path::PathBuf;
-
+use super::backends;
+use super::name::Name;
 use crate::text::{names, quoted};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Spec {
     /// A simulated board, by its unit number.
     Sim(u32),
-    /// An i2c-dev or spidev node.
-    Node(PathBuf),
-    /// An i2c-dev adapter by its name in sysfs.
-    I2cName(String),
-    /// By its serial number or its USB port. Channel 0 is A.
-    Ftdi {
-        name: Option<String>,
-        channel: u8,
-    },
-    /// By its USB port.
-    Ch341(Option<String>),
-    BusPirate(PathBuf),
+    /// In the spelling that its back end prefers, so that two spellings compare equal.
+    Adapter(Name),
+}
+
+fn all_forms() -> Vec<&'static str> {
+    let mut forms = vec!["sim", "sim:UNIT"];
+    for form in backends::ALL.iter().flat_map(|backend| backend.forms()) {
+        // Back ends may share a form.
+        if !forms.contains(form) {
+            forms.push(form);
+        }
+    }
+    forms
 }
 
 impl Spec {
-    /// How each kind of bus begins.
-    pub const WORDS: [&str; 5] = ["sim", "ftdi", "ch341", "buspirate:", "i2c:"];
-    pub const FORMS: &str = "sim[:UNIT], ftdi[:SERIAL[/B]], ch341[:USB-PORT], buspirate:/dev/TTY, /dev/i2c-N, i2c:N, i2c:NAME or /dev/spidevB.C";
+    /// Everything that `--bus` takes, as a sentence would list it.
+    pub fn forms() -> String {
+        names::list(all_forms(), "or")
+    }
+
+    /// How each kind of bus begins. A word that cannot stand alone has its colon.
+    pub fn words() -> Vec<&'static str> {
+        let (forms, mut words) = (all_forms(), Vec::new());
+        for form in &forms {
+            let word = match form.find(':') {
+                _ if form.starts_with('/') => continue,
+                Some(colon) if forms.contains(&&form[..colon]) => continue,
+                Some(colon) => &form[..=colon],
+                None => form,
+            };
+            if !words.contains(&word) {
+                words.push(word);
+            }
+        }
+        words
+    }
 
     pub fn parse(text: &str) -> Result<Self, String> {
         let text = text.trim();
-        let (kind, detail) = text
-            .split_once(':')
-            .map_or((text, None), |(kind, detail)| (kind, Some(detail)));
-        let numbered = |number: &str| {
-            number
-                .parse::<u32>()
-                .ok()
-                .map(|number| Self::Node(format!("/dev/i2c-{number}").into()))
+        let typed = Name::split(text);
+        if let ("sim", unit) = typed.parts()
+            && let Ok(unit) = unit.unwrap_or("0").parse()
+        {
+            return Ok(Self::Sim(unit));
+        }
+        if let Some(parsed) = backends::ALL
+            .iter()
+            .find_map(|backend| backend.parse(&typed))
+        {
+            return parsed.map(Self::Adapter);
+        }
+        let words = Self::words()
+            .into_iter()
+            .map(|word| word.trim_end_matches(':'));
+        let near = names::nearest(&typed.word, words);
+        let hint = match near.iter().find(|near| **near != typed.word) {
+            Some(near) => format!(" (did you mean {near}?)"),
+            None => String::new(),
         };
-        let spec = match (kind.to_ascii_lowercase().as_str(), detail) {
-            _ if text.starts_with('/') => Some(Self::Node(text.into())),
-            ("buspirate", None | Some("")) => {
-                return Err(format!(
-                    "{} needs its serial port, as in buspirate:/dev/ttyUSB0",
-                    quoted(text)
-                ));
-            }
-            (_, Some("")) => None,
-            ("sim", None) => Some(Self::Sim(0)),
-            ("sim", Some(unit)) => unit.parse().ok().map(Self::Sim),
-            ("ftdi", detail) => return Self::ftdi(detail.unwrap_or_default()),
-            ("ch341" | "ch341a", port) => Some(Self::Ch341(port.map(str::to_owned))),
-            ("buspirate", Some(path)) => Some(Self::BusPirate(path.into())),
-            ("i2c", Some(path)) if path.starts_with('/') => Some(Self::Node(path.into())),
-            ("i2c", Some(name)) => numbered(name).or_else(|| Some(Self::I2cName(name.to_owned()))),
-            (other, None) => numbered(other.strip_prefix("i2c-").unwrap_or(other)),
-            _ => None,
-        };
-        spec.ok_or_else(|| {
-            let kinds = Self::WORDS.map(|word| word.trim_end_matches(':'));
-            let near = names::nearest(kind, kinds)
-                .into_iter()
-                .find(|near| *near != kind);
-            let near = near.map_or(String::new(), |near| format!(" (did you mean {near}?)"));
-            format!("{} is not a bus{near}; use {}", quoted(text), Self::FORMS)
-        })
-    }
-
-    fn ftdi(detail: &str) -> Result<Self, String> {
-        let (name, channel) = match detail.rsplit_once('/') {
-            Some((name, "A" | "a")) => (name, 0),
-            Some((name, "B" | "b")) => (name, 1),
-            Some((_, other)) if other.len() <= 1 => {
-                return Err(format!(
-                    "{} is not an FTDI channel that can drive a bus; use A or B",
-                    quoted(other)
-                ));
-            }
-            _ => (detail, 0),
-        };
-        Ok(Self::Ftdi {
-            name: (!name.is_empty()).then(|| name.to_owned()),
-            channel,
-        })
+        Err(format!(
+            "{} is not a bus{hint}; use {}",
+            quoted(text),
+            Self::forms()
+        ))
     }
 }
 
@@ -93,7 +83,10 @@ mod tests {
     #[test]
     fn a_numbered_bus_has_three_spellings() {
         for text in ["1", "i2c:1", "/dev/i2c-1"] {
-            assert_eq!(Spec::parse(text), Ok(Spec::Node("/dev/i2c-1".into())));
+            assert_eq!(
+                Spec::parse(text),
+                Ok(Spec::Adapter(Name::of_path("/dev/i2c-1")))
+            );
         }
     }
 
@@ -107,6 +100,9 @@ mod tests {
             "sim:-1",
             "i2c",
             "usb",
+            "i2c:",
+            ":/dev/i2c-1",
+            ":1",
             "ftdi:",
             "ftdi:X/C",
             "ch341:",
@@ -117,20 +113,11 @@ mod tests {
     }
 
     #[test]
-    fn an_ftdi_has_a_name_and_a_channel() {
-        for (text, name, channel) in [
-            ("ftdi", None, 0),
-            ("FTDI:FT1x", Some("FT1x"), 0),
-            ("ftdi:1-2.3/b", Some("1-2.3"), 1),
-            ("ftdi:/B", None, 1),
-        ] {
-            assert_eq!(
-                Spec::parse(text),
-                Ok(Spec::Ftdi {
-                    name: name.map(str::to_owned),
-                    channel
-                })
-            );
+    fn completion_offers_each_word_once() {
+        let words = Spec::words();
+        for word in ["sim", "ftdi", "ch341", "buspirate:", "i2c:"] {
+            let is_alike = |other: &&&str| other.starts_with(word.trim_end_matches(':'));
+            assert_eq!(words.iter().filter(is_alike).collect::<Vec<_>>(), [&word]);
         }
     }
 
@@ -141,21 +128,19 @@ mod tests {
             text in "(sim|ftdi|ch341|buspirate|i2c|/dev/)?:?\\PC{0,8}([/:-][A-D0-9]?\\PC{0,2}){0,2}"
         ) {
             let beginning = match Spec::parse(&text) {
-                Ok(Spec::Sim(_)) => "sim",
-                Ok(Spec::Ftdi { .. }) => "ftdi",
-                Ok(Spec::Ch341(_)) => "ch341",
-                Ok(Spec::BusPirate(_)) => "buspirate:",
-                Ok(Spec::I2cName(_)) => "i2c:",
-                Ok(Spec::Node(path)) => {
-                    proptest::prop_assert!(path.is_absolute());
-                    return Ok(());
+                Ok(Spec::Sim(_)) => "sim".to_owned(),
+                Ok(Spec::Adapter(name)) => {
+                    let again = Spec::parse(&name.to_string());
+                    proptest::prop_assert_eq!(again, Ok(Spec::Adapter(name.clone())));
+                    proptest::prop_assert!(name.path().is_none_or(|path| path.is_absolute()));
+                    name.word
                 }
                 Err(message) => {
                     proptest::prop_assert!(message.contains('`'));
                     return Ok(());
                 }
             };
-            proptest::prop_assert!(text.trim().to_ascii_lowercase().starts_with(beginning));
+            proptest::prop_assert!(text.trim().to_ascii_lowercase().starts_with(&beginning));
         }
     }
 }

@@ -6,89 +6,81 @@ use std::path::{Path, PathBuf};
 
 pub const USB_DEVICES: &str = "/sys/bus/usb/devices";
 
+/// What a folder holds. One that is missing holds nothing, as when a module is not loaded.
+pub fn entries(folder: impl AsRef<Path>) -> Vec<PathBuf> {
+    match fs::read_dir(folder) {
+        Ok(entries) => entries.flatten().map(|entry| entry.path()).collect(),
+        Err(_) => Vec::new(),
+    }
+}
+
 pub fn attribute(device: &Path, name: &str) -> Option<String> {
-    Some(
-        fs::read_to_string(device.join(name))
-            .ok()?
-            .trim()
-            .to_owned(),
-    )
-    .filter(|value| !value.is_empty())
+    let text = fs::read_to_string(device.join(name)).ok()?;
+    match text.trim() {
+        "" => None,
+        value => Some(value.to_owned()),
+    }
 }
 
 pub fn driver(device: &Path) -> Option<String> {
-    Some(
-        fs::read_link(device.join("driver"))
-            .ok()?
-            .file_name()?
-            .to_string_lossy()
-            .into_owned(),
-    )
+    let link = fs::read_link(device.join("driver")).ok()?;
+    Some(link.file_name()?.to_string_lossy().into_owned())
 }
 
 /// The folder of a character device, by whatever name it is reached.
 pub fn of_node(node: &Path) -> Option<PathBuf> {
-    let number = fs::metadata(node)
-        .ok()
-        .filter(|node| node.file_type().is_char_device())?
-        .rdev();
-    fs::canonicalize(format!(
-        "/sys/dev/char/{}:{}",
-        libc::major(number),
-        libc::minor(number)
-    ))
-    .ok()
+    let node = fs::metadata(node).ok()?;
+    if !node.file_type().is_char_device() {
+        return None;
+    }
+    let (major, minor) = (libc::major(node.rdev()), libc::minor(node.rdev()));
+    fs::canonicalize(format!("/sys/dev/char/{major}:{minor}")).ok()
 }
 
 /// The nodes of a class of devices, in order.
 pub fn nodes(class: &str) -> Vec<PathBuf> {
-    let entries = fs::read_dir(Path::new("/sys/class").join(class))
-        .into_iter()
-        .flatten()
-        .flatten();
-    let mut nodes: Vec<_> = entries
-        .map(|entry| Path::new("/dev").join(entry.file_name()))
-        .collect();
+    let mut nodes = Vec::new();
+    for folder in entries(Path::new("/sys/class").join(class)) {
+        nodes.push(Path::new("/dev").join(folder.file_name().unwrap_or_default()));
+    }
     nodes.sort();
     nodes
 }
 
+fn usb_model(device: &Path) -> Option<String> {
+    let (vendor, product) = (
+        attribute(device, "idVendor")?,
+        attribute(device, "idProduct")?,
+    );
+    Some(format!("usb:{vendor}:{product}"))
+}
+
+fn by_serial(device: &Path) -> Option<String> {
+    Some(format!(
+        "{}:{}",
+        usb_model(device)?,
+        attribute(device, "serial")?
+    ))
+}
+
+/// The USB bus's number is left out: it depends on the order in which controllers were found.
+fn by_socket(device: &Path) -> Option<String> {
+    let device = fs::canonicalize(device).ok()?;
+    let is_root_hub = |folder: &&Path| attribute(folder, "devpath").as_deref() == Some("0");
+    let controller = device.ancestors().find(is_root_hub)?.parent()?;
+    let (model, socket) = (usb_model(&device)?, attribute(&device, "devpath")?);
+    Some(format!("{model}@{}/{socket}", controller.display()))
+}
+
 /// A USB device's serial number where that tells it from the others, and else the socket that it is plugged into.
 pub fn usb_identity(device: &Path) -> Option<String> {
-    let model = |device: &Path| {
-        Some(format!(
-            "usb:{}:{}",
-            attribute(device, "idVendor")?,
-            attribute(device, "idProduct")?
-        ))
-    };
-    let by_serial = |device: &Path| {
-        Some(format!(
-            "{}:{}",
-            model(device)?,
-            attribute(device, "serial")?
-        ))
-    };
-    let all = || fs::read_dir(USB_DEVICES).into_iter().flatten().flatten();
-    let is_unique = |identity: &String| {
-        all()
-            .filter(|other| by_serial(&other.path()).as_ref() == Some(identity))
-            .count()
-            <= 1
-    };
-    by_serial(device).filter(is_unique).or_else(|| {
-        // The USB bus's number is left out: it depends on the order in which controllers were found.
-        let device = fs::canonicalize(device).ok()?;
-        let root_hub = device
-            .ancestors()
-            .find(|folder| attribute(folder, "devpath").as_deref() == Some("0"))?;
-        Some(format!(
-            "{}@{}/{}",
-            model(&device)?,
-            root_hub.parent()?.display(),
-            attribute(&device, "devpath")?
-        ))
-    })
+    if let Some(identity) = by_serial(device) {
+        let is_alike = |other: &&PathBuf| by_serial(other).as_ref() == Some(&identity);
+        if entries(USB_DEVICES).iter().filter(is_alike).count() <= 1 {
+            return Some(identity);
+        }
+    }
+    by_socket(device)
 }
 
 /// The hardware behind a device's folder, such as `/sys/class/i2c-dev/i2c-3/device`.
@@ -97,23 +89,18 @@ pub fn hardware_identity(folder: &Path) -> Option<String> {
     let usb = folder
         .ancestors()
         .find(|ancestor| ancestor.join("idVendor").exists());
-    let (start, rest) = match usb {
+    let (mut identity, rest) = match usb {
         Some(usb) => (usb_identity(usb)?, folder.strip_prefix(usb).ok()?),
         None => (
             "sys".to_owned(),
             folder.strip_prefix("/sys/devices").unwrap_or(&folder),
         ),
     };
-    let parts = rest
-        .iter()
-        .map(|part| without_bus_number(&part.to_string_lossy()));
-    Some(
-        [start]
-            .into_iter()
-            .chain(parts)
-            .collect::<Vec<_>>()
-            .join("/"),
-    )
+    for part in rest {
+        identity.push('/');
+        identity += &without_bus_number(&part.to_string_lossy());
+    }
+    Some(identity)
 }
 
 /// Takes out of a folder's name the numbers that are handed out in order of arrival.

@@ -42,7 +42,10 @@ impl fmt::Display for Transfer {
         match self {
             Self::Write { address, bytes } => {
                 write!(f, "w{}@{address:#04x}", bytes.len())?;
-                bytes.iter().try_for_each(|byte| write!(f, " {byte:#04x}"))
+                for byte in bytes {
+                    write!(f, " {byte:#04x}")?;
+                }
+                Ok(())
             }
             Self::Read { address, length } => write!(f, "r{length}@{address:#04x}"),
             Self::Word { word, .. } => write!(f, "word {word:#06x}"),

@@ -27,40 +27,34 @@ pub fn hex_attribute(folder: &Path, name: &str) -> Option<u16> {
 
 fn node_of(folder: &Path) -> Option<PathBuf> {
     let number = |name| attribute(folder, name)?.parse::<u16>().ok();
-    Some(
-        format!(
-            "/dev/bus/usb/{:03}/{:03}",
-            number("busnum")?,
-            number("devnum")?
-        )
-        .into(),
-    )
+    let (bus, device) = (number("busnum")?, number("devnum")?);
+    Some(format!("/dev/bus/usb/{bus:03}/{device:03}").into())
 }
 
 /// A maker's devices in a folder such as [`sysfs::USB_DEVICES`], in the order of their sockets.
 pub fn devices(all: &Path, vendor: u16) -> Vec<UsbDevice> {
-    let device = |entry: fs::DirEntry| {
-        // Interfaces and root hubs are in the same folder.
-        let port = entry
+    let mut devices = Vec::new();
+    for folder in sysfs::entries(all) {
+        let port = folder
             .file_name()
-            .into_string()
-            .ok()
-            .filter(|name| name.contains('-') && !name.contains(':'))?;
-        let folder = Some(entry.path())
-            .filter(|folder| hex_attribute(folder, "idVendor") == Some(vendor))?;
-        Some(UsbDevice {
-            product: hex_attribute(&folder, "idProduct")?,
-            node: node_of(&folder)?,
-            port,
-            folder,
-        })
-    };
-    let mut devices: Vec<_> = fs::read_dir(all)
-        .into_iter()
-        .flatten()
-        .flatten()
-        .filter_map(device)
-        .collect();
+            .unwrap_or_default()
+            .to_string_lossy()
+            .into_owned();
+        // Interfaces (`1-2:1.0`) and root hubs (`usb1`) are in the same folder.
+        let is_device = port.contains('-') && !port.contains(':');
+        if is_device
+            && hex_attribute(&folder, "idVendor") == Some(vendor)
+            && let Some(product) = hex_attribute(&folder, "idProduct")
+            && let Some(node) = node_of(&folder)
+        {
+            devices.push(UsbDevice {
+                folder,
+                product,
+                port,
+                node,
+            });
+        }
+    }
     devices.sort_by(|a, b| a.port.cmp(&b.port));
     devices
 }
@@ -70,22 +64,29 @@ impl UsbDevice {
     pub fn has_stayed(&self) -> bool {
         node_of(&self.folder).as_ref() == Some(&self.node)
     }
+}
 
-    pub fn driver(&self, interface: u8) -> Option<String> {
-        sysfs::driver(&self.folder.join(format!("{}:1.{interface}", self.port)))
+#[derive(Clone, Debug)]
+pub struct UsbInterface {
+    pub device: UsbDevice,
+    pub number: u8,
+}
+
+impl UsbInterface {
+    pub fn driver(&self) -> Option<String> {
+        let UsbDevice { folder, port, .. } = &self.device;
+        sysfs::driver(&folder.join(format!("{port}:1.{}", self.number)))
     }
 
-    /// Takes an interface from its kernel driver, which gets it back when the result is dropped.
-    pub fn claim(&self, label: &str, number: u8, [sending, receiving]: [u8; 2]) -> Result<Claimed> {
-        let file = fs::OpenOptions::new()
-            .read(true)
-            .write(true)
-            .open(&self.node);
-        let file = file.map_err(|cause| access::cannot_open(&self.node, &cause))?;
+    /// Takes it from its kernel driver, which gets it back when the result is dropped.
+    pub fn claim(&self, label: &str, [sending, receiving]: [u8; 2]) -> Result<Claimed> {
+        let node = &self.device.node;
+        let file = fs::OpenOptions::new().read(true).write(true).open(node);
+        let file = file.map_err(|cause| access::cannot_open(node, &cause))?;
         let claim = || {
             let interface = nusb::Device::from_fd(file.into())
                 .wait()?
-                .detach_and_claim_interface(number)
+                .detach_and_claim_interface(self.number)
                 .wait()?;
             Ok(Claimed {
                 sending: interface.endpoint(sending)?,
@@ -96,7 +97,7 @@ impl UsbDevice {
         claim().map_err(|cause: nusb::Error| match cause.kind() {
             nusb::ErrorKind::Busy => Kind::Busy.error(format!(
                 "another program has {label}; close it (`fuser -v {}` names it)",
-                self.node.display()
+                node.display()
             )),
             _ => Kind::Adapter.error(format!(
                 "cannot claim {label}: {cause}; unplug it and plug it back in"

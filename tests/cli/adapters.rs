@@ -113,8 +113,16 @@ fn doctor_passes_the_simulator_and_says_what_it_is() {
 fn doctor_prints_the_packaged_udev_rule() {
     assert_eq!(
         Bench::new().ok("doctor --udev-rule").out,
-        include_str!("../../packaging/60-tvchip.rules")
+        include_str!("../../packaging/60-tvchip.rules"),
+        "run `tvchip doctor --udev-rule > packaging/60-tvchip.rules`"
     );
+}
+
+#[test]
+fn the_udev_rule_covers_usb_instruments() {
+    Bench::new()
+        .ok("doctor --udev-rule")
+        .prints(r#"SUBSYSTEM=="usbmisc", KERNEL=="usbtmc[0-9]*", TAG+="uaccess""#);
 }
 
 #[test]

@@ -1,11 +1,21 @@
 //! Which USB adapter a name means, in a made-up sysfs.
 
 use std::fs;
+use std::path::Path;
 
 use tempfile::TempDir;
 
-use crate::bus::{adapter, ch341, ftdi};
-use crate::error::Kind;
+use crate::bus::adapter::{Adapter, Backend, Unasked};
+use crate::bus::backends::{self, ch341::Ch341a, ftdi::Ftdi};
+use crate::bus::finding::{candidates, owner};
+use crate::bus::name::Name;
+use crate::bus::{Bus, Extras, Wiring};
+use crate::error::{Kind, Result};
+
+fn locate(usb: &TempDir, text: &str) -> Result<Adapter> {
+    let name = Name::split(text);
+    owner(backends::ALL, &name)?.locate(&name, usb.path())
+}
 
 /// Each device is `PORT VENDOR PRODUCT RELEASE [SERIAL]`.
 fn attached(devices: &[&str]) -> TempDir {
@@ -34,14 +44,16 @@ fn an_ftdi_is_one_adapter_by_serial_or_by_port_and_each_channel_another() {
         "1-2 0403 6014 0900",
         "1-3 0403 6001 0600 CABLE",
     ]);
-    let labels: Vec<String> = ftdi::list(usb.path())
+    let labels: Vec<String> = Ftdi
+        .list(usb.path())
         .into_iter()
         .map(|adapter| adapter.label)
         .collect();
     assert_eq!(labels, ["ftdi:QUAD", "ftdi:QUAD/B", "ftdi:1-2"]);
 
-    let identity = |name, channel| {
-        ftdi::locate(usb.path(), Some(name), channel).map(|adapter| adapter.identity)
+    let identity = |name: &str, channel: usize| {
+        locate(&usb, &format!("ftdi:{name}/{}", ["A", "B"][channel]))
+            .map(|adapter| adapter.identity)
     };
     assert_eq!(identity("quad", 0).unwrap(), identity("1-1", 0).unwrap());
     assert_ne!(identity("QUAD", 0).unwrap(), identity("QUAD", 1).unwrap());
@@ -52,8 +64,8 @@ fn an_ftdi_is_one_adapter_by_serial_or_by_port_and_each_channel_another() {
 #[test]
 fn two_that_fit_are_listed_by_names_that_tell_them_apart() {
     let usb = attached(&["1-1 0403 6014 0900 TWIN", "1-2 0403 6014 0900 TWIN"]);
-    for name in [None, Some("TWIN")] {
-        let error = ftdi::locate(usb.path(), name, 0).unwrap_err();
+    for name in ["ftdi", "ftdi:TWIN"] {
+        let error = locate(&usb, name).unwrap_err();
         assert_eq!(error.kind, Kind::Usage);
         assert!(
             error.message.contains("--bus ftdi:1-1") && error.message.contains("--bus ftdi:1-2"),
@@ -70,12 +82,12 @@ fn only_an_ft232h_or_a_ch341a_is_taken_unasked() {
         "1-3 1a86 5512 0304",
         "1-4 1a86 5523 0304",
     ]);
-    let labels: Vec<String> = adapter::candidates(usb.path())
+    let labels: Vec<String> = candidates(backends::ALL, usb.path())
         .into_iter()
         .map(|adapter| adapter.label)
         .collect();
     assert_eq!(labels, ["ftdi:ONE", "ch341:1-3"]);
-    assert_eq!(ch341::locate(usb.path(), None).unwrap().label, "ch341:1-3");
+    assert_eq!(locate(&usb, "ch341").unwrap().label, "ch341:1-3");
 }
 
 #[test]
@@ -85,18 +97,84 @@ fn an_adapter_that_cannot_serve_says_what_will() {
         "1-2 1a86 5584 0304",
         "1-3 0403 6010 0500 OLD",
     ]);
-    for port in [None, Some("1-2")] {
-        assert!(
-            ch341::locate(usb.path(), port)
-                .unwrap_err()
-                .message
-                .contains("jumper")
-        );
+    for name in ["ch341", "ch341:1-2"] {
+        assert!(locate(&usb, name).unwrap_err().message.contains("jumper"));
     }
     assert!(
-        ftdi::locate(usb.path(), None, 0)
+        locate(&usb, "ftdi")
             .unwrap_err()
             .message
             .contains("FT2232D")
     );
+}
+
+/// A back end that comes later: it shares the Bus Pirate's form, and has a rank of its own.
+#[derive(Debug)]
+struct Newcomer;
+
+impl Backend for Newcomer {
+    fn kind(&self) -> &'static str {
+        "newcomer"
+    }
+
+    fn forms(&self) -> &'static [&'static str] {
+        &["buspirate:/dev/TTY"]
+    }
+
+    fn udev_rule(&self) -> &'static str {
+        ""
+    }
+
+    fn parse(&self, typed: &Name) -> Option<Result<Name, String>> {
+        backends::buspirate::BusPirate.parse(typed)
+    }
+
+    fn recognises(&self, name: &Name) -> bool {
+        name.to_string().ends_with("new")
+    }
+
+    fn locate(&self, _: &Name, _: &Path) -> Result<Adapter> {
+        unreachable!()
+    }
+
+    fn list(&self, usb: &Path) -> Vec<Adapter> {
+        Ftdi.list(usb)
+    }
+
+    fn open(&self, _: &Adapter, _: Wiring, _: Extras, _: &Path) -> Result<Box<dyn Bus>> {
+        unreachable!()
+    }
+
+    fn clock_hz(&self, _: &Adapter) -> Option<u32> {
+        None
+    }
+
+    fn unasked(&self) -> Option<Unasked> {
+        Some(Unasked {
+            part: "FT232H",
+            rank: 1,
+        })
+    }
+}
+
+#[test]
+fn a_shared_form_goes_to_the_back_end_that_recognises_the_device() {
+    let all = [backends::ALL, &[&Newcomer]].concat();
+    for (text, kind) in [
+        ("buspirate:/no/such/new", "newcomer"),
+        ("buspirate:/no/such/old", "buspirate"),
+        ("/no/such/spidev0.0", "spidev"),
+        ("/no/such/new", "i2c-dev"),
+    ] {
+        assert_eq!(owner(&all, &Name::split(text)).unwrap().kind(), kind);
+    }
+}
+
+#[test]
+fn a_higher_rank_is_taken_unasked_only_when_it_is_alone() {
+    let (old, new) = ("1-1 1a86 5512 0304", "1-2 0403 6014 0900 NEW");
+    for (devices, label) in [(&[old, new][..], "ch341:1-1"), (&[new], "ftdi:NEW")] {
+        let found = candidates(&[&Newcomer, &Ch341a], attached(devices).path());
+        assert_eq!((found.len(), found[0].label.as_str()), (1, label));
+    }
 }

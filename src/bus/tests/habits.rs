@@ -3,7 +3,7 @@
 use super::models::Mode;
 use super::wires::Firmware;
 use super::*;
-use crate::bus::spidev::Selected;
+use crate::bus::backends::spidev::Selected;
 use crate::bus::three_wire::ThreeWire;
 
 #[test]

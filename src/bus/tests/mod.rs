@@ -11,8 +11,9 @@ use models::{Ch341, Model, Mpsse, Pirate};
 use wires::Event::{self, Byte, Start, Stop, Word};
 use wires::{ADDRESS, STATUS};
 
-use super::ftdi::Part;
-use super::{BitOrder, Bus, Extras, Reach, Transfer, Wiring, buspirate, ch341, ftdi};
+use super::backends::ftdi::Part;
+use super::backends::{buspirate, ch341, ftdi};
+use super::{BitOrder, Bus, Extras, Reach, Transfer, Wiring};
 use crate::error::Kind;
 
 type Opened = (Box<dyn Bus>, Cable<dyn Model>);

@@ -8,9 +8,8 @@ use crate::chip::Policy;
 #[derive(Args, Clone, Debug, Default)]
 #[command(next_help_heading = "Options for every command", about = None, long_about = None)]
 pub struct Options {
-    /// sim, sim:UNIT, ftdi, ftdi:SERIAL, ftdi:SERIAL/B, ch341, ch341:USB-PORT, buspirate:/dev/TTY, /dev/i2c-N, i2c:N,
-    /// i2c:NAME or /dev/spidevB.C [env: TVCHIP_BUS]
     #[arg(long, global = true, value_parser = bus::Spec::parse)]
+    #[arg(help = format!("{} [env: TVCHIP_BUS]", bus::Spec::forms()))]
     pub bus: Option<bus::Spec>,
 
     /// The chip's 7-bit address, or its 8-bit one as the datasheet prints it

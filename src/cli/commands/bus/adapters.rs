@@ -14,20 +14,18 @@ fn wirings(adapter: &Adapter) -> Vec<Wiring> {
 }
 
 fn problem(adapter: &Adapter) -> Option<String> {
-    adapter.obstacle.map(str::to_owned).or_else(|| {
-        adapter
-            .require_permission()
-            .err()
-            .map(|error| error.message)
-    })
+    match adapter.obstacle {
+        Some(obstacle) => Some(obstacle.to_owned()),
+        None => Some(adapter.require_permission().err()?.message),
+    }
 }
 
 fn row(adapter: &Adapter) -> [String; 4] {
     let wirings: Vec<String> = wirings(adapter).iter().map(Wiring::to_string).collect();
-    let about = problem(adapter).map_or_else(
-        || adapter.about.clone(),
-        |why| format!("{}\n{why}", adapter.about),
-    );
+    let about = match problem(adapter) {
+        Some(why) => format!("{}\n{why}", adapter.about),
+        None => adapter.about.clone(),
+    };
     [
         adapter.argument(),
         wirings.join(", "),
@@ -41,8 +39,8 @@ pub fn prepare() -> Result<Work> {
         let (console, attached) = (&session.console, Adapter::attached());
         if attached.is_empty() {
             console.note(
-                "no adapter is attached; plug one in, run `sudo modprobe i2c-dev` for this computer's own buses, \
-                 or try --bus sim",
+                "no adapter is attached; plug one in, run `sudo modprobe i2c-dev` for this \
+                 computer's own buses, or try --bus sim",
             );
         } else if console.is_json() {
             for adapter in &attached {

@@ -3,7 +3,7 @@
 use clap::Args;
 use serde_json::json;
 
-use crate::bus::{Adapter, UDEV_RULES, Wiring};
+use crate::bus::{Adapter, Wiring, udev_rule};
 use crate::cli::commands::bus::scan::survey::{Answer, Site, nobody_answers, survey};
 use crate::cli::output::console::Colour;
 use crate::cli::shared::job::Work;
@@ -16,7 +16,7 @@ const FASTEST_SCL_HZ: u32 = 100_000;
 
 #[derive(Args)]
 pub struct Doctor {
-    /// Print a udev rule that lets the user at the desk open the adapters, and check nothing
+    /// Print a udev rule that lets the user at the desk open adapters and instruments, and check nothing
     #[arg(long)]
     udev_rule: bool,
 }
@@ -44,9 +44,10 @@ impl Doctor {
     pub fn prepare(self) -> Result<Work> {
         Work::plain(move |session| {
             if self.udev_rule {
+                let rule = udev_rule();
                 session.console.either(
-                    || json!({ "udev_rule": UDEV_RULES }),
-                    || session.console.raw(UDEV_RULES),
+                    || json!({ "udev_rule": rule }),
+                    || session.console.raw(&rule),
                 );
                 return Ok(());
             }
@@ -123,9 +124,9 @@ impl Findings {
             .require("open", connection.inspect(wiring))?
             .filter(|_| is_real)
         {
-            bus.caveats()
-                .into_iter()
-                .for_each(|caveat| self.add("adapter", Outcome::Warning, caveat));
+            for caveat in bus.caveats() {
+                self.add("adapter", Outcome::Warning, caveat);
+            }
             match bus.check_lines() {
                 None => self.add(
                     "lines",
@@ -165,9 +166,9 @@ impl Findings {
     fn check_driver(&mut self, adapter: &Adapter) {
         let (outcome, message) = match adapter.rival_driver().as_deref() {
             None => (Outcome::Sound, "no kernel driver is in the way".to_owned()),
-            Some("ftdi_sio") => (
+            Some(driver) if Some(driver) == adapter.harmless_driver() => (
                 Outcome::Sound,
-                "ftdi_sio makes way for each command, and is put back".to_owned(),
+                format!("{driver} makes way for each command, and is put back"),
             ),
             Some("usbfs") => (
                 Outcome::Note,
@@ -176,8 +177,8 @@ impl Findings {
             Some(driver) => (
                 Outcome::Warning,
                 format!(
-                    "{driver} gets the adapter back after each command, and may then drive its pins; \
-                     unload that module with `sudo modprobe -r`, and blacklist it"
+                    "{driver} gets the adapter back after each command, and may then drive its \
+                     pins; unload that module with `sudo modprobe -r`, and blacklist it"
                 ),
             ),
         };
@@ -188,12 +189,17 @@ impl Findings {
         let show = |hz: u32| figure::show((f64::from(hz) / 100.0).round() * 100.0, "Hz");
         let limit = show(FASTEST_SCL_HZ);
         match rate {
-            None => self.add("clock", Outcome::Note, format!("the driver does not tell; it must be {limit} or less")),
+            None => self.add(
+                "clock",
+                Outcome::Note,
+                format!("the driver does not tell; it must be {limit} or less"),
+            ),
             Some(hz) if hz > FASTEST_SCL_HZ && wiring == Wiring::I2c => self.problem(
                 "clock",
                 Kind::Adapter.error(format!(
-                    "{} is over the chips' {limit}; lower it (`dtparam=i2c_arm_baudrate={FASTEST_SCL_HZ}` on a \
-                     Raspberry Pi), or use another adapter",
+                    "{} is over the chips' {limit}; lower it \
+                     (`dtparam=i2c_arm_baudrate={FASTEST_SCL_HZ}` on a Raspberry Pi), or use \
+                     another adapter",
                     show(hz)
                 )),
             ),
@@ -240,31 +246,38 @@ impl Findings {
                 Outcome::Problem(_) => ("problem", Some(Colour::Red)),
             };
             let (bus, simulated) = (place.bus, place.is_simulated);
-            console.either(
-                || json!({ "bus": bus, "simulated": simulated, "check": check, "result": result, "message": message }),
-                || {
-                    let (word, mut lines) = (format!("{result:9}"), message.lines());
-                    let rest = format!("{check:12}{}", lines.next().unwrap_or_default());
-                    match colour {
-                        Some(colour) => console.line_with("", &word, colour, &rest),
-                        None => console.line(&(word + &rest)),
-                    }
-                    lines.for_each(|line| console.line(&format!("{:21}{line}", "")));
-                },
-            );
+            if console.is_json() {
+                console.json(&json!({
+                    "bus": bus,
+                    "simulated": simulated,
+                    "check": check,
+                    "result": result,
+                    "message": message,
+                }));
+                continue;
+            }
+            let (word, mut lines) = (format!("{result:9}"), message.lines());
+            let rest = format!("{check:12}{}", lines.next().unwrap_or_default());
+            match colour {
+                Some(colour) => console.line_with("", &word, colour, &rest),
+                None => console.line(&(word + &rest)),
+            }
+            for line in lines {
+                console.line(&format!("{:21}{line}", ""));
+            }
         }
     }
 
     /// The exit code is that of the first problem.
     fn verdict(&self) -> Result<()> {
-        let first = self.0.iter().find_map(|finding| match finding.outcome {
-            Outcome::Problem(kind) => Some((kind, finding.check)),
-            _ => None,
-        });
-        first.map_or(Ok(()), |(kind, check)| {
-            Err(kind.error(format!(
-                "the {check} check found a problem; mend it as shown, and run `tvchip doctor` again"
-            )))
-        })
+        for Finding { check, outcome, .. } in &self.0 {
+            if let Outcome::Problem(kind) = outcome {
+                return Err(kind.error(format!(
+                    "the {check} check found a problem; mend it as shown, and run `tvchip doctor` \
+                     again"
+                )));
+            }
+        }
+        Ok(())
     }
 }

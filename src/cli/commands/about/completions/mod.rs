@@ -90,7 +90,7 @@ fn option_rows(key: &str, command: &Command) -> Vec<Row> {
         })
         .map(|(option, argument)| {
             let words: Vec<&str> = match option.as_str() {
-                "--bus" => bus::Spec::WORDS.into(),
+                "--bus" => bus::Spec::words(),
                 "--meter" => meter::Spec::WORDS
                     .into_iter()
                     .chain(["exec:", "scpi:"])

@@ -51,12 +51,12 @@ pub fn survey(session: &mut Session) -> Result<Vec<Site>> {
     let (profiles, is_dry_run) = (session.catalog.usable(), session.options.dry_run);
     let mut by_address = BTreeMap::<u8, Vec<Rc<Profile>>>::new();
     for profile in &profiles {
-        profile.addresses.iter().for_each(|address| {
+        for address in &profile.addresses {
             by_address
                 .entry(*address)
                 .or_default()
-                .push(profile.clone())
-        });
+                .push(profile.clone());
+        }
     }
     session.connection()?;
     if let Hardware::Simulated(simulator) = session.hardware() {
@@ -87,8 +87,9 @@ pub fn survey(session: &mut Session) -> Result<Vec<Site>> {
     }
     if acknowledges_anything(&sites) {
         return Err(Kind::BusFault.error(format!(
-            "{} is faulty: it acknowledges every address, with no chip's status behind them; look for SDA shorted to \
-             ground, missing pull-ups, an unpowered board, or a driver that cannot see acknowledges",
+            "{} is faulty: it acknowledges every address, with no chip's status behind them; look \
+             for SDA shorted to ground, missing pull-ups, an unpowered board, or a driver that \
+             cannot see acknowledges",
             connection.label
         )));
     }
@@ -138,8 +139,8 @@ fn acknowledges_anything(sites: &[Site]) -> bool {
 
 pub fn nobody_answers(bus: &str) -> Error {
     Kind::NoAck.error(format!(
-        "no chip answers on {bus}; check the board's power, the ground wire, and that SCL and SDA are not swapped \
-         (a 3-wire chip never answers)"
+        "no chip answers on {bus}; check the board's power, the ground wire, and that SCL and \
+         SDA are not swapped (a 3-wire chip never answers)"
     ))
 }
 

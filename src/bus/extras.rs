@@ -1,4 +1,4 @@
-//! The Bus Pirate's supply and pull-ups.
+//! The supply and the pull-ups that a Bus Pirate can give a board.
 
 use std::fs;
 use std::path::Path;
@@ -37,20 +37,17 @@ impl Extras {
 
     /// One command sets both, and none reads them, so what was last set is kept in the adapter's state folder.
     pub(super) fn recall(state: &Path) -> Self {
-        let stored = fs::read(state.join(FILE))
-            .ok()
-            .and_then(|bytes| serde_json::from_slice::<Value>(&bytes).ok());
-        stored.map_or_else(Self::default, |stored| Self {
+        let bytes = fs::read(state.join(FILE)).unwrap_or_default();
+        let stored: Value = serde_json::from_slice(&bytes).unwrap_or_default();
+        Self {
             power: stored["power"].as_bool(),
             pullups: stored["pullups"].as_bool(),
-        })
+        }
     }
 
     pub(super) fn remember(self, state: &Path) -> Result<()> {
-        let (path, stored) = (
-            state.join(FILE),
-            json!({ "format": 1, "power": self.power, "pullups": self.pullups }),
-        );
+        let path = state.join(FILE);
+        let stored = json!({ "format": 1, "power": self.power, "pullups": self.pullups });
         Replacement::begin(&path)
             .and_then(|file| file.finish(stored.to_string().as_bytes()))
             .map_err(|cause| unusable_state(&path, &cause))

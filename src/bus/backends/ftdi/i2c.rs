@@ -31,10 +31,13 @@ pub struct Master<P: UsbPipe> {
 }
 
 fn low_line(pins: u8) -> Option<Line> {
-    [(SCL, Line::Scl), (SDA_IN, Line::Sda)]
-        .into_iter()
-        .find(|(pin, _)| pins & pin == 0)
-        .map(|(_, line)| line)
+    if pins & SCL == 0 {
+        Some(Line::Scl)
+    } else if pins & SDA_IN == 0 {
+        Some(Line::Sda)
+    } else {
+        None
+    }
 }
 
 impl<P: UsbPipe> Master<P> {
@@ -64,7 +67,7 @@ impl<P: UsbPipe> Master<P> {
     /// Its reply is the pins' levels, a byte for each acknowledge, and the bytes read.
     fn script(&mut self, address: u8, bytes: &[u8], length: usize) -> Result<Script> {
         let composed = match (bytes.len(), length) {
-            // Only this one takes an empty write.
+            // The HAL's fast `eh0` write panics on an empty buffer.
             (0, 0) => eh1::i2c::I2c::write(&mut self.i2c, address, &[]),
             (0, _) => eh0::blocking::i2c::Read::read(&mut self.i2c, address, &mut vec![0; length]),
             (1 | 2, _) => eh0::blocking::i2c::Write::write(&mut self.i2c, address, bytes),
@@ -84,15 +87,15 @@ impl<P: UsbPipe> Master<P> {
     fn refusal(&self, address: u8, acknowledges: &[u8]) -> Option<Fault> {
         let is_refusal = |bits: &u8| bits & 1 == 1;
         let position = acknowledges.iter().position(is_refusal)?;
-        let fault = master::refused(&self.label, address, position);
-        Some(if acknowledges[position..].iter().all(is_refusal) {
-            fault
-        } else {
-            let doubt = "a later byte was acknowledged, so the chip may have taken it, even for another register; run `restore`";
-            Fault {
-                error: fault.error.note(doubt),
-                reach: Reach::AnyRegister,
-            }
+        let fault = master::refused(&self.label, address, position, Self::AFTER_A_REFUSAL);
+        if acknowledges[position..].iter().all(is_refusal) {
+            return Some(fault);
+        }
+        let doubt = "a later byte was acknowledged, so the chip may have taken it, even for \
+                     another register; run `restore`";
+        Some(Fault {
+            error: fault.error.note(doubt),
+            reach: Reach::AnyRegister,
         })
     }
 }
@@ -111,9 +114,10 @@ impl<P: UsbPipe> Lines for Master<P> {
 
     /// It drives no line high, so that it does not fight the chip that holds SDA.
     fn stop(&mut self) -> io::Result<Option<Line>> {
-        let script = [SCL, SCL | SDA_OUT, SDA_OUT, 0]
-            .into_iter()
-            .fold(Script::default(), Script::hold_low);
+        let mut script = Script::default();
+        for low_pins in [SCL, SCL | SDA_OUT, SDA_OUT, 0] {
+            script = script.hold_low(low_pins);
+        }
         self.run(&script).map(|_| self.low)
     }
 }
@@ -132,8 +136,10 @@ impl<P: UsbPipe> Bus for Master<P> {
             return Err(self.disturbed(low));
         }
         let (acknowledges, received) = reply[1..].split_at(1 + bytes.len());
-        self.refusal(address, acknowledges)
-            .map_or_else(|| Ok(received.to_vec()), Err)
+        match self.refusal(address, acknowledges) {
+            Some(fault) => Err(fault),
+            None => Ok(received.to_vec()),
+        }
     }
 
     fn check_lines(&mut self) -> Option<Result<()>> {
@@ -141,16 +147,13 @@ impl<P: UsbPipe> Bus for Master<P> {
     }
 
     fn caveats(&self) -> Vec<String> {
-        let caveat = || {
-            format!(
-                "the {} has no open-drain mode and drives its highs to 3.3 V, too low for a chip that needs 3.5 V; \
-                 put a level shifter between them, or use an FT232H",
-                self.part.name()
-            )
-        };
-        (self.part != Part::Ft232h)
-            .then(caveat)
-            .into_iter()
-            .collect()
+        if self.part == Part::Ft232h {
+            return Vec::new();
+        }
+        vec![format!(
+            "the {} has no open-drain mode and drives its highs to 3.3 V, too low for a chip that \
+             needs 3.5 V; put a level shifter between them, or use an FT232H",
+            self.part.name()
+        )]
     }
 }

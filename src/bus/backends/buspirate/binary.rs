@@ -4,11 +4,11 @@ use std::io;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-use super::{Extras, NO_BINARY_I2C};
+use super::NO_BINARY_I2C;
 use crate::bus::master::{ByteMaster, Line, Lines};
 use crate::bus::pipe::{PATIENCE, Pipe, lost, unexpected};
 use crate::bus::three_wire::{Shifter, ThreeWire};
-use crate::bus::{Bus, Fault, Transfer, Wiring};
+use crate::bus::{Bus, Extras, Fault, Transfer, Wiring};
 use crate::error::{Kind, Result};
 
 /// The next speed up holds SCL high for less than 4 µs.
@@ -74,10 +74,9 @@ pub fn drive(
         Wiring::I2c => &[I2C_AT_50_KHZ],
         Wiring::ThreeWire => &[DESELECT, SPI_AT_250_KHZ, MODE_0_DRIVEN],
     };
-    settings
-        .iter()
-        .try_for_each(|setting| pirate.command(*setting))
-        .map_err(failed)?;
+    for setting in settings {
+        pirate.command(*setting).map_err(failed)?;
+    }
     if asked.is_stated() || !was_in_mode {
         pirate.set_extras(asked, was_in_mode, state)?;
     }
@@ -142,8 +141,8 @@ impl<P: Pipe> Pirate<P> {
             .map_err(|cause| lost(&label, &cause))?
         {
             return Err(Kind::Adapter.error(format!(
-                "{label} does not answer as a Bus Pirate v3 or v4 at 115200 baud; check that this is its port, \
-                 then unplug it and plug it back in"
+                "{label} does not answer as a Bus Pirate v3 or v4 at 115200 baud; check that \
+                 this is its port, then unplug it and plug it back in"
             )));
         }
         let entered = self
@@ -158,7 +157,7 @@ impl<P: Pipe> Pirate<P> {
         )))
     }
 
-    /// Entering a mode has switched both off.
+    /// Entering a mode has switched both off, so only a mode that was kept has its old settings.
     fn set_extras(&mut self, asked: Extras, was_in_mode: bool, state: &Path) -> Result<()> {
         let before = Extras::recall(state);
         let now = if was_in_mode {
@@ -201,8 +200,10 @@ impl<P: Pipe> Pirate<P> {
 }
 
 impl<P: Pipe> Lines for Pirate<P> {
+    /// The byte that [`Self::stop`] reads makes the other eight clocks.
     const RECOVERY_STOPS: usize = 1;
-    const WHAT_TO_CHECK: &str = "check the board's power and the wiring; without pull-ups on the board, wire Vpu to 5 V and add --pullups";
+    const WHAT_TO_CHECK: &str = "check the board's power and the wiring; without pull-ups on \
+                                 the board, wire Vpu to 5 V and add --pullups";
 
     fn label(&self) -> &str {
         &self.label
@@ -215,7 +216,8 @@ impl<P: Pipe> Lines for Pirate<P> {
     /// This mode cannot read a pin. But it can read a byte with no START, which chips ignore after a STOP.
     fn stop(&mut self) -> io::Result<Option<Line>> {
         match self.exchange([STOP, READ, STOP])? {
-            [DONE, levels, DONE] => Ok((levels != 0xFF).then_some(Line::Sda)),
+            [DONE, 0xFF, DONE] => Ok(None),
+            [DONE, _, DONE] => Ok(Some(Line::Sda)),
             other => Err(unexpected(&other)),
         }
     }

@@ -64,9 +64,10 @@ impl Script {
 
     /// Pulls these pins low and lets go of the others, for as long as a START or STOP needs.
     pub fn hold_low(mut self, pins: u8) -> Self {
-        let builder = (0..HOLD).fold(MpsseCmdBuilder::new(), |builder, _| {
-            builder.set_gpio_lower(0, pins)
-        });
+        let mut builder = MpsseCmdBuilder::new();
+        for _ in 0..HOLD {
+            builder = builder.set_gpio_lower(0, pins);
+        }
         self.commands.extend(builder.as_slice());
         self
     }
@@ -105,6 +106,7 @@ impl<P: UsbPipe> Engine<P> {
         } else {
             &[]
         };
+        // The echo of a bad opcode proves that the MPSSE runs, and that no old reply is left.
         let commands = [
             &[NO_SUCH_OPCODE],
             settings.as_slice(),
@@ -122,25 +124,28 @@ impl<P: UsbPipe> Engine<P> {
             is_in_step: false,
         };
         // In UART mode both I²C lines are driven, so that way of resetting is only for an engine that is stuck.
-        let pins = engine
-            .enter(&[MPSSE_MODE], &script)
-            .or_else(|cause| match cause.kind() {
-                io::ErrorKind::TimedOut | io::ErrorKind::InvalidData => {
-                    engine.enter(&[UART_MODE, MPSSE_MODE], &script)
-                }
-                _ => Err(cause),
-            })?;
+        let pins = match engine.enter(&[MPSSE_MODE], &script) {
+            Err(cause)
+                if matches!(
+                    cause.kind(),
+                    io::ErrorKind::TimedOut | io::ErrorKind::InvalidData
+                ) =>
+            {
+                engine.enter(&[UART_MODE, MPSSE_MODE], &script)?
+            }
+            entered => entered?,
+        };
         Ok((engine, pins))
     }
 
     fn enter(&mut self, modes: &[u16], script: &Script) -> io::Result<u8> {
         self.pipe.request(RESET, 0)?;
-        modes
-            .iter()
-            .try_for_each(|mode| self.pipe.request(SET_BIT_MODE, *mode))?;
-        PURGES
-            .iter()
-            .try_for_each(|purge| self.pipe.request(RESET, *purge))?;
+        for mode in modes {
+            self.pipe.request(SET_BIT_MODE, *mode)?;
+        }
+        for purge in PURGES {
+            self.pipe.request(RESET, purge)?;
+        }
         let (echo, pins) = self.run(script)?;
         self.is_in_step = echo == BAD_OPCODE_REPLY;
         if self.is_in_step {

@@ -83,16 +83,18 @@ impl<P: Pipe> Ch341<P> {
     }
 
     fn ask(&mut self, commands: &[u8]) -> io::Result<u8> {
-        self.send_i2c(commands).and_then(|()| self.one_byte())
+        self.send_i2c(commands)?;
+        self.one_byte()
     }
 
     /// Each step lasts about 750 ns. The packets go out together, and only the reply proves that they have run.
     fn move_pins(&mut self, steps: &[u8]) -> io::Result<()> {
         let steps = [steps, &[READ_PINS]].concat();
-        let packets = steps
-            .chunks(PACKET_LENGTH - 2)
-            .flat_map(|steps| [&[PIN_STREAM], steps, &[PINS_END]].concat());
-        self.pipe.send(&packets.collect::<Vec<_>>())?;
+        let mut packets = Vec::new();
+        for steps in steps.chunks(PACKET_LENGTH - 2) {
+            packets.extend([&[PIN_STREAM], steps, &[PINS_END]].concat());
+        }
+        self.pipe.send(&packets)?;
         self.one_byte().map(drop)
     }
 }
@@ -102,19 +104,20 @@ impl<P: Pipe> Lines for Ch341<P> {
         &self.label
     }
 
-    /// SCL is only an output.
+    /// Only SDA can be seen, since SCL is no input of the chip.
     fn look(&mut self) -> io::Result<Option<Line>> {
         self.pipe.send(&[READ_INPUTS])?;
         let reply = self.pipe.reply()?;
-        reply
-            .get(2)
-            .map(|inputs| (inputs & 0x80 == 0).then_some(Line::Sda))
-            .ok_or_else(|| unexpected(&reply))
+        match reply.get(2) {
+            Some(inputs) if inputs & 0x80 == 0 => Ok(Some(Line::Sda)),
+            Some(_) => Ok(None),
+            None => Err(unexpected(&reply)),
+        }
     }
 
     fn stop(&mut self) -> io::Result<Option<Line>> {
-        self.send_i2c(&[STOP, WAIT_10_US])
-            .and_then(|()| self.look())
+        self.send_i2c(&[STOP, WAIT_10_US])?;
+        self.look()
     }
 }
 
@@ -149,10 +152,12 @@ impl<P: Pipe> Bus for Ch341<P> {
 impl<P: Pipe> Shifter for Ch341<P> {
     /// Pin by pin, since the SPI stream's clock is fixed, and close to the chip's limit.
     fn shift(&mut self, word: u16) -> io::Result<()> {
-        let data = (0..16)
-            .rev()
-            .map(|bit| if word >> bit & 1 == 1 { SDAT } else { 0 });
-        let levels = data.flat_map(|data| [data, data | SCK]).chain([0, SEN]);
-        self.move_pins(&levels.map(|levels| LEVELS | levels).collect::<Vec<_>>())
+        let mut steps = Vec::new();
+        for bit in (0..16).rev() {
+            let data = if word >> bit & 1 == 1 { SDAT } else { 0 };
+            steps.extend([LEVELS | data, LEVELS | data | SCK]);
+        }
+        steps.extend([LEVELS, LEVELS | SEN]);
+        self.move_pins(&steps)
     }
 }

@@ -1,0 +1,236 @@
+//! The FT232H, FT2232H and FT4232H: which are attached, and which one a name means.
+
+mod engine;
+mod i2c;
+mod spi;
+
+use std::path::Path;
+
+use crate::bus::adapter::{self, Adapter, Backend, Unasked};
+use crate::bus::name::Name;
+use crate::bus::pipe::{UsbPipe, lost};
+use crate::bus::three_wire::ThreeWire;
+use crate::bus::usb::{self, UsbDevice, UsbInterface};
+use crate::bus::{Bus, Extras, Wiring, sysfs};
+use crate::error::{Kind, Result};
+use crate::text::quoted;
+
+const VENDOR: u16 = 0x0403;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Part {
+    Ft232h,
+    Ft2232h,
+    Ft4232h,
+}
+
+impl Part {
+    fn of(usb: &UsbDevice) -> Option<Self> {
+        match usb.product {
+            0x6014 => Some(Self::Ft232h),
+            0x6010 => Some(Self::Ft2232h),
+            0x6011 => Some(Self::Ft4232h),
+            _ => None,
+        }
+    }
+
+    fn name(self) -> String {
+        format!("{self:?}").to_uppercase()
+    }
+
+    /// An FT4232H's C and D have no MPSSE.
+    fn channels(self) -> u8 {
+        if self == Self::Ft232h { 1 } else { 2 }
+    }
+}
+
+#[derive(Debug)]
+pub struct Ftdi;
+
+impl Backend for Ftdi {
+    fn kind(&self) -> &'static str {
+        "ftdi"
+    }
+
+    fn forms(&self) -> &'static [&'static str] {
+        &["ftdi", "ftdi:SERIAL", "ftdi:SERIAL/B"]
+    }
+
+    fn udev_rule(&self) -> &'static str {
+        r#"# FT232H, FT2232H, FT4232H
+SUBSYSTEM=="usb", ATTR{idVendor}=="0403", ATTR{idProduct}=="6014|6010|6011", TAG+="uaccess""#
+    }
+
+    fn parse(&self, typed: &Name) -> Option<Result<Name, String>> {
+        match typed.parts() {
+            ("ftdi", detail) if detail != Some("") => {
+                Some(device_and_channel(typed).map(|_| typed.clone()))
+            }
+            _ => None,
+        }
+    }
+
+    fn locate(&self, name: &Name, usb: &Path) -> Result<Adapter> {
+        let (device, channel) = device_and_channel(name).map_err(|why| Kind::Usage.error(why))?;
+        let attached = self.list(usb);
+        let fits = |adapter: &&Adapter| {
+            adapter.usb.as_ref().is_some_and(|usb| {
+                usb.number == channel && device.is_none_or(|name| is_called(&usb.device, name))
+            })
+        };
+        adapter::the_one(attached.iter().filter(fits).cloned().collect(), || {
+            let mut wanted = "FT232H, FT2232H or FT4232H".to_owned();
+            if let Some(name) = device {
+                wanted += &format!(" called {}", quoted(name));
+            }
+            if channel > 0 {
+                wanted += &format!(" with a channel {}", letter(channel));
+            }
+            let next = adapter::instead(&attached);
+            Kind::Adapter.error(format!("no {wanted} is attached; {next}"))
+        })
+    }
+
+    fn list(&self, usb: &Path) -> Vec<Adapter> {
+        let mut devices = usb::devices(usb, VENDOR);
+        devices.retain(|device| Part::of(device).is_some());
+        let serials: Vec<_> = devices.iter().filter_map(serial_of).collect();
+        let mut adapters = Vec::new();
+        for device in &devices {
+            // A blank EEPROM gives no serial number, and copies often share one.
+            let is_unique =
+                |own: &String| serials.iter().filter(|other| *other == own).count() == 1;
+            let serial = serial_of(device).filter(is_unique);
+            adapters.extend(channels(device, serial.as_ref().unwrap_or(&device.port)));
+        }
+        adapters
+    }
+
+    fn open(&self, adapter: &Adapter, wiring: Wiring, _: Extras, _: &Path) -> Result<Box<dyn Bus>> {
+        let usb = adapter.usb.as_ref().ok_or_else(|| adapter.gone())?;
+        let part = Part::of(&usb.device).ok_or_else(|| adapter.gone())?;
+        let endpoints = [0x02, 0x81].map(|of_channel_a| of_channel_a + 2 * usb.number);
+        drive(
+            usb.claim(&adapter.label, endpoints)?,
+            part,
+            &adapter.label,
+            wiring,
+        )
+    }
+
+    fn clock_hz(&self, _: &Adapter) -> Option<u32> {
+        Some(i2c::SCL_HZ)
+    }
+
+    /// The larger parts are left out: they are often a debugger's or an FPGA board's.
+    fn unasked(&self) -> Option<Unasked> {
+        Some(Unasked {
+            part: "FT232H",
+            rank: 0,
+        })
+    }
+
+    fn harmless_driver(&self) -> Option<&'static str> {
+        Some("ftdi_sio")
+    }
+}
+
+/// The serial number or USB port that a name gives, and its channel. 0 is A.
+fn device_and_channel(name: &Name) -> Result<(Option<&str>, u8), String> {
+    let detail = name.detail.as_deref().unwrap_or_default();
+    let (device, channel) = match detail.rsplit_once('/') {
+        Some((device, "A" | "a")) => (device, 0),
+        Some((device, "B" | "b")) => (device, 1),
+        Some((_, other)) if other.len() <= 1 => {
+            return Err(format!(
+                "{} is not an FTDI channel that can drive a bus; use A or B",
+                quoted(other)
+            ));
+        }
+        _ => (detail, 0),
+    };
+    match device {
+        "" => Ok((None, channel)),
+        _ => Ok((Some(device), channel)),
+    }
+}
+
+fn letter(channel: u8) -> char {
+    char::from(b'A' + channel)
+}
+
+fn serial_of(device: &UsbDevice) -> Option<String> {
+    sysfs::attribute(&device.folder, "serial")
+}
+
+fn is_called(device: &UsbDevice, name: &str) -> bool {
+    device.port == name || serial_of(device).is_some_and(|own| own.eq_ignore_ascii_case(name))
+}
+
+/// Each channel of a device is an adapter.
+fn channels(device: &UsbDevice, name: &str) -> Vec<Adapter> {
+    const TOO_OLD: &str =
+        "it lacks the three-phase clock that I²C needs; use an FT232H, FT2232H or FT4232H";
+    let (Some(part), Some(identity)) = (Part::of(device), sysfs::usb_identity(&device.folder))
+    else {
+        return Vec::new();
+    };
+    let channel = |number: u8| Adapter {
+        identity: format!("{identity}/{}", letter(number)),
+        label: match number {
+            0 => format!("ftdi:{name}"),
+            _ => format!("ftdi:{name}/{}", letter(number)),
+        },
+        about: match part {
+            Part::Ft232h => part.name(),
+            _ => format!("{}, channel {}", part.name(), letter(number)),
+        },
+        node: device.node.clone(),
+        obstacle: None,
+        usb: Some(UsbInterface {
+            device: device.clone(),
+            number,
+        }),
+        backend: &Ftdi,
+    };
+    // The FT2232C and D have the FT2232H's product id, with a lower release number.
+    if part == Part::Ft2232h && usb::hex_attribute(&device.folder, "bcdDevice") < Some(0x0700) {
+        return vec![Adapter {
+            about: "FT2232C or FT2232D".to_owned(),
+            obstacle: Some(TOO_OLD),
+            ..channel(0)
+        }];
+    }
+    (0..part.channels()).map(channel).collect()
+}
+
+pub fn drive(
+    pipe: impl UsbPipe + 'static,
+    part: Part,
+    label: &str,
+    wiring: Wiring,
+) -> Result<Box<dyn Bus>> {
+    let failed = |cause| lost(label, &cause);
+    Ok(match wiring {
+        Wiring::I2c => Box::new(i2c::Master::open(pipe, part, label).map_err(failed)?),
+        Wiring::ThreeWire => ThreeWire::boxed(spi::Spi::open(pipe, part).map_err(failed)?, label),
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_ftdi_has_a_name_and_a_channel() {
+        for (text, name, channel) in [
+            ("ftdi", None, 0),
+            ("FTDI:FT1x", Some("FT1x"), 0),
+            ("ftdi:1-2.3/b", Some("1-2.3"), 1),
+            ("ftdi:/B", None, 1),
+        ] {
+            let parsed = Ftdi.parse(&Name::split(text)).unwrap().unwrap();
+            assert_eq!(device_and_channel(&parsed), Ok((name, channel)));
+        }
+    }
+}

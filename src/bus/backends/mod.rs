@@ -1,0 +1,18 @@
+//! The kinds of adapter, each in a file or a folder of its own.
+
+pub mod buspirate;
+pub mod ch341;
+pub mod ftdi;
+pub mod i2cdev;
+pub mod spidev;
+
+use super::adapter::Backend;
+
+/// In the order in which the help, `adapters` and the udev rule show them.
+pub static ALL: &[&dyn Backend] = &[
+    &ftdi::Ftdi,
+    &ch341::Ch341a,
+    &buspirate::BusPirate,
+    &i2cdev::KernelI2c,
+    &spidev::KernelSpi,
+];

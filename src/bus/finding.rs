@@ -1,0 +1,78 @@
+//! Asks the back ends which adapters are attached, and which one is meant. It opens none.
+
+use std::path::Path;
+
+use super::adapter::{Adapter, Backend, choices, the_one};
+use super::name::Name;
+use super::{Spec, backends, sysfs};
+use crate::error::{Error, Kind, Result};
+use crate::text::{names, quoted};
+
+impl Adapter {
+    /// The adapter that `spec` names. The simulator is not one, and is left to the caller.
+    pub fn locate(spec: &Spec) -> Result<Self> {
+        let Spec::Adapter(name) = spec else {
+            return Err(Kind::Usage.error("this needs a real adapter, and the simulator is none"));
+        };
+        owner(backends::ALL, name)?.locate(name, Path::new(sysfs::USB_DEVICES))
+    }
+
+    /// Everything that is or may be an adapter.
+    pub fn attached() -> Vec<Self> {
+        let usb = Path::new(sysfs::USB_DEVICES);
+        backends::ALL
+            .iter()
+            .flat_map(|backend| backend.list(usb))
+            .collect()
+    }
+
+    /// The adapter to use when none is named.
+    pub fn only_candidate() -> Result<Self> {
+        let usb = Path::new(sysfs::USB_DEVICES);
+        the_one(candidates(backends::ALL, usb), none_is_chosen)
+    }
+}
+
+/// The back end that recognises the device, or else the first that takes the name.
+pub(super) fn owner<'a>(backends: &[&'a dyn Backend], name: &Name) -> Result<&'a dyn Backend> {
+    let mut first = None;
+    for &backend in backends {
+        if backend.parse(name).is_none() {
+            continue;
+        }
+        if backend.recognises(name) {
+            return Ok(backend);
+        }
+        first = first.or(Some(backend));
+    }
+    first.ok_or_else(|| Kind::Usage.error(format!("{} is not a bus", quoted(&name.to_string()))))
+}
+
+/// Of the adapters that may be used unasked, those of the lowest rank.
+pub(super) fn candidates(backends: &[&dyn Backend], usb: &Path) -> Vec<Adapter> {
+    let mut ranked = Vec::new();
+    for backend in backends {
+        let Some(unasked) = backend.unasked() else {
+            continue;
+        };
+        for adapter in backend.list(usb) {
+            if adapter.about == unasked.part && adapter.obstacle.is_none() {
+                ranked.push((unasked.rank, adapter));
+            }
+        }
+    }
+    let lowest = ranked.iter().map(|(rank, _)| *rank).min();
+    ranked.retain(|(rank, _)| Some(*rank) == lowest);
+    ranked.into_iter().map(|(_, adapter)| adapter).collect()
+}
+
+fn none_is_chosen() -> Error {
+    let parts = backends::ALL.iter().filter_map(|backend| backend.unasked());
+    Kind::Adapter.error(format!(
+        "no bus is chosen, and no {} is attached; give --bus, or set TVCHIP_BUS or `bus` in the \
+         config file\nit takes {}; here now:\n  --bus sim{}",
+        names::list(parts.map(|unasked| unasked.part), "or"),
+        Spec::forms(),
+        choices(&Adapter::attached())
+    ))
+}
