@@ -1,8 +1,8 @@
 //! Joins bus events into transfers, and passes those on with 7-bit addresses.
 
+use super::about::About;
 use super::addressing::{self, Convention, Width};
 use super::cells::Damage;
-use super::formats::{About, Format};
 use super::{Direction, LONGEST_TRANSFER, Settings, Sink, Transfer};
 use crate::error::{Error, Kind, Result};
 use crate::text::quoted;
@@ -30,6 +30,7 @@ pub struct Assembler<'a> {
     about: About,
     state: State,
     open: Transfer,
+    /// Kept for its buffer, so that a long capture does not allocate for each line.
     spare: Transfer,
     /// Of the open transfer's address and bytes: whether the last is owed an answer, and the first to get no ACK.
     awaits_answer: bool,
@@ -106,17 +107,11 @@ impl<'a> Assembler<'a> {
         }
     }
 
-    pub fn feed(&mut self, format: &mut dyn Format, number: usize, line: &str) {
-        self.line = number;
-        if let Err(why) = format.line(line, self) {
-            format.damage(format!("{why}: {}", quoted(line.trim())), self);
-        }
-    }
-
     pub fn wants_more(&mut self) -> Result<bool> {
-        self.failure
-            .clone()
-            .map_or_else(|| Ok(self.sink.wants_more()), Err)
+        match &self.failure {
+            Some(failure) => Err(failure.clone()),
+            None => Ok(self.sink.wants_more()),
+        }
     }
 
     /// Ends the reading with an error.
@@ -161,7 +156,9 @@ impl<'a> Assembler<'a> {
         match &self.source {
             Some(followed) if followed.eq_ignore_ascii_case(source) => return Ok(true),
             None => {
-                self.source = is_address.then(|| source.to_owned());
+                if is_address {
+                    self.source = Some(source.to_owned());
+                }
                 return Ok(is_i2c);
             }
             Some(_) if self.other_sources.iter().any(|other| other == source) => return Ok(false),
@@ -244,7 +241,9 @@ impl<'a> Assembler<'a> {
 
     fn expect_answer(&mut self, acked: Option<bool>) {
         self.awaits_answer = true;
-        acked.inspect(|is_ack| self.answer(*is_ack));
+        if let Some(is_ack) = acked {
+            self.answer(is_ack);
+        }
     }
 
     pub fn answer(&mut self, is_ack: bool) {
@@ -268,7 +267,8 @@ impl<'a> Assembler<'a> {
         let mut transfer = std::mem::take(&mut self.open);
         transfer.acked = match (self.first_refused, self.first_unanswered) {
             (Some(_), _) => Some(false),
-            (None, unanswered) => unanswered.is_none().then_some(true),
+            (None, Some(_)) => None,
+            (None, None) => Some(true),
         };
         // Where ACKs are shown, a byte without one was refused or cut off. Position 0 is the address.
         let first_lost = self
@@ -319,12 +319,14 @@ impl<'a> Assembler<'a> {
         }
     }
 
+    /// The width that a transfer proves, unless that is the one already taken.
     fn proof(&self, transfer: &Transfer) -> Option<(Width, String)> {
         let address = transfer.address?;
         let (width, why) = addressing::proof(address, transfer.direction, self.about.convention)?;
-        self.width
-            .is_none_or(|(taken, _)| taken != width)
-            .then(|| (width, format!("{address:#04x} {why}")))
+        if self.width.is_some_and(|(taken, _)| taken == width) {
+            return None;
+        }
+        Some((width, format!("{address:#04x} {why}")))
     }
 
     fn deliver(&mut self, transfer: &mut Transfer) {
@@ -362,9 +364,9 @@ impl<'a> Assembler<'a> {
     /// Settles the addresses' width on what has been seen, and passes on what was held back.
     pub fn release(&mut self) {
         let held = std::mem::take(&mut self.held);
-        if let Some(first) = held
-            .first()
-            .filter(|_| self.width.is_none() && self.failure.is_none())
+        if self.width.is_none()
+            && self.failure.is_none()
+            && let Some(first) = held.first()
         {
             match addressing::weigh(&held, self.settings.chips) {
                 Ok((width, why)) => {
@@ -383,8 +385,9 @@ impl<'a> Assembler<'a> {
                 }
             }
         }
-        held.into_iter()
-            .for_each(|mut transfer| self.deliver(&mut transfer));
+        for mut transfer in held {
+            self.deliver(&mut transfer);
+        }
     }
 
     pub fn finish(mut self) -> Result<()> {

@@ -31,9 +31,9 @@ impl Chips {
     pub fn new(profiles: &[Rc<Profile>]) -> Self {
         let mut slots = vec![Vec::new(); SLOTS];
         for profile in profiles {
-            slots_of(profile)
-                .into_iter()
-                .for_each(|slot| slots[slot].push(profile.clone()));
+            for slot in slots_of(profile) {
+                slots[slot].push(profile.clone());
+            }
         }
         Self {
             slots,

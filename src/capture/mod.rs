@@ -3,6 +3,7 @@
 //! A format turns lines into bus events, the assembler joins those into transfers, and `addressing` makes the
 //! addresses 7-bit. [`Device`] then follows what each transfer does to a chip's registers.
 
+mod about;
 mod addressing;
 mod assembler;
 mod cells;
@@ -91,23 +92,25 @@ pub fn read(input: Input, path: &Path, settings: &Settings, sink: &mut dyn Sink)
     let (mut format, opening) = recognise(&mut lines, path)?;
     let (name, about) = (lines.name.clone(), format.about());
     let mut bus = Assembler::new(&name, about, settings, sink);
-    opening
-        .iter()
-        .for_each(|(number, line)| bus.feed(&mut *format, *number, line));
+    for (number, line) in &opening {
+        formats::feed(&mut *format, *number, line, &mut bus);
+    }
 
-    let mut held_since = None;
+    let mut held_since: Option<Instant> = None;
     while bus.wants_more()? {
         if settings.is_live && lines.is_drained() {
-            held_since = (format.is_holding() || bus.is_holding())
-                .then(|| held_since.unwrap_or_else(Instant::now));
-            let patience = held_since.map(|since| LIVE_PATIENCE.saturating_sub(since.elapsed()));
-            if patience
-                .is_some_and(|patience| patience.is_zero() || !bus.sink.await_input(patience))
-            {
-                format.release(&mut bus);
-                bus.release();
+            if format.is_holding() || bus.is_holding() {
+                let waited = held_since.get_or_insert_with(Instant::now).elapsed();
+                let patience = LIVE_PATIENCE.saturating_sub(waited);
+                if patience.is_zero() || !bus.sink.await_input(patience) {
+                    format.release(&mut bus);
+                    bus.release();
+                    held_since = None;
+                }
+            } else {
                 held_since = None;
             }
+            // The sink shows what it has, since the next line may be long in coming.
             bus.sink.await_input(Duration::ZERO);
             bus.wants_more()?;
         }
@@ -120,7 +123,7 @@ pub fn read(input: Input, path: &Path, settings: &Settings, sink: &mut dyn Sink)
             format.finish(&mut bus);
             return bus.finish();
         };
-        bus.feed(&mut *format, number, &line);
+        formats::feed(&mut *format, number, &line, &mut bus);
     }
     Ok(())
 }
@@ -154,7 +157,7 @@ fn recognise(lines: &mut Lines, path: &Path) -> Result<(Box<dyn Format>, Opening
         "is not a capture in a known format, or has lost its header row"
     };
     Err(Kind::File.error(format!(
-        "{name} {cause}; give decoded I²C from sigrok-cli, PulseView, Saleae Logic, Total Phase, I2CDriver or a \
-         Bus Pirate, i2cset or i2ctransfer lines, or the output of --trace"
+        "{name} {cause}; give decoded I²C from sigrok-cli, PulseView, Saleae Logic, Total Phase, \
+         I2CDriver or a Bus Pirate, i2cset or i2ctransfer lines, or the output of --trace"
     )))
 }

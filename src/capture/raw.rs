@@ -58,7 +58,7 @@ pub fn vcd_refusal(lines: &mut Lines, path: &Path) -> Error {
 }
 
 fn for_shell(word: &str) -> String {
-    shlex::try_quote(word).map_or_else(|_| "FILE".to_owned(), |word| word.into_owned())
+    shlex::try_quote(word).unwrap_or("FILE".into()).into_owned()
 }
 
 fn refusal(name: &str, path: &Path, what: &str, input_format: &str, channels: &[String]) -> Error {

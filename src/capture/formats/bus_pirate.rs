@@ -114,15 +114,24 @@ impl Sniffer {
             [Token::Byte(..), ..] if rest.is_empty() => tokens.iter().all(is_marked),
             _ => after(bare(line), "quiet mode enabled").is_some(),
         };
-        (is_log
-            || (has_marked_frame(text) && !line.starts_with('#') && line.matches("0x").count() > 1))
-            .then(Self::default)
+        let has_frames =
+            has_marked_frame(text) && !line.starts_with('#') && line.matches("0x").count() > 1;
+        if is_log || has_frames {
+            Some(Self::default())
+        } else {
+            None
+        }
     }
 
     fn play(&mut self, token: Token, bus: &mut Assembler) -> Option<()> {
         let mut answer = |acked: Option<bool>| {
             self.shows_acks |= acked == Some(true);
-            acked.or((!self.shows_acks).then_some(true)).map(Some)
+            match acked {
+                Some(_) => Some(acked),
+                // In a log that marks its ACKs, a byte with no mark is damaged.
+                None if self.shows_acks => None,
+                None => Some(Some(true)),
+            }
         };
         match (
             token,

@@ -80,10 +80,13 @@ impl<'a> Arguments<'a> {
             ("i" | "I" | "s" | "S", _)
                 if self.mask.is_none() && (1..=32).contains(&values.len()) =>
             {
-                bytes.extend(is(mode, "s").then_some(values.len() as u8));
-                values
-                    .iter()
-                    .try_for_each(|value| byte(value).map(|value| bytes.push(value)))?;
+                // An SMBus block starts with its length.
+                if is(mode, "s") {
+                    bytes.push(values.len() as u8);
+                }
+                for value in values {
+                    bytes.push(byte(value)?);
+                }
             }
             _ => {
                 return Err(

@@ -27,9 +27,10 @@ fn number(text: &str) -> Result<u8, Damage> {
 
 impl Events {
     pub fn new(line: &str) -> Option<Self> {
-        let event = Self { is_data_hex: None }.event(line);
-        matches!(event, Ok(Event::Start(..) | Event::Byte(..)))
-            .then_some(Self { is_data_hex: None })
+        match (Self { is_data_hex: None }).event(line) {
+            Ok(Event::Start(..) | Event::Byte(..)) => Some(Self { is_data_hex: None }),
+            _ => None,
+        }
     }
 
     fn event(&mut self, line: &str) -> Result<Event, Damage> {

@@ -8,33 +8,14 @@ mod saleae_bytes;
 mod saleae_results;
 mod script;
 mod sigrok;
-mod sigrok_spi;
+
 mod total_phase;
 mod trace;
 
-use super::addressing::Convention;
+use super::about::About;
 use super::assembler::Assembler;
 use super::cells::{Damage, Table, after};
-
-#[derive(Clone, Copy)]
-pub struct About {
-    pub name: &'static str,
-    pub convention: Convention,
-    /// The next step when no transfer can be read.
-    pub advice: &'static str,
-    pub has_endless_lines: bool,
-}
-
-impl About {
-    fn new(name: &'static str, convention: Convention) -> Self {
-        Self {
-            name,
-            convention,
-            advice: "give the export as the analyser wrote it, or check the probes and capture again",
-            has_endless_lines: false,
-        }
-    }
-}
+use crate::text::quoted;
 
 pub trait Format {
     fn about(&self) -> About;
@@ -58,6 +39,14 @@ pub trait Format {
     }
 }
 
+/// Hands a line to a format, and reports it if the format cannot read it.
+pub fn feed(format: &mut dyn Format, number: usize, line: &str, bus: &mut Assembler) {
+    bus.line = number;
+    if let Err(why) = format.line(line, bus) {
+        format.damage(format!("{why}: {}", quoted(line.trim())), bus);
+    }
+}
+
 fn boxed(format: impl Format + 'static) -> Box<dyn Format> {
     Box::new(format)
 }
@@ -73,19 +62,19 @@ pub fn by_header(line: &str) -> Result<Option<Box<dyn Format>>, &'static str> {
     let is_logic2 = header.columns(["name", "type", "start time"]).is_some();
     let is_saleae =
         is_logic2 || (header.width() > 1 && after(header.cell(0), "time [s]").is_some());
-    match format {
-        None if is_saleae && header.column("mosi").or(header.column("miso")).is_some() => {
-            Err(if is_logic2 {
-                "a Saleae Logic 2 table of SPI, not I²C; export an I2C analyzer's table, or decode 3-wire words with sigrok-cli"
-            } else {
-                "a Saleae export of SPI, not I²C; export an I2C analyzer's results, or decode 3-wire words with sigrok-cli"
-            })
-        }
-        None if is_saleae => Err(
-            "a Saleae export that lacks the I²C columns; add the I2C analyzer, and export its table",
-        ),
-        format => Ok(format),
+    if format.is_some() || !is_saleae {
+        return Ok(format);
     }
+    let is_spi = header.column("mosi").is_some() || header.column("miso").is_some();
+    Err(if !is_spi {
+        "a Saleae export that lacks the I²C columns; add the I2C analyzer, and export its table"
+    } else if is_logic2 {
+        "a Saleae Logic 2 table of SPI, not I²C; export an I2C analyzer's table, or decode 3-wire \
+         words with sigrok-cli"
+    } else {
+        "a Saleae export of SPI, not I²C; export an I2C analyzer's results, or decode 3-wire words \
+         with sigrok-cli"
+    })
 }
 
 /// The format with no header that this line belongs to.

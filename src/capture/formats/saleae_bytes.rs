@@ -125,7 +125,9 @@ impl ByteExport {
                 row.byte.map_or(row.acked, |_| Some(true)),
             );
         }
-        row.byte.inspect(|byte| bus.byte(*byte, None, row.acked));
+        if let Some(byte) = row.byte {
+            bus.byte(byte, None, row.acked);
+        }
     }
 }
 
@@ -145,13 +147,15 @@ impl Format for ByteExport {
             time: seconds(time)?,
             acked: answer(acked)?,
             direction: direction(way)?,
-            packet: (!packet.is_empty())
-                .then(|| whole(packet).ok_or("the packet id is not a number"))
-                .transpose()?,
+            packet: match packet {
+                "" => None,
+                _ => Some(whole(packet).ok_or("the packet id is not a number")?),
+            },
             address: self.bytes.read(address)?,
-            byte: (!data.is_empty())
-                .then(|| self.bytes.read(data))
-                .transpose()?,
+            byte: match data {
+                "" => None,
+                _ => Some(self.bytes.read(data)?),
+            },
         };
         if row.byte.is_none() && row.acked == Some(true) {
             return Err("the data is missing");

@@ -65,10 +65,12 @@ impl Script {
             .collect();
         let is_argument =
             |word: &str| word.starts_with(|c: char| c.is_ascii_digit() || "-$\"\\".contains(c));
-        words
-            .windows(2)
-            .any(|pair| is_tool(pair[0].trim_start_matches('"')) && is_argument(pair[1]))
-            .then(Self::default)
+        for pair in words.windows(2) {
+            if is_tool(pair[0].trim_start_matches('"')) && is_argument(pair[1]) {
+                return Some(Self::default());
+            }
+        }
+        None
     }
 
     /// Follows the shell's blocks, and returns the words from the program's name on.
@@ -98,11 +100,11 @@ impl Script {
         is_conditional: bool,
         bus: &mut Assembler,
     ) -> Result<bool, Damage> {
-        let unquoted = text
+        // Most lines have no quotes, and splitting those at spaces is much faster.
+        let has_quotes = text
             .bytes()
-            .any(|byte| matches!(byte, b'"' | b'\'' | b'\\'))
-            .then(|| shlex::split(text))
-            .flatten();
+            .any(|byte| matches!(byte, b'"' | b'\'' | b'\\'));
+        let unquoted = if has_quotes { shlex::split(text) } else { None };
         let words: Vec<&str> = match &unquoted {
             Some(words) => words.iter().map(String::as_str).collect(),
             None => {

@@ -92,9 +92,11 @@ impl Format for DataCenter {
             return Err("the data is not as long as Len says");
         }
         bus.address(time, address, direction(way)?, acked);
-        bytes()
-            .filter_map(|(byte, acked)| Some((byte?, acked)))
-            .for_each(|(byte, acked)| bus.byte(byte, None, acked));
+        for (byte, acked) in bytes() {
+            if let Some(byte) = byte {
+                bus.byte(byte, None, acked);
+            }
+        }
         bus.stop();
         Ok(())
     }

@@ -52,7 +52,10 @@ pub struct Listing<'a> {
 }
 
 pub fn place(address: Option<u8>) -> String {
-    address.map_or_else(|| "3-wire".to_owned(), |address| format!("{address:#04x}"))
+    match address {
+        Some(address) => format!("{address:#04x}"),
+        None => "3-wire".to_owned(),
+    }
 }
 
 /// The name of the one chip that it can be, or of the family that several are of.
@@ -76,7 +79,8 @@ impl Seen {
             }
             (true, name) => format!(",\"chip\":{}", json!(name)),
             (false, _) if all.is_empty() => String::new(),
-            (false, name) => format!("  {}", name.map_or_else(|| all.join("/"), str::to_owned)),
+            (false, Some(name)) => format!("  {name}"),
+            (false, None) => format!("  {}", all.join("/")),
         };
         let doubts_bursts = profiles.iter().any(|profile| !profile.auto_increment);
         Self {
@@ -257,11 +261,12 @@ impl<'a> Listing<'a> {
                 place(address)
             ));
         }
-        if let Some(chosen) = self.chips.chosen().filter(|_| {
-            !self
-                .devices()
-                .any(|(address, _)| self.chips.is_chosen_at(address))
-        }) {
+        let is_heard = self
+            .devices()
+            .any(|(address, _)| self.chips.is_chosen_at(address));
+        if let Some(chosen) = self.chips.chosen()
+            && !is_heard
+        {
             self.console.warn(&format!(
                 "nothing is addressed to {}; check --addr and --address-bits",
                 chosen.name
@@ -293,9 +298,9 @@ impl<'a> Listing<'a> {
 
     fn show(&mut self, seen: &mut Seen, transfer: &Transfer) {
         let parts = &mut self.parts;
-        [&mut parts.whole, &mut parts.partial, &mut parts.unnamed]
-            .into_iter()
-            .for_each(String::clear);
+        parts.whole.clear();
+        parts.partial.clear();
+        parts.unnamed.clear();
         if transfer.direction == Direction::Read {
             seen.explainer
                 .status(&transfer.bytes[..transfer.accepted], parts);
@@ -331,7 +336,8 @@ impl Sink for Listing<'_> {
         seen.device.apply(transfer);
         if seen.device.written().len() > 1 && std::mem::take(&mut seen.doubts_bursts) {
             self.note(&format!(
-                "{}:{}: a burst to {} is taken to fill consecutive registers, which the chip's datasheet does not promise",
+                "{}:{}: a burst to {} is taken to fill consecutive registers, which the \
+                 chip's datasheet does not promise",
                 self.name,
                 transfer.line,
                 place(transfer.address)

@@ -92,14 +92,15 @@ impl Capture {
         }
         if let Some(preset) = &self.save {
             save::require_usable(preset, &self.file, context.options)?;
-            context
-                .script
-                .into_iter()
-                .for_each(|script| script.will_save(preset));
+            if let Some(script) = context.script {
+                script.will_save(preset);
+            }
         }
         Work::plain(move |session| {
             let (console, options) = (&*session.console, &session.options);
-            remark.inspect(|remark| console.note(remark));
+            if let Some(remark) = &remark {
+                console.note(remark);
+            }
             let input = Input::open(&self.file)?;
             let live =
                 handle(&self.file).filter(|file| !file.metadata().is_ok_and(|file| file.is_file()));

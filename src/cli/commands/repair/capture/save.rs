@@ -30,9 +30,8 @@ pub fn require_usable(preset: &Path, capture: &Path, options: &Options) -> Resul
     } else {
         capture.metadata().ok()
     };
-    if source
-        .zip(preset.metadata().ok())
-        .is_some_and(|(a, b)| (a.dev(), a.ino()) == (b.dev(), b.ino()))
+    if let (Some(source), Ok(target)) = (source, preset.metadata())
+        && (source.dev(), source.ino()) == (target.dev(), target.ino())
     {
         return Err(Kind::Usage.error(format!(
             "--save would replace the capture {}; name another file",
@@ -62,27 +61,61 @@ fn subject<'a>(listing: &'a Listing) -> Result<(Option<u8>, &'a Profile, &'a Dev
         |address| names::list(chips.at(address).iter().map(|profile| &profile.name), "or");
     match written[..] {
         [] => Err(Kind::File.error(format!(
-            "nothing to save: {} has no accepted write to a register of {}; check --chip, --addr and --address-bits",
+            "nothing to save: {} has no accepted write to a register of {}; check --chip, \
+             --addr and --address-bits",
             listing.name,
-            chips.chosen().map_or("a known chip", |profile| &profile.name)
+            chips
+                .chosen()
+                .map_or("a known chip", |profile| &profile.name)
         ))),
         [(address, device)] => match chips.at(address) {
             // A chip's preset also loads on each chassis that extends it.
-            [chip, others @ ..] if others.iter().all(|other| other.lineage.contains(&chip.name)) => {
+            [chip, others @ ..]
+                if others
+                    .iter()
+                    .all(|other| other.lineage.contains(&chip.name)) =>
+            {
                 Ok((address, chip, device))
             }
-            _ => Err(Kind::Usage
-                .error(format!("a preset is for one chip; say with --chip whether it is {}", names_at(address)))),
+            _ => Err(Kind::Usage.error(format!(
+                "a preset is for one chip; say with --chip whether it is {}",
+                names_at(address)
+            ))),
         },
         _ => {
-            let each = written.iter().map(|(address, _)| format!("{} ({})", place(*address), names_at(*address)));
-            let option = if chips.chosen().is_some() { "--addr" } else { "--chip" };
+            let each = written
+                .iter()
+                .map(|(address, _)| format!("{} ({})", place(*address), names_at(*address)));
+            let option = if chips.chosen().is_some() {
+                "--addr"
+            } else {
+                "--chip"
+            };
             Err(Kind::Usage.error(format!(
                 "a preset is for one chip, and the capture writes to {}; choose with {option}",
                 names::list(each, "and")
             )))
         }
     }
+}
+
+/// The fields, and the bits without a name, of which a masked write has set only some in one register.
+fn partly_written(profile: &Profile, device: &Device) -> Vec<String> {
+    let is_partial = |register, mask| ![0, mask].contains(&(device.known(register) & mask));
+    let mut names = Vec::new();
+    for field in &profile.fields {
+        for (register, mask) in field.bits.masks() {
+            if is_partial(register, mask) {
+                names.push(field.name.clone());
+            }
+        }
+    }
+    for register in &profile.registers {
+        if is_partial(register.number, register.unnamed) {
+            names.push(Field::unnamed_bits_name(register.number));
+        }
+    }
+    names
 }
 
 pub fn save(listing: &Listing, path: &Path, is_dry_run: bool) -> Result<()> {
@@ -117,29 +150,16 @@ pub fn save(listing: &Listing, path: &Path, is_dry_run: bool) -> Result<()> {
             profile.name
         ));
     }
-    let fields = profile.fields.iter().flat_map(|field| {
-        field
-            .bits
-            .masks()
-            .map(|(register, mask)| (field.name.clone(), register, mask))
-    });
-    let unnamed = profile.registers.iter().map(|entry| {
-        (
-            Field::unnamed_bits_name(entry.number),
-            entry.number,
-            entry.unnamed,
-        )
-    });
-    let torn = fields.chain(unnamed).filter(|(_, register, mask)| {
-        device.known(*register) & mask != 0 && !is_known(*register, *mask)
-    });
-    for (name, ..) in torn {
+    for name in partly_written(profile, device) {
         console.alert(&format!(
             "a mask covers only part of {name}, so the preset leaves it out"
         ));
     }
     if listing.damaged_lines > 0 {
-        console.alert("the preset lacks whatever the lines that were left out wrote; look it over before loading it");
+        console.alert(
+            "the preset lacks whatever the lines that were left out wrote; look it over \
+             before loading it",
+        );
     }
     let file = path.display().to_string();
     match preset::parse(&file, &text, profile) {

@@ -3,7 +3,7 @@
 //! It prints bare hex with no leading zeros past two digits, and sigrok-cli does not say which class a line is of.
 //! So `40` may be a byte, a 16-bit word, or a transfer of either, and the first lines have to tell.
 
-use super::sigrok::{OUT_OF_ORDER, Span};
+use super::{OUT_OF_ORDER, Span};
 use crate::capture::assembler::Assembler;
 use crate::capture::cells::{Damage, after, digits};
 use crate::error::Kind;
@@ -62,36 +62,29 @@ fn value(text: &str) -> Result<Value, Damage> {
     }
 }
 
+/// The end of a span is the decoder's estimate, so only its first half need lie inside.
+fn is_within(inner: Span, outer: Span) -> bool {
+    outer.0 <= inner.0 && inner.0.midpoint(inner.1) <= outer.1
+}
+
 fn arranged(word: u16, bus: &Assembler) -> [u8; 2] {
-    if bus.settings.is_lsb_first {
+    let word = if bus.settings.is_lsb_first {
         word.reverse_bits()
     } else {
         word
-    }
-    .to_be_bytes()
+    };
+    word.to_be_bytes()
 }
 
 fn layout(entries: &[Entry], bus: &Assembler) -> Result<Layout, &'static str> {
-    let ones: Vec<u16> = entries
-        .iter()
-        .filter_map(|entry| {
-            if let Value::One(one) = entry.value {
-                Some(one)
-            } else {
-                None
-            }
-        })
-        .collect();
-    let twos: Vec<u16> = entries
-        .iter()
-        .filter_map(|entry| {
-            if let Value::TwoBytes(two) = entry.value {
-                Some(two)
-            } else {
-                None
-            }
-        })
-        .collect();
+    let (mut ones, mut twos) = (Vec::new(), Vec::new());
+    for entry in entries {
+        match entry.value {
+            Value::One(one) => ones.push(one),
+            Value::TwoBytes(two) => twos.push(two),
+            Value::Gap => {}
+        }
+    }
     let words = if twos.is_empty() { &ones } else { &twos };
     // An open MISO input gives a line of all zeros or all ones before each true one.
     let idles_at = |level: u16| {
@@ -114,17 +107,16 @@ fn layout(entries: &[Entry], bus: &Assembler) -> Result<Layout, &'static str> {
     if bits == 16 || ones.iter().any(|word| *word > 0xFF) {
         return Ok(Layout::Words { has_bits: bits > 0 });
     }
-    let pairs = entries
-        .chunks_exact(2)
-        .filter_map(|pair| match (pair[0].value, pair[1].value) {
-            (Value::One(high), Value::One(low)) => Some(arranged(high << 8 | low, bus)),
-            _ => None,
-        });
-    let fitting = pairs
-        .clone()
-        .filter(|[register, _]| bus.settings.chips.has_register(None, *register))
-        .count();
-    if 4 * fitting < 3 * pairs.count().max(1) {
+    let (mut pairs, mut fitting) = (0, 0);
+    for pair in entries.chunks_exact(2) {
+        if let (Value::One(high), Value::One(low)) = (pair[0].value, pair[1].value) {
+            let [register, _] = arranged(high << 8 | low, bus);
+            pairs += 1;
+            fitting += usize::from(bus.settings.chips.has_register(None, register));
+        }
+    }
+    // Three in four are enough, since a set may write registers that its chip's sheet leaves out.
+    if 4 * fitting < 3 * pairs.max(1) {
         return Err("these SPI bytes do not pair up into a register and a value of a known chip");
     }
     Ok(Layout::Bytes)
@@ -187,20 +179,24 @@ impl Words {
     fn take(&mut self, entry: Entry, bus: &mut Assembler) {
         let Some(layout) = self.layout else {
             self.held.push(entry);
-            return if self.held.len() == LOOK_AHEAD {
-                self.release(bus)
-            };
+            if self.held.len() == LOOK_AHEAD {
+                self.release(bus);
+            }
+            return;
         };
         let last = self.last.replace(entry);
         let repeats_last = last.is_some_and(|last| last.value == entry.value);
-        let spans = entry.span.zip(last.and_then(|last| last.span));
-        if spans.is_some_and(|(own, last)| own.1 < last.0) {
-            return bus.fail(Kind::File, entry.line, OUT_OF_ORDER);
+        let mut is_nested = false;
+        if let Some(own) = entry.span
+            && let Some(Entry {
+                span: Some(last), ..
+            }) = last
+        {
+            if own.1 < last.0 {
+                return bus.fail(Kind::File, entry.line, OUT_OF_ORDER);
+            }
+            is_nested = is_within(own, last) || is_within(last, own);
         }
-        let is_within =
-            |inner: Span, outer: Span| outer.0 <= inner.0 && inner.0.midpoint(inner.1) <= outer.1;
-        let is_nested =
-            spans.is_some_and(|(own, last)| is_within(own, last) || is_within(last, own));
         let word = match (layout, entry.value) {
             (Layout::Transfers { .. }, Value::TwoBytes(word)) => word,
             (
@@ -256,13 +252,17 @@ impl Words {
                 "nothing marks where a word starts, so bytes are paired from the first; to be sure, {DECODE_AGAIN}"
             ));
         }
-        held.into_iter().for_each(|entry| self.take(entry, bus));
+        for entry in held {
+            self.take(entry, bus);
+        }
     }
 
     pub fn finish(&mut self, bus: &mut Assembler) {
-        let half = self.first_half.take().map(|half| half.line);
-        if let Some(line) = half.or((self.bits > 0).then_some(self.last_bit_line)) {
-            bus.report(line, "the capture ends inside a word");
+        const CUT_OFF: &str = "the capture ends inside a word";
+        if let Some(half) = self.first_half.take() {
+            bus.report(half.line, CUT_OFF);
+        } else if self.bits > 0 {
+            bus.report(self.last_bit_line, CUT_OFF);
         }
     }
 }

@@ -1,20 +1,22 @@
 //! The annotations of sigrok's decoders, from sigrok-cli (`i2c-1: Data write: 3F`) or from PulseView
 //! (`1409-1502 I²C: Address/data: Data write: 3F`).
 
+mod spi;
+
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::sigrok_spi::Words;
 use super::{About, Format};
 use crate::capture::Direction;
 use crate::capture::addressing::Convention;
 use crate::capture::assembler::Assembler;
 use crate::capture::cells::{Damage, after, bare, digits, hex_pair, is};
 use crate::error::Kind;
+use spi::Words;
 
 /// How many events are held back to be put in the order of their samples.
 const WINDOW: usize = 1 << 16;
-pub const OUT_OF_ORDER: &str =
+const OUT_OF_ORDER: &str =
     "this line is too far out of order; pass the file through `sort -n` first";
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -37,7 +39,7 @@ enum Event {
 }
 
 /// The first and last sample.
-pub type Span = (u64, u64);
+type Span = (u64, u64);
 
 struct Annotation<'a> {
     span: Option<Span>,
@@ -46,39 +48,36 @@ struct Annotation<'a> {
     text: &'a str,
 }
 
+/// Takes `1409-1502 ` off the front of a line.
+fn split_span(line: &str) -> Option<(Span, &str)> {
+    let end = line
+        .bytes()
+        .position(|byte| !byte.is_ascii_digit() && byte != b'-')?;
+    let dash = line[..end].bytes().position(|byte| byte == b'-')?;
+    let span = (
+        digits(&line[..dash], 10)?,
+        digits(&line[dash + 1..end], 10)?,
+    );
+    Some((span, line[end..].strip_prefix([' ', '\t'])?.trim_start()))
+}
+
 impl<'a> Annotation<'a> {
     fn new(line: &'a str) -> Self {
-        let spanned = || {
-            let (span, rest) = line.split_at(
-                line.bytes()
-                    .position(|byte| !byte.is_ascii_digit() && byte != b'-')?,
-            );
-            let (first, last) = span.split_at(span.bytes().position(|byte| byte == b'-')?);
-            Some((
-                (digits(first, 10)?, digits(&last[1..], 10)?),
-                rest.strip_prefix([' ', '\t'])?.trim_start(),
-            ))
+        let (span, rest) = match split_span(line) {
+            Some((span, rest)) => (Some(span), rest),
+            None => (None, line),
         };
-        let (span, rest) = line
-            .starts_with(|c: char| c.is_ascii_digit())
-            .then(spanned)
-            .flatten()
-            .map_or((None, line), |(span, rest)| (Some(span), rest));
-        match rest
-            .bytes()
-            .position(|byte| byte == b':')
-            .map(|colon| rest.split_at(colon))
-        {
-            Some((decoder, text)) if byte_class(decoder).is_none() => Self {
-                span,
-                decoder,
-                text: &text[1..],
-            },
-            _ => Self {
-                span,
-                decoder: "",
-                text: rest,
-            },
+        // In `Data write: 3F`, what comes before the colon is not a decoder's name.
+        let (decoder, text) = match rest.bytes().position(|byte| byte == b':') {
+            Some(colon) if byte_class(&rest[..colon]).is_none() => {
+                (&rest[..colon], &rest[colon + 1..])
+            }
+            _ => ("", rest),
+        };
+        Self {
+            span,
+            decoder,
+            text,
         }
     }
 
@@ -103,7 +102,7 @@ impl<'a> Annotation<'a> {
                 Event::Data { value, is_read }
             }));
         }
-        // Two lines that have run together end like one.
+        // Two lines that have run together end like one, but the first one's value is left in the class.
         if class.bytes().any(|byte| byte.is_ascii_digit()) {
             return None;
         }
@@ -143,10 +142,15 @@ impl<'a> Annotation<'a> {
 
 /// Whether the class is an address, and whether it is a read.
 fn byte_class(class: &str) -> Option<(bool, bool)> {
-    let (is_address, way) = after(class, "data ")
-        .map(|way| (false, way))
-        .or_else(|| Some((true, after(class, "address ")?)))?;
-    (is(way, "write") || is(way, "read")).then_some((is_address, way.len() == "read".len()))
+    let (is_address, way) = match after(class, "data ") {
+        Some(way) => (false, way),
+        None => (true, after(class, "address ")?),
+    };
+    let is_read = is(way, "read");
+    if !is_read && !is(way, "write") {
+        return None;
+    }
+    Some((is_address, is_read))
 }
 
 #[derive(Default)]
