@@ -340,3 +340,19 @@ fn a_closed_pipe_ends_the_listing_but_not_a_save() {
         .exits(0);
     assert!(bench.read("p.toml").contains("\ncontrast = 65"));
 }
+
+#[test]
+fn what_is_listed_can_be_typed_back() {
+    let bench = Bench::initialised("m61206");
+    let capture = "i2c-1: Address write: 5D\ni2c-1: Data write: 05\ni2c-1: Data write: 40\n\
+                   i2c-1: Address read: 5D\ni2c-1: Data read: 84\n";
+    let listing = bench.piped("capture -", capture).exits(0).out;
+    let listed = |verb: &str| {
+        let (_, rest) = listing.split_once(verb).unwrap();
+        rest.split_once("m61206").unwrap().0.trim()
+    };
+    let sent = bench.sent(&format!("m61206 write {}", listed("write")));
+    assert_eq!(sent.last().unwrap(), "w2@0x5d 0x05 0x40");
+    let status = bench.json(&format!("m61206 decode status {}", listed("read")));
+    assert_eq!(status["raw"], json!([0x84]));
+}

@@ -178,8 +178,9 @@ fn push_text(out: &mut String, transfer: &Transfer, label: &str, parts: &Parts) 
         }
         None => out.push_str("word"),
     }
+    // With its prefix, since `write` and `decode` take a bare 40 as decimal.
     for byte in &transfer.bytes {
-        out.push(' ');
+        out.push_str(" 0x");
         push_hex(out, *byte);
     }
     if let Some(length) = transfer.length {
@@ -188,7 +189,7 @@ fn push_text(out: &mut String, transfer: &Transfer, label: &str, parts: &Parts) 
         out.push(')');
     }
     if let Some(mask) = transfer.mask {
-        let _ = write!(out, " (mask {mask:02x})");
+        let _ = write!(out, " (mask {mask:#04x})");
     }
     match transfer.acked {
         Some(false) => out.push_str(" (refused)"),
