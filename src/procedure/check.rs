@@ -78,6 +78,7 @@ fn point(check: &Check, pin: &str) -> Point {
     Point {
         pin: pin.to_owned(),
         quantity: check.quantity,
+        carrier: check.carrier,
     }
 }
 

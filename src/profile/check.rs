@@ -22,6 +22,7 @@ pub struct Written {
     signal: Option<String>,
     pin: OneOrMore,
     quantity: Quantity,
+    carrier: Option<Scalar>,
     #[serde(default)]
     registers: IndexMap<String, u8>,
     #[serde(default)]
@@ -96,6 +97,8 @@ pub struct Check {
     /// The limits hold at each of them.
     pub pins: Vec<String>,
     pub quantity: Quantity,
+    /// The frequency of the signal that is measured, where it is known.
+    pub carrier: Option<f64>,
     pub setup: Setup,
     pub against: Option<(Combine, Reference)>,
     /// The result's sign is dropped.
@@ -213,6 +216,10 @@ impl Check {
                 "a check needs `min`, `max` or both, or it could never fail",
             ));
         }
+        let mut carrier = optional_figure("carrier", written.carrier.as_ref(), "Hz")?;
+        if carrier.is_none() && written.quantity == Quantity::Frequency && against.is_none() {
+            carrier = window.max.or(window.min);
+        }
         Ok(Self {
             name,
             aliases: written.aliases,
@@ -220,6 +227,7 @@ impl Check {
             group,
             pins: written.pin.0,
             quantity: written.quantity,
+            carrier,
             setup,
             against,
             absolute: written.absolute,

@@ -112,6 +112,7 @@ impl Field {
             (Some(pin), Some(quantity)) => Some(Point {
                 pin: pin.0,
                 quantity,
+                carrier: None,
             }),
             (None, None) => None,
             _ => return Err(Problem::new(&[], "`pin` and `quantity` go together")),

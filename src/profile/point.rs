@@ -3,10 +3,12 @@
 use crate::text::figure::Quantity;
 
 /// Where the probe goes, and what is read there.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Point {
     pub pin: String,
     pub quantity: Quantity,
+    /// The frequency of the signal there, where it may be beyond an instrument.
+    pub carrier: Option<f64>,
 }
 
 impl Point {

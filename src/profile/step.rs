@@ -196,7 +196,11 @@ impl WrittenStep {
         let noise =
             optional_figure("noise", self.noise.take().as_ref(), quantity.unit())?.map(f64::abs);
         Ok(Gauge {
-            point: Point { pin, quantity },
+            point: Point {
+                pin,
+                quantity,
+                carrier: None,
+            },
             noise,
             settle: settle.unwrap_or_default(),
         })

@@ -92,6 +92,7 @@ impl Sweep {
         codes.dedup();
         let usual = field.point.as_ref();
         let point = Point {
+            carrier: None,
             pin: self
                 .pin
                 .clone()
