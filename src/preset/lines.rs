@@ -1,113 +1,29 @@
 //! Presets with one setting a line: TOML as saved, text as typed, and CSV from a spreadsheet.
 
-use super::{Entry, Loose, Problems, is_label};
+use super::notation::{Notation, is_bare_number};
+use super::table::{Header, Table, Value};
+use super::{Entry, PassedOver, Problems, cells, is_label, is_setting_name};
 use crate::profile::Profile;
-use crate::text::{figure, names, quoted};
+use crate::text::{names, quoted};
 
-const SEPARATORS: [char; 5] = ['=', '\t', ';', ',', ':'];
-const NAME_HEADINGS: [&str; 7] = [
-    "field",
-    "name",
-    "field name",
-    "setting",
-    "parameter",
-    "function",
-    "key",
-];
-const VALUE_HEADINGS: [&str; 4] = ["value", "code", "data", "setting"];
 const MOST_TITLE_ROWS: usize = 20;
-const UNITS: [&str; 5] = ["V", "Vpp", "Hz", "dB", "deg"];
-const QUOTES: [char; 6] = ['"', '\'', '“', '”', '‘', '’'];
-
-fn without_comment(line: &str) -> &str {
-    let mut is_quoted = false;
-    let starts_comment = |(index, c): &(usize, char)| {
-        is_quoted ^= *c == '"';
-        // A spreadsheet's `#N/A` is a bad value, and not a comment.
-        *c == '#' && !is_quoted && !line[..*index].ends_with([',', ';'])
-    };
-    line.char_indices()
-        .find(starts_comment)
-        .map_or(line, |(index, _)| &line[..index])
-}
-
-fn cleaned(cell: &str) -> String {
-    cell.trim().trim_matches(QUOTES).trim().to_owned()
-}
-
-fn cells(line: &str, separator: Option<char>) -> Vec<String> {
-    let mut cells: Vec<String> = match separator {
-        Some(first_only @ ('=' | ':')) => line.splitn(2, first_only).map(cleaned).collect(),
-        Some(separator) => {
-            let mut reader = csv::ReaderBuilder::new()
-                .has_headers(false)
-                .delimiter(separator as u8)
-                .buffer_capacity(256)
-                .from_reader(line.as_bytes());
-            reader
-                .records()
-                .next()
-                .and_then(Result::ok)
-                .map_or(Vec::new(), |record| record.iter().map(cleaned).collect())
-        }
-        None => line.trim().splitn(2, ' ').map(cleaned).collect(),
-    };
-    cells.truncate(
-        cells
-            .iter()
-            .rposition(|cell| !cell.is_empty())
-            .map_or(0, |last| last + 1),
-    );
-    cells.drain(..cells.iter().take_while(|cell| cell.is_empty()).count());
-    cells
-}
-
-/// Splits at whichever separator leaves a known name in front, and failing that at the first that the line has.
-fn split(line: &str, is_known: impl Fn(&str) -> bool) -> (Vec<String>, Option<char>) {
-    let present = SEPARATORS
-        .into_iter()
-        .filter(|separator| line.contains(*separator))
-        .map(Some);
-    let mut ways: Vec<_> = present
-        .chain([None])
-        .map(|separator| (cells(line, separator), separator))
-        .collect();
-    let known = ways
-        .iter()
-        .position(|(cells, _)| cells.first().is_some_and(|name| is_known(name)));
-    let (mut cells, separator) = ways.swap_remove(known.unwrap_or(0));
-    // A spreadsheet may have the values in front.
-    if known.is_none()
-        && separator != Some('=')
-        && matches!(&cells[..], [_, name] if is_known(name))
-    {
-        cells.reverse();
-    }
-    (cells, separator)
-}
-
-struct Columns {
-    /// Which has the values, and its heading if that says so.
-    value: usize,
-    heading: Option<String>,
-    count: usize,
-}
+/// Enough to tell which column has the names.
+const SAMPLE_ROWS: usize = 50;
 
 struct Row<'a> {
     number: usize,
+    /// Without its comment.
     text: &'a str,
-    /// Never empty.
+    /// As the line reads on its own, with no header. Never empty.
     cells: Vec<String>,
     separator: Option<char>,
 }
 
-fn is_heading(cell: &str, headings: &[&str]) -> bool {
-    headings.iter().any(|heading| names::same(heading, cell))
-}
-
-fn is_field(name: &str, profile: &Profile) -> bool {
-    profile.fields.iter().any(|field| field.is_called(name))
-        || Loose::called(profile, name).is_some()
+fn is_a_value(text: &str, profile: &Profile) -> bool {
+    profile
+        .fields
+        .iter()
+        .any(|field| field.code_of(text).is_ok())
 }
 
 impl Row<'_> {
@@ -115,180 +31,306 @@ impl Row<'_> {
         is_label(&self.cells[0]) && self.cells.len() == 2 && self.separator.is_some()
     }
 
-    /// A header row comes before any of these. A title such as `Tint and trap;2024` is not one.
-    fn is_meant_as_setting(&self, profile: &Profile) -> bool {
-        let is_one_word = self.cells.get(1).is_some_and(|value| !value.contains(' '));
-        !self.is_label()
-            && (self.separator == Some('=')
-                || (is_field(&self.cells[0], profile) && (self.separator.is_some() || is_one_word)))
-    }
-
-    fn as_header(&self, profile: &Profile) -> Option<Columns> {
-        let named = self
-            .cells
-            .iter()
-            .skip(1)
-            .position(|cell| is_heading(cell, &VALUE_HEADINGS))
-            .map(|index| index + 1);
-        let value = named.or(is_heading(&self.cells[0], &NAME_HEADINGS).then_some(1))?;
-        let heading = named.map(|index| names::canonical(&self.cells[index]));
-        (!is_field(&self.cells[0], profile)).then_some(Columns {
-            value,
-            count: self.cells.len(),
-            heading,
-        })
-    }
-
-    /// What the cell after the value does to it. A remark does nothing.
-    fn with_next_cell(
-        &self,
-        value: &str,
-        next: &str,
-        columns: &Columns,
-        profile: &Profile,
-    ) -> Result<String, String> {
-        let takes = |text: &str| {
-            profile
-                .field(&self.cells[0])
-                .is_ok_and(|field| field.code_of(text).is_ok())
+    /// `Tint and trap` starts with a field's name, and is a title all the same.
+    fn is_prose(&self, profile: &Profile) -> bool {
+        let [name, rest] = &self.cells[..] else {
+            return false;
         };
-        let is_number = figure::split_number(value).is_some_and(|(_, unit)| unit.is_empty());
-        let is_unit = UNITS
-            .iter()
-            .any(|unit| figure::parse(&format!("1 {next}"), unit).is_ok())
-            && next.len() > 1
-            || ["V", "v", "%"].contains(&next);
-        let joined = format!("{value} {next}");
-        match columns.heading.as_deref() {
-            Some("code") => Ok(value.to_owned()),
-            _ if is_number && (is_unit || takes(&joined)) => Ok(joined),
-            None if is_field(next, profile) => Err(format!(
-                "{next} is a second setting; give each a line of its own"
-            )),
-            None if takes(next) => Err(format!(
-                "both {value} and {next} could be meant; head one column Value"
-            )),
-            _ => Ok(value.to_owned()),
+        self.separator.is_none()
+            && (name.contains(' ') || rest.contains(' '))
+            && !rest.starts_with(|c: char| c.is_ascii_digit() || "+-−$~".contains(c))
+            && !is_a_value(rest, profile)
+    }
+
+    /// A header row comes before any of these.
+    fn is_meant_as_setting(&self, profile: &Profile) -> bool {
+        if self.is_label() {
+            return false;
         }
+        self.separator == Some('=')
+            || (is_setting_name(&self.cells[0], profile) && !self.is_prose(profile))
     }
 
     /// With no header row to settle it, a mistyped first setting must not be passed over as a title.
     fn is_title(&self, profile: &Profile) -> bool {
         let name = &self.cells[0];
-        let is_near_a_field =
-            !names::nearest(name, profile.fields.iter().map(|field| field.name.as_str()))
-                .is_empty();
-        let has_a_value = self.cells.len() > 1
-            && profile
-                .fields
-                .iter()
-                .any(|field| field.code_of(&self.cells[1]).is_ok());
-        match self.separator {
-            _ if is_field(name, profile) || name.starts_with('[') => false,
-            Some('=') => false,
-            Some(_) if self.cells.len() > 1 => !(is_near_a_field || has_a_value),
-            _ => !(is_near_a_field && has_a_value),
+        if self.separator == Some('=') || name.starts_with('[') {
+            return false;
+        }
+        if self.cells.iter().any(|cell| is_setting_name(cell, profile)) {
+            return name.contains(' ') && self.is_prose(profile);
+        }
+        let fields = profile.fields.iter().map(|field| field.name.as_str());
+        let is_near_a_field = !names::nearest(name, fields).is_empty();
+        let has_a_value = self.cells.len() > 1 && is_a_value(&self.cells[1], profile);
+        if self.has_columns() {
+            !(is_near_a_field || has_a_value)
+        } else {
+            !(is_near_a_field && has_a_value)
         }
     }
 
-    fn entry(mut self, columns: &Columns, profile: &Profile) -> Result<Entry, (usize, String)> {
-        let column = if self.separator == Some('=') || self.is_label() {
-            1
-        } else {
-            columns.value
-        };
-        let cells = &mut self.cells;
-        if self.separator == Some(',')
-            && cells.len() > columns.count.max(column + 1)
-            && cells[column + 1].starts_with(|c: char| c.is_ascii_digit())
-        {
-            // An unquoted decimal comma: `tint,-10,5deg`. Were it two values, joining them gives an error, never a guess.
-            let fraction = cells.remove(column + 1);
-            cells[column] = format!("{},{fraction}", cells[column]);
+    fn has_columns(&self) -> bool {
+        self.separator.is_some() && self.cells.len() > 1
+    }
+
+    fn words(&self) -> Vec<String> {
+        let words = self
+            .text
+            .split(|c: char| c.is_whitespace() || ",;:/\"".contains(c));
+        words
+            .filter(|word| !word.is_empty())
+            .map(str::to_owned)
+            .collect()
+    }
+
+    fn passed_over(&self, file: &str, profile: &Profile) -> PassedOver {
+        let words = self.words();
+        let is_known = |name: &str| is_setting_name(name, profile);
+        let names_a_field =
+            (0..words.len()).any(|start| cells::name_length(&words[start..], is_known).is_some());
+        let has_a_value = words.iter().any(|word| is_a_value(word, profile));
+        let is_followed_by_a_value = self.cells[1..].iter().any(|cell| is_a_value(cell, profile));
+        PassedOver {
+            place: format!("{file}:{}", self.number),
+            text: self.text.trim().to_owned(),
+            looks_like_a_setting: is_followed_by_a_value
+                || is_known(&self.cells[0])
+                || (names_a_field && has_a_value),
         }
-        let (name, cell) = (&self.cells[0], |index: usize| {
-            self.cells.get(index).filter(|cell| !cell.is_empty())
-        });
-        let value = match (cell(column), cell(column + 1)) {
-            (Some(value), Some(next)) => self.with_next_cell(value, next, columns, profile),
-            (Some(value), None) => Ok(value.clone()),
-            _ if is_field(name, profile) => Err(format!(
-                "{name} has no value; give it one, or take the line out"
-            )),
-            _ => Err(format!(
-                "{} is not a setting; write `field = value`, or start a remark with #",
-                quoted(self.text)
-            )),
+    }
+
+    /// The cells in the table's columns.
+    fn in_columns(&self, table: &Table, profile: &Profile) -> Vec<String> {
+        let is_known = |name: &str| is_setting_name(name, profile);
+        let separator = table.header.separator;
+        let mut row = cells::columns(self.text, separator);
+        if separator.is_none() {
+            join_words(&mut row, table, is_known);
+        }
+        let is_in_step = row.get(table.name).is_some_and(|name| is_known(name));
+        // An indented or a typed line among the rows starts with its name.
+        let stands_alone = is_known(&self.cells[0]) || table.name == 0 || row.len() <= table.name;
+        let is_cut_alike = separator == self.separator || table.name > 0;
+        let separator = if (is_in_step && is_cut_alike && !table.is_plain()) || !stands_alone {
+            separator
+        } else if table.name > 0 || matches!(self.separator, Some('=') | None) {
+            return table.row_of(&self.cells[0], &self.cells[1..].join(" "));
+        } else {
+            row = self.cells.clone();
+            self.separator
         };
-        value
-            .map(|value| Entry {
-                line: self.number,
-                name: name.clone(),
-                value,
-            })
-            .map_err(|why| (self.number, why))
+        if separator == Some(',') {
+            table.join_decimal_comma(&mut row);
+        }
+        row
+    }
+
+    fn entry(&self, table: &Table, titles: &[&Row], profile: &Profile) -> Result<Entry, String> {
+        let row = self.in_columns(table, profile);
+        let name = row.get(table.name).cloned().unwrap_or_default();
+        let value = if name.is_empty() {
+            None
+        } else {
+            table.value(&row, profile)?
+        };
+        let Some(value) = value else {
+            return Err(if is_setting_name(&name, profile) {
+                format!("{name} has no value; give it one, or take the line out")
+            } else {
+                format!(
+                    "{} is not a setting; write `field = value`, or start a remark with #",
+                    quoted(self.text.trim())
+                )
+            });
+        };
+        for title in titles {
+            title.require_no_other_meaning(&name, &value, profile)?;
+        }
+        Ok(Entry {
+            line: self.number,
+            name,
+            value: value.text,
+        })
+    }
+
+    /// A title such as `All values in hex` is not a heading, but it makes a bare number doubtful.
+    fn require_no_other_meaning(
+        &self,
+        name: &str,
+        value: &Value,
+        profile: &Profile,
+    ) -> Result<(), String> {
+        if !value.is_unmarked || !is_bare_number(&value.text) {
+            return Ok(());
+        }
+        let Ok(field) = profile.field(name) else {
+            return Ok(());
+        };
+        for word in self.words() {
+            let is_lone_letter = word.len() == 1 && word != "%";
+            let Some(notation) = Notation::named(&word, profile).filter(|_| !is_lone_letter) else {
+                continue;
+            };
+            if let Ok(other) = notation.spell(&value.text, Some(field))
+                && let Ok(code) = field.code_of(&other)
+                && field.code_of(&value.text) != Ok(code)
+            {
+                return Err(format!(
+                    "line {} says {}, so {} may mean {other}; \
+                     put the unit or the base in a header row, such as `Field,Value (hex)`",
+                    self.number,
+                    quoted(&word),
+                    value.text
+                ));
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Where only spaces part the columns, a name may have several words, and so may the last cell.
+fn join_words(words: &mut Vec<String>, table: &Table, is_known: impl Fn(&str) -> bool) {
+    let start = table.name;
+    if let Some(rest) = words.get(start..)
+        && let Some(length) = cells::name_length(rest, is_known)
+    {
+        let name = rest[..length].join(" ");
+        words.splice(start..start + length, [name]);
+    }
+    if words.len() > table.width() {
+        let last = words.split_off(table.width() - 1).join(" ");
+        words.push(last);
     }
 }
 
 /// How many rows at the top are not settings. Only one may have columns, as a header in another language has.
 fn title_rows(rows: &[Row], profile: &Profile) -> usize {
-    let mut with_columns = 0;
-    let is_title = |row: &&Row| {
-        with_columns +=
-            usize::from(!row.is_label() && row.separator.is_some() && row.cells.len() > 1);
-        row.is_label() || (with_columns <= 1 && row.is_title(profile))
-    };
-    rows.iter()
-        .take(MOST_TITLE_ROWS)
-        .take_while(is_title)
-        .count()
+    let (mut count, mut with_columns) = (0, 0);
+    for row in rows.iter().take(MOST_TITLE_ROWS) {
+        if !row.is_label() {
+            with_columns += usize::from(row.has_columns());
+            if with_columns > 1 || !row.is_title(profile) {
+                break;
+            }
+        }
+        count += 1;
+    }
+    count
 }
 
-pub(super) fn entries(text: &str, profile: &Profile, problems: &mut Problems) -> Vec<Entry> {
-    let is_known =
-        |name: &str| is_field(name, profile) || is_label(name) || is_heading(name, &NAME_HEADINGS);
-    let row = |(index, line)| {
-        let text = without_comment(line);
-        let (cells, separator) = split(text, is_known);
-        let names_the_separator = index == 0
-            && line.len() == 5
-            && line.to_ascii_lowercase().starts_with("sep=")
-            && !line.ends_with(char::is_alphanumeric);
-        (!cells.is_empty() && !names_the_separator).then(|| Row {
+fn complete_header(line: &str, profile: &Profile) -> Option<Header> {
+    let separators = cells::separators_in(line).map(Some).chain([None]);
+    separators
+        .map(|separator| Header::new(line, separator, profile))
+        .find(Header::is_complete)
+}
+
+/// The header row, and the number of its line.
+fn header(text: &str, rows: &[Row], profile: &Profile) -> Option<(usize, Header)> {
+    let mut top = Vec::new();
+    for row in rows.iter().take(MOST_TITLE_ROWS) {
+        if row.is_meant_as_setting(profile) {
+            break;
+        }
+        top.push(row);
+    }
+    for row in &top {
+        if let Some(header) = complete_header(row.text, profile) {
+            return Some((row.number, header));
+        }
+    }
+    // A header may start with `#`, which heads the rows' numbers or only marks the line.
+    let lines_above = rows.get(top.len()).map_or(usize::MAX, |row| row.number - 1);
+    for (index, line) in text
+        .lines()
+        .take(lines_above.min(MOST_TITLE_ROWS))
+        .enumerate()
+    {
+        if let Some(header) = complete_header(line.trim_start_matches('#'), profile)
+            && header
+                .separator
+                .is_some_and(|separator| ",;\t".contains(separator))
+            && header.is_terse()
+        {
+            return Some((index + 1, header));
+        }
+    }
+    for row in top.iter().filter(|row| !row.is_label()) {
+        let header = Header::new(row.text, row.separator, profile);
+        if header.is_partial() {
+            return Some((row.number, header));
+        }
+    }
+    None
+}
+
+fn rows<'a>(text: &'a str, profile: &Profile) -> Vec<Row<'a>> {
+    let is_known = |name: &str| is_setting_name(name, profile) || is_label(name);
+    let mut rows = Vec::new();
+    for (index, line) in text.lines().enumerate() {
+        let text = cells::without_comment(line);
+        let (cells, separator) = cells::split(text, is_known);
+        if cells.is_empty() || (index == 0 && cells::names_the_separator(line)) {
+            continue;
+        }
+        rows.push(Row {
             number: index + 1,
-            text: text.trim(),
+            text,
             cells,
             separator,
-        })
-    };
-    let rows: Vec<Row> = text.lines().enumerate().filter_map(row).collect();
+        });
+    }
+    rows
+}
 
-    let mut top = rows
+/// The settings and labels, and the lines above them that are neither.
+pub(super) fn entries(
+    file: &str,
+    text: &str,
+    profile: &Profile,
+    problems: &mut Problems,
+) -> (Vec<Entry>, Vec<PassedOver>) {
+    let rows = rows(text, profile);
+    let (mut table, mut header_line) = (Table::plain(), None);
+    let mut body = title_rows(&rows, profile);
+    if let Some((line, header)) = header(text, &rows, profile) {
+        body = rows.partition_point(|row| row.number <= line);
+        header_line = Some(line);
+        let sample: Vec<&str> = rows[body..]
+            .iter()
+            .take(SAMPLE_ROWS)
+            .map(|row| row.text)
+            .collect();
+        match header.into_table(&sample, profile) {
+            Ok(headed) => table = headed,
+            Err(problem) => {
+                problems.push((line, problem));
+                return Default::default();
+            }
+        }
+    }
+
+    let (mut entries, mut titles) = (Vec::new(), Vec::new());
+    for (index, row) in rows.iter().enumerate() {
+        if row.is_label() {
+            entries.push(Entry {
+                line: row.number,
+                name: row.cells[0].clone(),
+                value: row.cells[1].clone(),
+            });
+        } else if index >= body {
+            match row.entry(&table, &titles, profile) {
+                Ok(entry) => entries.push(entry),
+                Err(problem) => problems.push((row.number, problem)),
+            }
+        } else if header_line != Some(row.number) {
+            titles.push(row);
+        }
+    }
+    let passed_over = titles
         .iter()
-        .take(MOST_TITLE_ROWS)
-        .take_while(|row| !row.is_meant_as_setting(profile))
-        .enumerate();
-    let (body, columns) = match top.find_map(|(index, row)| Some((index, row.as_header(profile)?)))
-    {
-        Some((index, columns)) => (index + 1, columns),
-        None => (
-            title_rows(&rows, profile),
-            Columns {
-                value: 1,
-                count: 2,
-                heading: None,
-            },
-        ),
-    };
-    let counting = rows
-        .into_iter()
-        .enumerate()
-        .filter(|(index, row)| *index >= body || row.is_label());
-    counting
-        .filter_map(|(_, row)| {
-            row.entry(&columns, profile)
-                .map_err(|problem| problems.push(problem))
-                .ok()
-        })
-        .collect()
+        .map(|row| row.passed_over(file, profile))
+        .collect();
+    (entries, passed_over)
 }

@@ -1,6 +1,8 @@
 //! Bits of one register that a preset names although they are not a field. They keep their places in the register.
 
-use crate::profile::{Edit, Field, Patch, Profile, number};
+use std::collections::BTreeSet;
+
+use crate::profile::{Field, Patch, Profile, number};
 use crate::text::names;
 
 pub struct Loose<'a> {
@@ -14,64 +16,63 @@ pub struct Loose<'a> {
 
 impl<'a> Loose<'a> {
     pub fn all(profile: &'a Profile) -> impl Iterator<Item = Self> {
-        let unnamed = profile
-            .registers
-            .iter()
-            .filter(|register| register.unnamed != 0)
-            .map(|register| Self {
-                name: Field::unnamed_bits_name(register.number),
-                register: register.number,
-                mask: register.unnamed,
-                field: None,
-            });
-        let parts = profile.fields.iter().flat_map(|field| {
-            let registers: std::collections::BTreeSet<u8> = field.bits.registers().collect();
-            let is_split = registers.len() > 1;
-            registers
-                .into_iter()
-                .filter(move |_| is_split)
-                .map(move |register| Self {
+        let mut all = Vec::new();
+        for register in &profile.registers {
+            if register.unnamed != 0 {
+                all.push(Self {
+                    name: Field::unnamed_bits_name(register.number),
+                    register: register.number,
+                    mask: register.unnamed,
+                    field: None,
+                });
+            }
+        }
+        for field in &profile.fields {
+            let registers: BTreeSet<u8> = field.bits.registers().collect();
+            if registers.len() == 1 {
+                continue;
+            }
+            for register in registers {
+                all.push(Self {
                     name: format!("{}-in-{register:02x}", field.name),
                     register,
                     mask: field.bits.mask_in(register),
                     field: Some(field),
-                })
-        });
-        unnamed.chain(parts)
+                });
+            }
+        }
+        all.into_iter()
     }
 
     pub fn called(profile: &'a Profile, name: &str) -> Option<Self> {
+        // Every line of a preset asks this, so the list is made only for a name of the right shape.
+        let spelling = names::canonical(name);
+        if !spelling.starts_with("unnamed-") && !spelling.contains("-in-") {
+            return None;
+        }
         Self::all(profile).find(|loose| names::same(&loose.name, name))
     }
 
     pub fn parse(&self, text: &str) -> Result<Patch, String> {
-        let (
-            Self {
-                name,
-                register,
-                mask,
-                ..
-            },
-            bits,
-        ) = (self, number::byte(text)?);
+        let (name, register, mask) = (&self.name, self.register, self.mask);
+        let bits = number::byte(text)?;
         if bits & !mask != 0 {
             return Err(format!(
-                "{bits:#04x} has bits that are not its own; {name} is {mask:#04x} of register {register:#04x}"
+                "{bits:#04x} has bits that are not its own; \
+                 {name} is {mask:#04x} of register {register:#04x}"
             ));
         }
-        Ok([Edit {
-            register: *register,
-            mask: *mask,
-            bits,
-        }]
-        .into_iter()
-        .collect())
+        let mut patch = Patch::default();
+        patch.put(register, mask, bits);
+        Ok(patch)
     }
 
     /// Their value in a patch that names them.
     pub fn within(&self, patch: &Patch) -> Option<u8> {
-        Some(patch.edit(self.register))
-            .filter(|edit| edit.mask & self.mask == self.mask)
-            .map(|edit| edit.bits & self.mask)
+        let edit = patch.edit(self.register);
+        if edit.mask & self.mask != self.mask {
+            return None;
+        }
+        Some(edit.bits & self.mask)
     }
 }

@@ -1,8 +1,12 @@
 //! Settings in a file: what `save` writes, and all that `load` and `diff` accept.
 
+mod cells;
+mod heading;
 mod json;
 mod lines;
 mod loose;
+mod notation;
+mod table;
 #[cfg(test)]
 mod tests;
 mod write;
@@ -27,35 +31,75 @@ struct Entry {
 
 type Problems = Vec<(usize, String)>;
 
-pub fn read(path: &Path, profile: &Profile) -> Result<Patch> {
+#[derive(Debug, Default)]
+pub struct Preset {
+    pub patch: Patch,
+    pub passed_over: Vec<PassedOver>,
+}
+
+/// A line that was taken for a title.
+#[derive(Debug)]
+pub struct PassedOver {
+    /// `FILE:LINE`.
+    pub place: String,
+    pub text: String,
+    pub looks_like_a_setting: bool,
+}
+
+pub fn read(path: &Path, profile: &Profile) -> Result<Preset> {
     let input = Input::open(path)?;
     let name = input.name.clone();
     if input.head.starts_with(b"PK\x03\x04") || input.head.starts_with(b"\xd0\xcf\x11\xe0") {
-        return Err(Kind::File.error(format!("{name} is a spreadsheet's own file; save it as CSV, with the fields in one column and the values in the next")));
+        return Err(Kind::File.error(format!(
+            "{name} is a spreadsheet's own file; \
+             save it as CSV, with the fields in one column and the values in the next"
+        )));
     }
-    parse(&name, &input.text(LARGEST_FILE)?, profile)
+    Preset::new(&name, &input.text(LARGEST_FILE)?, profile)
 }
 
-/// Checks the whole file, and reports every bad line.
+/// The settings of a text that tvchip wrote itself, and that so has no titles.
 pub fn parse(file: &str, text: &str, profile: &Profile) -> Result<Patch> {
-    let mut problems = Problems::new();
-    let is_json = text.trim_start().starts_with('{');
-    let entries = if is_json {
-        json::entries(text, profile, &mut problems)
-    } else {
-        lines::entries(text, profile, &mut problems)
-    };
+    Ok(Preset::new(file, text, profile)?.patch)
+}
 
-    // A file for another chip, or from a later release, would otherwise fail on every line.
-    let (labels, settings): (Vec<_>, Vec<_>) =
-        entries.iter().partition(|entry| is_label(&entry.name));
-    if let Some((line, problem)) = labels
-        .iter()
-        .find_map(|entry| Some((entry.line, label_problem(entry, profile)?)))
-    {
-        return Err(Kind::File.error(format!("{file}:{line}: {problem}")));
+impl Preset {
+    /// Checks the whole file, and reports every bad line.
+    fn new(file: &str, text: &str, profile: &Profile) -> Result<Self> {
+        let mut problems = Problems::new();
+        let (entries, passed_over) = if text.trim_start().starts_with('{') {
+            (json::entries(text, profile, &mut problems), Vec::new())
+        } else {
+            lines::entries(file, text, profile, &mut problems)
+        };
+
+        // A file for another chip, or from a later release, would otherwise fail on every line.
+        let (labels, settings): (Vec<_>, Vec<_>) =
+            entries.iter().partition(|entry| is_label(&entry.name));
+        for label in &labels {
+            if let Some(problem) = label_problem(label, profile) {
+                return Err(Kind::File.error(format!("{file}:{}: {problem}", label.line)));
+            }
+        }
+
+        let patch = patch_of(&settings, profile, &mut problems);
+        problems.sort_by_key(|(line, _)| *line);
+        let messages: Vec<String> = problems
+            .iter()
+            .map(|(line, problem)| format!("{file}:{line}: {problem}"))
+            .collect();
+        gathered(Kind::File, &messages)?;
+        if entries.is_empty() {
+            return Err(Kind::File.error(format!(
+                "{file} has no settings; write one `field = value` a line"
+            )));
+        }
+        Ok(Self { patch, passed_over })
     }
+}
 
+fn patch_of(settings: &[&Entry], profile: &Profile, problems: &mut Problems) -> Patch {
+    let mut whole = Patch::default();
     let mut accepted: Vec<(&Entry, Patch)> = Vec::new();
     for entry in settings {
         if problems.len() > MOST_PROBLEMS {
@@ -68,39 +112,26 @@ pub fn parse(file: &str, text: &str, profile: &Profile) -> Result<Patch> {
                 continue;
             }
         };
-        if let Some((first, _)) = accepted
+        let rival = accepted
             .iter()
-            .find(|(_, earlier)| earlier.contradicts(&patch))
-        {
-            problems.push((
-                entry.line,
-                format!(
-                    "{name} is {} here, and {} on line {}; keep one",
-                    entry.value, first.value, first.line
-                ),
-            ));
+            .find(|(_, earlier)| earlier.contradicts(&patch));
+        if let Some((first, _)) = rival {
+            let problem = format!(
+                "{name} is {} here, and {} on line {}; keep one",
+                entry.value, first.value, first.line
+            );
+            problems.push((entry.line, problem));
         } else if accepted.iter().all(|(_, earlier)| *earlier != patch) {
+            whole.extend(&patch);
             accepted.push((entry, patch));
         }
     }
-    problems.sort_by_key(|(line, _)| *line);
-    gathered(
-        Kind::File,
-        &problems
-            .iter()
-            .map(|(line, problem)| format!("{file}:{line}: {problem}"))
-            .collect::<Vec<_>>(),
-    )?;
-    if accepted.is_empty() && labels.is_empty() {
-        return Err(Kind::File.error(format!(
-            "{file} has no settings; write one `field = value` a line"
-        )));
-    }
-    Ok(accepted
-        .iter()
-        .flat_map(|(_, patch)| patch.edits())
-        .copied()
-        .collect())
+    whole
+}
+
+fn is_setting_name(name: &str, profile: &Profile) -> bool {
+    profile.fields.iter().any(|field| field.is_called(name))
+        || Loose::called(profile, name).is_some()
 }
 
 fn is_label(name: &str) -> bool {
@@ -111,18 +142,15 @@ fn label_problem(entry: &Entry, profile: &Profile) -> Option<String> {
     let Entry { name, value, .. } = entry;
     if names::same(name, "chip") {
         // A profile can do all that those it extends can.
-        let fits = profile.is_called(value)
-            || profile
-                .lineage
-                .iter()
-                .any(|ancestor| names::same(ancestor, value));
-        return (!fits).then(|| {
-            format!(
-                "this preset is for {}, not for {}; use it with that chip",
-                quoted(value),
-                profile.name
-            )
-        });
+        let mut ancestors = profile.lineage.iter();
+        if profile.is_called(value) || ancestors.any(|ancestor| names::same(ancestor, value)) {
+            return None;
+        }
+        return Some(format!(
+            "this preset is for {}, not for {}; use it with that chip",
+            quoted(value),
+            profile.name
+        ));
     }
     match value.parse::<u64>() {
         Ok(1..=FORMAT) => None,

@@ -107,3 +107,122 @@ proptest! {
         prop_assert!(read(&text).err().is_none_or(|message| message.starts_with('p')));
     }
 }
+
+/// Each text must set the M61206FP's register to this byte, and nothing else.
+fn all_give(register: u8, bits: u8, texts: &[&str]) {
+    let profile = chip("m61206");
+    for text in texts {
+        let patch = parse("p", text, &profile).unwrap_or_else(|e| panic!("{text}: {}", e.message));
+        let edits: Vec<_> = patch.edits().iter().map(|e| (e.register, e.bits)).collect();
+        assert_eq!(edits, [(register, bits)], "{text}");
+    }
+}
+
+#[test]
+fn a_base_is_honoured_wherever_it_stands() {
+    all_give(
+        0x05,
+        0x52,
+        &[
+            "Field,Hex\ncontrast,52",
+            "Name;Value [hex]\ncontrast;52",
+            "Item\tHex value\ncontrast\t0x52",
+            "Field,value_hex\ncontrast,52h",
+            "Field,HexValue\ncontrast,52",
+            "Field,Data (H)\ncontrast,52",
+            "Feld;Wert (hex.)\ncontrast;52",
+            "Položka;Hodnota (hex)\ncontrast;52",
+            "Field,Default (hex)\ncontrast,52",
+            "Field,Value,Unit\ncontrast,52,HEX",
+            "Field,Base,Value\ncontrast,16,52",
+            "contrast,52,hex",
+            "Field,Dec,Hex\ncontrast,082,52",
+            "Field,Dec,Hex\ncontrast,,52",
+            "Field,Hex,Unit\ncontrast,52,dB",
+            "Field,Binary\ncontrast,0101 0010",
+            "Field  Value (hex)\ncontrast  52",
+            "#Field,Hex\ncontrast,52",
+            "Field,Hex\ncontrast = 52",
+        ],
+    );
+}
+
+#[test]
+fn a_unit_is_honoured_wherever_it_stands() {
+    // The sheet's range ends at +45°, which is code 127.
+    all_give(
+        0x07,
+        0x7F,
+        &[
+            "Field,Value (deg)\ntint,45",
+            "Field;Value [°]\ntint;+45,0",
+            "Field,Value in degrees\ntint,45",
+            "Field,Value/deg\ntint,45deg",
+            "Field,deg\ntint,45",
+            "Field,Value %\ntint,100",
+            "Field,Percent\ntint,100",
+            "Einheit;Feld;Wert\nGrad;tint;45",
+            "Field,Value,Remark,Unit\ntint,45,by eye,deg",
+            "Field,Value,Unit\ntint,127,steps",
+            "Field,Value (0-127)\ntint,127",
+        ],
+    );
+    all_give(
+        0x02,
+        0x80,
+        &[
+            "Field,Value (deg)\nvideo-mute,1",
+            "Field,Hex\nvideo-mute,on",
+        ],
+    );
+}
+
+#[test]
+fn columns_are_found_by_their_headings_and_names_may_have_spaces() {
+    all_give(
+        0x11,
+        29,
+        &[
+            "No,Field,Value\n7,v-size,29",
+            "#;Item;Range;Data\n7;V SIZE;0-63;29",
+            "Step,Group,Name,Default,Value\n3,,V Size,32,29",
+            "Field,Address (hex),Default value,Value\nv-size,11,32,29",
+            "Nr.;Bezeichnung;Wert\n1;V  SIZE;29",
+            "Name;Ann\nModel 21, 2024\nValue;Page;Field\n29;4;v-size",
+            "Function,Name,Setting\nHeight,v-size,29",
+            "Field,Setting\nv-size,29",
+            "No  Field   Dec  Hex\n7   V SIZE  29   1D",
+            "V SIZE 29",
+            "V size table\nV\u{a0}SIZE   29",
+        ],
+    );
+}
+
+#[test]
+fn what_could_be_misread_is_refused() {
+    for (text, cause) in [
+        ("Field,Value (rad)\ntint,1", "p:1: `rad` in the heading"),
+        (
+            "Field,Value (00-7F)\ntint,10",
+            "p:1: `00-7F` in the heading",
+        ),
+        ("Field,Hex/Dec\ntint,10", "p:1: `Dec` in the heading"),
+        ("Field,Value,Unit\ntint,10,rad", "p:2: `rad` is not a unit"),
+        ("Field,Value (deg)\nsub-color,10", "`10 deg` is not a value"),
+        ("Field,Value (deg),Unit\ntint,10,hex", "different units"),
+        ("Field,Dec,Hex\ntint,20,20", "make them agree"),
+        ("Field,Old value,New value\ntint,20,21", "make them agree"),
+        ("Field,Bin\ntint,12", "not a number in base 2"),
+        ("All values in hex\ntint,20", "line 1 says `hex`"),
+        ("Field,Value,Field,Value\ntint,1,y-black,2", "side by side"),
+        ("SUB COLR 9\ntint 1", "did you mean sub-color?"),
+        ("1,tint,20\nsub-color,3", "p:1:"),
+        (
+            "No,Field,Value\n1,tnit,3",
+            "p:2: no ta1270af field is called `tnit`",
+        ),
+    ] {
+        let message = read(text).unwrap_err();
+        assert!(message.contains(cause), "{text}: {message}");
+    }
+}

@@ -19,10 +19,10 @@ pub fn write(profile: &Profile, origin: &str, register: impl Fn(u8) -> Known) ->
 pub fn write_bits(profile: &Profile, origin: &str, bits: impl Fn(u8, u8) -> Known) -> String {
     let (mut chosen, mut assumed) = (String::new(), String::new());
     let mut add = |name: &str, value: String, shown: Option<String>, source| {
-        let remarks: Vec<String> = shown
-            .into_iter()
-            .chain((source == Source::Unsure).then(|| "unsure".to_owned()))
-            .collect();
+        let mut remarks = Vec::from_iter(shown);
+        if source == Source::Unsure {
+            remarks.push("unsure".to_owned());
+        }
         let remarks = if remarks.is_empty() {
             String::new()
         } else {
@@ -42,39 +42,32 @@ pub fn write_bits(profile: &Profile, origin: &str, bits: impl Fn(u8, u8) -> Know
             .unwrap_or(Source::Assumed)
     };
     for field in &profile.fields {
-        let (code, source) = (
-            field
-                .bits
-                .read(|register| bits(register, field.bits.mask_in(register)).0),
-            source_of(field),
-        );
-        // A code is exact where a figure is rounded, so the figure is only a remark.
-        match field.value_name(code) {
-            Some(name) => add(&field.name, format!("\"{name}\""), None, source),
-            None => add(
-                &field.name,
-                code.to_string(),
-                Some(field.show(code)).filter(|shown| *shown != code.to_string()),
-                source,
-            ),
+        let byte = |register| bits(register, field.bits.mask_in(register)).0;
+        let (code, source) = (field.bits.read(byte), source_of(field));
+        if let Some(name) = field.value_name(code) {
+            add(&field.name, format!("\"{name}\""), None, source);
+            continue;
         }
+        // A code is exact where a figure is rounded, so the figure is only a remark.
+        let figure = Some(field.show(code)).filter(|shown| *shown != code.to_string());
+        add(&field.name, code.to_string(), figure, source);
     }
     for loose in Loose::all(profile) {
         let (byte, source) = bits(loose.register, loose.mask);
-        if loose
-            .field
-            .is_none_or(|field| source != Source::Assumed && source_of(field) == Source::Assumed)
-        {
-            let remark = loose
-                .field
-                .map(|field| format!("the rest of {} is not known", field.name));
-            add(
-                &loose.name,
-                format!("{:#04x}", byte & loose.mask),
-                remark,
-                source,
-            );
-        }
+        let remark = match loose.field {
+            None => None,
+            Some(field) if source != Source::Assumed && source_of(field) == Source::Assumed => {
+                Some(format!("the rest of {} is not known", field.name))
+            }
+            // The field's own line has these bits.
+            Some(_) => continue,
+        };
+        add(
+            &loose.name,
+            format!("{:#04x}", byte & loose.mask),
+            remark,
+            source,
+        );
     }
     let heading = if assumed.is_empty() {
         ""

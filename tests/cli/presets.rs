@@ -129,3 +129,24 @@ fn a_save_that_fails_leaves_the_old_file() {
             .all(|entry| !entry.file_name().to_string_lossy().ends_with(".tmp"))
     );
 }
+
+#[test]
+fn every_line_that_is_passed_over_is_named_and_quiet_hides_only_titles() {
+    let bench = Bench::initialised("m61206");
+    bench.write("p.txt", "Kitchen set\nLOUDNESS 21\nV SHIFT 2\n");
+    for verb in ["load", "diff"] {
+        bench
+            .ok(&format!("m61206 {verb} p.txt"))
+            .says("note: p.txt:1: passed over `Kitchen set`")
+            .says("warning: p.txt:2: passed over `LOUDNESS 21`");
+        let quiet = bench.ok(&format!("m61206 {verb} p.txt --quiet"));
+        assert_eq!(quiet.err.lines().count(), 1, "{}", quiet.err);
+        quiet.says("LOUDNESS 21");
+    }
+    assert_eq!(bench.registers("sim", "m61206")[0x13], 0x12);
+
+    bench.write("q.txt", "v-shift = 2\n");
+    bench.ok("m61206 diff q.txt p.txt").says("p.txt:2");
+    bench.write("script", "m61206 load p.txt\n");
+    assert_eq!(bench.ok("run script").err.matches("LOUDNESS").count(), 1);
+}

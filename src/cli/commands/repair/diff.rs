@@ -108,15 +108,18 @@ impl Diff {
                 "only one of the two can be standard input".to_owned(),
             ));
         }
-        let left = preset::read(&self.file, &chip_spec.profile, context)?;
-        let other = self
-            .other
-            .as_ref()
-            .map(|path| preset::read(path, &chip_spec.profile, context))
-            .transpose()?;
+        let first = preset::read(&self.file, &chip_spec.profile, context)?;
+        let (left, mut passed_over) = (first.patch, first.passed_over);
+        let mut other = None;
+        if let Some(path) = &self.other {
+            let second = preset::read(path, &chip_spec.profile, context)?;
+            passed_over.extend(second.passed_over);
+            other = Some(second.patch);
+        }
         Work::judging(
             RecordedAs::Judged("diff", self.file.display().to_string()),
             move |session| {
+                preset::name_lines_passed_over(session, &passed_over);
                 if left.is_empty() && other.as_ref().is_none_or(Patch::is_empty) {
                     session.console.alert(&format!(
                         "{} sets no field, so there is nothing to compare",

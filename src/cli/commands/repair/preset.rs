@@ -5,23 +5,35 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use serde_json::json;
 
-use crate::chip::{ChipSpec, Listener, Shadow, Source};
-use crate::cli::commands::registers::set;
+use crate::chip::{Basis, ChipSpec, Listener, Shadow, Source};
 use crate::cli::output::output_file::write_file;
-use crate::cli::output::view::counted;
+use crate::cli::output::view::{self, counted};
 use crate::cli::shared::job::{Context, Work};
 use crate::cli::shared::session::Session;
 use crate::error::{Kind, Result};
-use crate::preset;
-use crate::profile::{Patch, Profile};
-use crate::text::is_stream;
+use crate::preset::{self, PassedOver, Preset};
+use crate::profile::Profile;
+use crate::text::{is_stream, quoted};
 
 /// A preset. While a script is being checked, one that it has yet to save counts as empty.
-pub fn read(path: &Path, profile: &Profile, context: &Context) -> Result<Patch> {
+pub fn read(path: &Path, profile: &Profile, context: &Context) -> Result<Preset> {
     if context.can_read(path)? {
         preset::read(path, profile)
     } else {
-        Ok(Patch::default())
+        Ok(Preset::default())
+    }
+}
+
+pub fn name_lines_passed_over(session: &Session, lines: &[PassedOver]) {
+    for line in lines {
+        let start = format!("{}: passed over {}", line.place, quoted(&line.text));
+        if line.looks_like_a_setting {
+            session.console.alert(&format!(
+                "{start}, which looks like a setting; correct it, or start it with #"
+            ));
+        } else {
+            session.console.note(&format!("{start} as a title"));
+        }
     }
 }
 
@@ -130,15 +142,17 @@ pub struct Load {
 
 impl Load {
     pub fn prepare(self, chip_spec: ChipSpec, context: &Context) -> Result<Work> {
-        match read(&self.file, &chip_spec.profile, context)? {
-            patch if patch.is_empty() => Work::plain(move |session| {
-                session.console.alert(&format!(
-                    "{} sets no field, so nothing was sent",
-                    self.file.display()
-                ));
-                Ok(())
-            }),
-            patch => set::write(chip_spec, patch),
-        }
+        let Preset { patch, passed_over } = read(&self.file, &chip_spec.profile, context)?;
+        Work::plain(move |session| {
+            name_lines_passed_over(session, &passed_over);
+            if patch.is_empty() {
+                let file = self.file.display();
+                let message = format!("{file} sets no field, so nothing was sent");
+                session.console.alert(&message);
+                return Ok(());
+            }
+            session.chip(&chip_spec)?.change(&patch, Basis::Stated)?;
+            view::confirm(session, &chip_spec, &patch)
+        })
     }
 }
