@@ -143,19 +143,25 @@ pub fn run_checks(
         )
     }));
     resting.extend(conditions);
+    let first = with_kept_registers_in_use(conditions, &resting, selected);
 
     metered.trial(|metered| {
         let mut are_conditions_set = false;
         for Selected { check, excuse, .. } in selected {
-            let outcome = Outcome::new("check", &check.name);
+            let mut outcome = Outcome::new("check", &check.name);
+            outcome.note = check.note.clone();
             if let Some((verdict, why)) = excuse {
                 report(outcome.ended(*verdict, why.clone()))?;
                 continue;
             }
+            if let Some(note) = &check.note {
+                let name = &check.name;
+                metered.operator.progress(&format!("note: {name}: {note}"));
+            }
             let (outcome, ended) = judged(outcome, |outcome| {
                 // All of them are sent once, since the board may not hold what the shadow does.
                 if !std::mem::replace(&mut are_conditions_set, true) {
-                    metered.hold(conditions)?;
+                    metered.hold(&first)?;
                 }
                 measure(metered, check, &resting, outcome)
             });
@@ -168,6 +174,22 @@ pub fn run_checks(
         }
         Ok(())
     })
+}
+
+/// `conditions`, and the resting value of each kept register that a check will set.
+/// A check sends only what differs from the shadow, which is sound once the register has been sent.
+fn with_kept_registers_in_use(conditions: &Patch, resting: &Patch, selected: &[Selected]) -> Patch {
+    let mut patch = conditions.clone();
+    for Selected { check, .. } in selected.iter().filter(|each| each.excuse.is_none()) {
+        for (_, setup) in check.readings("") {
+            for edit in setup.patch.edits() {
+                if conditions.edit(edit.register).mask == 0 {
+                    patch.put(edit.register, edit.mask, resting.edit(edit.register).bits);
+                }
+            }
+        }
+    }
+    patch
 }
 
 fn measure(

@@ -106,6 +106,8 @@ pub struct Outcome {
     pub verdict: Verdict,
     /// Why it did not pass.
     pub message: Option<String>,
+    /// How a check's row of the datasheet was read.
+    pub note: Option<String>,
     /// The codes that were found, by field. They stay only if it passed.
     pub codes: IndexMap<String, Code>,
     pub measurements: Vec<Measurement>,
@@ -123,6 +125,7 @@ impl Outcome {
             name: name.to_owned(),
             verdict: Verdict::Aborted,
             message: None,
+            note: None,
             codes: IndexMap::new(),
             measurements: Vec::new(),
             readings: Vec::new(),
@@ -169,6 +172,7 @@ impl Outcome {
         });
         if self.kind == "check" {
             json["check"] = self.name.as_str().into();
+            json["note"] = self.note.as_deref().into();
         }
         json
     }

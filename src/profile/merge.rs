@@ -33,9 +33,25 @@ pub fn extend(mut parent: Value, parent_name: &str, child: Value) -> Value {
         if let Value::Array(lineage) = table.entry("lineage").or_insert(Value::Array(Vec::new())) {
             lineage.push(parent_name.into());
         }
+        // A profile's own list of kept fields has no exceptions but its own.
+        if child.get("checks-keep").is_some() {
+            table.shift_remove("checks-standard");
+        }
+        forget_removed_fields(table, &child);
     }
     overlay(&mut parent, child);
     parent
+}
+
+/// A field that `child` takes away is not one for the checks to keep.
+fn forget_removed_fields(parent: &mut Map<String, Value>, child: &Value) {
+    let stays = |name: &str| child["fields"][name] != false;
+    if let Some(Value::Array(kept)) = parent.get_mut("checks-keep") {
+        kept.retain(|name| name.as_str().is_none_or(stays));
+    }
+    if let Some(Value::Object(exceptions)) = parent.get_mut("checks-standard") {
+        exceptions.retain(|name, _| stays(name));
+    }
 }
 
 /// Takes out what only the measuring commands need.
@@ -46,6 +62,7 @@ pub fn take_test_plan(profile: &mut Value) -> Map<String, Value> {
         "procedures",
         "checks",
         "checks-keep",
+        "checks-standard",
         "checks-left-out",
     ]
     .into_iter()

@@ -7,6 +7,7 @@ mod check;
 mod compile;
 mod definitions;
 mod field;
+mod kept;
 mod merge;
 pub mod number;
 mod point;

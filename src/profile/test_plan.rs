@@ -5,6 +5,8 @@ use serde::Deserialize;
 
 use super::compile::{clashes, each};
 use super::definitions::Definitions;
+use super::kept::make_standard;
+use super::schema::OneOrMore;
 use super::{Check, Patch, Procedure, Profile, check, procedure};
 use crate::text::names;
 use crate::text::toml_file::Problem;
@@ -20,6 +22,8 @@ pub struct Written {
     checks: IndexMap<String, check::Written>,
     #[serde(default)]
     checks_keep: Vec<String>,
+    #[serde(default)]
+    checks_standard: IndexMap<String, OneOrMore>,
     #[serde(default)]
     checks_left_out: IndexMap<String, String>,
 }
@@ -47,7 +51,7 @@ impl TestPlan {
             &mut problems,
             |name, written| Procedure::new(name, written, &definitions),
         );
-        let checks = each("checks", written.checks, &mut problems, |name, written| {
+        let mut checks = each("checks", written.checks, &mut problems, |name, written| {
             Check::new(name, written, &definitions)
         });
         problems.extend(clashes(
@@ -59,11 +63,18 @@ impl TestPlan {
         let mut check_conditions = profile.standard();
         for name in &written.checks_keep {
             match profile.field(name) {
-                Ok(field) => field
-                    .bits
-                    .masks()
-                    .for_each(|(register, mask)| check_conditions.remove(register, mask)),
+                Ok(field) => {
+                    for (register, mask) in field.bits.masks() {
+                        check_conditions.remove(register, mask);
+                    }
+                }
                 Err(message) => problems.push(Problem::new(&["checks-keep"], message)),
+            }
+        }
+        for (name, words) in &written.checks_standard {
+            match profile.field(name) {
+                Ok(field) => make_standard(field, &words.0, profile, &mut checks),
+                Err(message) => problems.push(Problem::new(&["checks-standard"], message)),
             }
         }
         if !problems.is_empty() {

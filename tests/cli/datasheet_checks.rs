@@ -205,3 +205,109 @@ fn the_simulators_answers_follow_its_registers_and_its_input() {
         bench.run(&format!("{line} --init")).exits(1);
     }
 }
+
+/// The registers as the chip held them at a check's last reading.
+fn registers_during(bench: &Bench, chip: &str, check: &str) -> Value {
+    let meter = "exec:tvchip sim show --json > seen; echo 1";
+    bench.run(&format!("{chip} check '{check}' --meter '{meter}'"));
+    let seen: Value = serde_json::from_str(&bench.read("seen")).unwrap();
+    let family = |part: &&Value| chip.starts_with(part["chip"].as_str().unwrap());
+    let part = seen["chips"].as_array().unwrap().iter().find(family);
+    part.unwrap()["registers"].clone()
+}
+
+#[test]
+fn a_check_keeps_the_boards_own_values_unless_its_limits_depend_on_them() {
+    for (chip, own, check, row) in [
+        ("m61206", "vif-freq 58.75MHz vif-vco 5", "V60D", "01=45"),
+        ("m61206", "vif-freq 58.75MHz vif-vco 5", "Vo4575", "01=05"),
+        ("m61206", "v-size 20 cutoff-r 9", "V39", "11=14 0D=09"),
+        ("m61206", "v-size 20 cutoff-r 9", "VRsi1", "11=20 0D=09"),
+        ("m61206", "v-size 20 cutoff-r 9", "Lumnor", "11=14 0F=80"),
+        ("m61206", "cutoff-r 9 cutoff-g 9", "OFRG", "0D=80 0E=80"),
+        (
+            "cxa3503r",
+            "system pal h-flip on com-dc 120",
+            "Vc",
+            "28=F5 09=78",
+        ),
+        ("ta1211n", "cutoff-g 9 dac1 on", "V4", "09=09 0D=89"),
+        ("ta1211n", "cutoff-g 9 dac1 on", "V14", "09=80 0D=89"),
+        (
+            "ta1270af",
+            "sub-color 3 sub-contrast 3",
+            "F300",
+            "03=80 02=18",
+        ),
+    ] {
+        let bench = Bench::initialised(chip);
+        bench.ok(&format!("{chip} set {own}"));
+        let before = bench.registers("sim", chip);
+        let seen = registers_during(&bench, chip, check);
+        for (register, byte) in bytes(row) {
+            assert_eq!(
+                seen[usize::from(register)],
+                byte,
+                "{check}, {register:02X}H"
+            );
+        }
+        assert_eq!(bench.registers("sim", chip), before, "{check}");
+    }
+}
+
+#[test]
+fn a_profiles_own_list_of_kept_fields_has_no_exceptions() {
+    let bench = Bench::new();
+    let profile = "format = 1\nextends = \"m61206\"\nchecks-keep = [\"v-size\"]\n\
+        fields.v-size = { min = 34, max = 40, default = 35 }";
+    bench.write(".config/tvchip/profiles/tall.toml", profile);
+    bench.ok("tall check VRsi1 --init");
+    bench.write(
+        ".config/tvchip/profiles/bare.toml",
+        "format = 1\nextends = \"m61206\"\nfields.fbp-threshold = false",
+    );
+    bench.ok("bare check");
+}
+
+#[test]
+fn the_simulated_checks_pass_whatever_the_board_is_aligned_to() {
+    for (chip, own) in [
+        (
+            "m61206",
+            "cutoff-r 20 cutoff-g 230 drive-b 5 v-size 8 v-shift 1 h-phase 20 rf-delay 2",
+        ),
+        (
+            "ta1211n",
+            "cutoff-r 9 drive-g 9 drive-b 120 brightness 9 sub-contrast 0 input-axes uv",
+        ),
+        (
+            "ta1270bfg",
+            "y-black 0 by-black 0 sub-contrast 0 sub-color 0 output-mode rgb-pal",
+        ),
+        (
+            "cxa3503r",
+            "sub-bright-r 9 sub-contrast-b 9 com-dc 120 system pal",
+        ),
+    ] {
+        let bench = Bench::initialised(chip);
+        bench.ok(&format!("{chip} set {own} --force"));
+        let ran = bench.run(&format!("{chip} check all --force")).exits(3);
+        ran.says(" 0 failed");
+    }
+}
+
+#[test]
+fn a_check_says_its_note_and_what_the_sheet_asks_for() {
+    let bench = Bench::initialised("m61206");
+    let ran = bench.ok("m61206 check V60D --json");
+    assert!(
+        ran.object()["note"]
+            .as_str()
+            .unwrap()
+            .contains("row is blank")
+    );
+    ran.says("note: V60D: The register row is blank");
+
+    let check = |names: &str| bench.run(&format!("m61206 check {names} --meter 'exec:echo 1'"));
+    check("'EXD1(R)'").says("SW30 for red");
+}
