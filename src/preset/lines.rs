@@ -103,23 +103,26 @@ impl Row<'_> {
     /// The cells in the table's columns.
     fn in_columns(&self, table: &Table, profile: &Profile) -> Vec<String> {
         let is_known = |name: &str| is_setting_name(name, profile);
-        let separator = table.header.separator;
+        let mut separator = table.header.separator;
         let mut row = cells::columns(self.text, separator);
         if separator.is_none() {
             join_words(&mut row, table, is_known);
         }
-        let is_in_step = row.get(table.name).is_some_and(|name| is_known(name));
-        // An indented or a typed line among the rows starts with its name.
-        let stands_alone = is_known(&self.cells[0]) || table.name == 0 || row.len() <= table.name;
-        let is_cut_alike = separator == self.separator || table.name > 0;
-        let separator = if (is_in_step && is_cut_alike && !table.is_plain()) || !stands_alone {
-            separator
-        } else if table.name > 0 || matches!(self.separator, Some('=') | None) {
-            return table.row_of(&self.cells[0], &self.cells[1..].join(" "));
-        } else {
-            row = self.cells.clone();
-            self.separator
+        let follows_the_header = match row.get(table.name) {
+            _ if table.is_plain() => false,
+            Some(name) if is_known(name) => true,
+            // A mistyped name is to be reported from its own column.
+            Some(_) => table.name > 0 && !is_known(&self.cells[0]),
+            None => false,
         };
+        // A line that is typed or indented in its own way starts with its name.
+        if !follows_the_header {
+            if matches!(self.separator, Some('=') | None) || !table.has_names_first() {
+                return table.row_of(&self.cells[0], &self.cells[1..].join(" "));
+            }
+            row = [vec![String::new(); table.name], self.cells.clone()].concat();
+            separator = self.separator;
+        }
         if separator == Some(',') {
             table.join_decimal_comma(&mut row);
         }

@@ -86,9 +86,15 @@ impl Header {
     fn name_column(&self, body: &[&str], profile: &Profile) -> usize {
         let mut candidates = self.with_role(Role::Name);
         if self.separator.is_some() {
-            candidates.extend(self.with_role(Role::Other));
-            // `Code` heads the names where a service manual has a short code for each item.
-            candidates.extend(self.with_role(Role::Value));
+            let mut others = self.with_role(Role::Other);
+            // An empty cell before a headed column is only an indent.
+            others
+                .retain(|column| candidates.is_empty() || !self.headings[*column].text.is_empty());
+            candidates.extend(others);
+            // `Code, Data` has the names first, as a service manual has a short code for each item.
+            if let [first, _, ..] = self.with_role(Role::Value)[..] {
+                candidates.push(first);
+            }
         }
         let rows: Vec<Vec<String>> = body
             .iter()
@@ -182,6 +188,10 @@ impl Table {
 
     pub fn is_plain(&self) -> bool {
         self.header.headings.is_empty()
+    }
+
+    pub fn has_names_first(&self) -> bool {
+        self.name < self.values[0]
     }
 
     pub fn width(&self) -> usize {
