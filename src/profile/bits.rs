@@ -27,7 +27,10 @@ impl Slice {
         let (register, range) = text.trim().strip_suffix(']')?.split_once('[')?;
         let (high, low) = range.split_once(':').unwrap_or((range, range));
         let (high, low) = (high.parse().ok()?, low.parse().ok()?);
-        (low <= high && high <= 7).then_some(Self {
+        if low > high || high > 7 {
+            return None;
+        }
+        Some(Self {
             register: register_number(register).ok()?,
             high,
             low,
@@ -122,15 +125,8 @@ impl Bits {
 
 impl fmt::Display for Bits {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        for (
-            index,
-            Slice {
-                register,
-                high,
-                low,
-            },
-        ) in self.0.iter().enumerate()
-        {
+        for (index, slice) in self.0.iter().enumerate() {
+            let (register, high, low) = (slice.register, slice.high, slice.low);
             let joint = if index == 0 { "" } else { "+" };
             let range = if high == low {
                 high.to_string()
@@ -183,14 +179,14 @@ impl Patch {
 
     /// The edit of one register, which is empty if the patch leaves that register alone.
     pub fn edit(&self, register: u8) -> Edit {
-        self.position(register).map_or(
-            Edit {
+        match self.position(register) {
+            Ok(index) => self.0[index],
+            Err(_) => Edit {
                 register,
                 mask: 0,
                 bits: 0,
             },
-            |index| self.0[index],
-        )
+        }
     }
 
     /// Later bits win. An empty mask still has the register written.
@@ -214,10 +210,9 @@ impl Patch {
     }
 
     pub fn extend(&mut self, later: &Self) {
-        later
-            .0
-            .iter()
-            .for_each(|edit| self.put(edit.register, edit.mask, edit.bits));
+        for edit in &later.0 {
+            self.put(edit.register, edit.mask, edit.bits);
+        }
     }
 
     /// Stops naming some bits.
@@ -234,10 +229,10 @@ impl Patch {
 
     /// Whether the two give any bit different values.
     pub fn contradicts(&self, other: &Self) -> bool {
-        self.0
-            .iter()
-            .map(|edit| (edit, other.edit(edit.register)))
-            .any(|(a, b)| (a.bits ^ b.bits) & a.mask & b.mask != 0)
+        self.0.iter().any(|own| {
+            let theirs = other.edit(own.register);
+            (own.bits ^ theirs.bits) & own.mask & theirs.mask != 0
+        })
     }
 
     /// Whether any of these bits is named.
@@ -251,10 +246,12 @@ impl Patch {
 
     /// The code that these bits get, if all of them are named.
     pub fn code(&self, bits: &Bits) -> Option<Code> {
-        let whole = bits
-            .masks()
-            .all(|(register, mask)| self.edit(register).mask & mask == mask);
-        whole.then(|| bits.read(|register| self.edit(register).bits))
+        for (register, mask) in bits.masks() {
+            if self.edit(register).mask & mask != mask {
+                return None;
+            }
+        }
+        Some(bits.read(|register| self.edit(register).bits))
     }
 
     fn position(&self, register: u8) -> Result<usize, usize> {
@@ -265,9 +262,9 @@ impl Patch {
 impl FromIterator<Edit> for Patch {
     fn from_iter<I: IntoIterator<Item = Edit>>(edits: I) -> Self {
         let mut patch = Self::default();
-        edits
-            .into_iter()
-            .for_each(|edit| patch.put(edit.register, edit.mask, edit.bits));
+        for edit in edits {
+            patch.put(edit.register, edit.mask, edit.bits);
+        }
         patch
     }
 }

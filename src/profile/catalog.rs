@@ -139,23 +139,35 @@ impl Catalog {
 
     /// Every chip, the built-in ones first. A broken profile is listed with what is wrong with it.
     pub fn list(&self) -> Vec<Listed> {
-        let builtin = BUILTINS.iter().filter(|builtin| !builtin.shared);
-        let builtin = builtin.map(|builtin| Listed {
-            name: builtin.name.to_owned(),
-            path: None,
-            profile: self.chip(builtin.name),
-        });
-        let users = user_files(&self.folders).into_iter().filter_map(|(name, path)| {
-            let profile = match Builtin::called(&name) {
-                Some(_) => Err(Kind::File.error(format!(
-                    "{}: {name} is built in; rename the file, and start it with `extends = \"{name}\"`",
+        let mut listed = Vec::new();
+        for builtin in BUILTINS.iter().filter(|builtin| !builtin.shared) {
+            listed.push(Listed {
+                name: builtin.name.to_owned(),
+                path: None,
+                profile: self.chip(builtin.name),
+            });
+        }
+        for (name, path) in user_files(&self.folders) {
+            let profile = if Builtin::called(&name).is_some() {
+                Err(Kind::File.error(format!(
+                    "{}: {name} is built in; \
+                     rename the file, and start it with `extends = \"{name}\"`",
                     path.display()
-                ))),
-                None => self.read(&path).transpose()?.map(Rc::new),
+                )))
+            } else {
+                match self.read(&path) {
+                    Ok(Some(profile)) => Ok(Rc::new(profile)),
+                    Ok(None) => continue,
+                    Err(error) => Err(error),
+                }
             };
-            Some(Listed { name, path: Some(path), profile })
-        });
-        builtin.chain(users).collect()
+            listed.push(Listed {
+                name,
+                path: Some(path),
+                profile,
+            });
+        }
+        listed
     }
 
     pub fn usable(&self) -> Vec<Rc<Profile>> {
@@ -174,29 +186,30 @@ impl Catalog {
         }
         let name = stem(path).unwrap_or_else(|| "profile".to_owned());
         let test_plan = Value::Object(merge::take_test_plan(&mut value));
-        let build = || {
-            let profile =
-                Profile::new(&name, typed(&value).map_err(|problem| vec![problem])?, None)?;
-            let test_plan = TestPlan::new(
-                typed(&test_plan).map_err(|problem| vec![problem])?,
-                &profile,
-            )?;
-            profile.test_plan.get_or_init(|| test_plan);
-            match self.name_clashes(&profile) {
-                clashes if clashes.is_empty() => Ok(profile),
-                clashes => Err(clashes),
-            }
+        let problems = match self.build(&name, &value, &test_plan) {
+            Ok(profile) => return Ok(Some(profile)),
+            Err(problems) => problems,
         };
-        build().map(Some).or_else(|problems: Vec<Problem>| {
-            gathered(
-                Kind::File,
-                &problems
-                    .iter()
-                    .map(|problem| file.describe(problem))
-                    .collect::<Vec<_>>(),
-            )
-            .map(|()| None)
-        })
+        let messages: Vec<_> = problems
+            .iter()
+            .map(|problem| file.describe(problem))
+            .collect();
+        gathered(Kind::File, &messages)?;
+        Ok(None)
+    }
+
+    fn build(&self, name: &str, map: &Value, test_plan: &Value) -> Result<Profile, Vec<Problem>> {
+        let written = typed(map).map_err(|problem| vec![problem])?;
+        let profile = Profile::new(name, written, None)?;
+        let written = typed(test_plan).map_err(|problem| vec![problem])?;
+        let test_plan = TestPlan::new(written, &profile)?;
+        profile.test_plan.get_or_init(|| test_plan);
+        let clashes = self.name_clashes(&profile);
+        if clashes.is_empty() {
+            Ok(profile)
+        } else {
+            Err(clashes)
+        }
     }
 
     fn name_clashes(&self, profile: &Profile) -> Vec<Problem> {

@@ -22,9 +22,10 @@ pub fn whole(text: &str) -> Option<Result<u64, String>> {
         .into_iter()
         .find_map(|(digits, radix)| Some((digits.filter(|d| all_in(d, radix))?, radix)))?;
     if radix == 10 && digits.len() > 1 && digits.starts_with('0') {
-        let decimal = Some(digits.trim_start_matches('0'))
-            .filter(|rest| !rest.is_empty())
-            .unwrap_or("0");
+        let decimal = match digits.trim_start_matches('0') {
+            "" => "0",
+            rest => rest,
+        };
         return Some(Err(format!(
             "{} has a leading zero, which i2cset reads as octal; write {decimal} for decimal or 0x{digits} for hex",
             quoted(text)
@@ -40,18 +41,22 @@ pub fn unmarked_hex(text: &str) -> Option<String> {
     let looks_like_hex = (1..=4).contains(&text.len())
         && text.bytes().all(|b| b.is_ascii_hexdigit())
         && !is_decibels;
-    looks_like_hex.then(|| format!("{} is not a number; for hex write 0x{text}", quoted(text)))
+    if !looks_like_hex {
+        return None;
+    }
+    Some(format!(
+        "{} is not a number; for hex write 0x{text}",
+        quoted(text)
+    ))
 }
 
 pub fn byte(text: &str) -> Result<u8, String> {
-    let not_a_number = || {
-        format!(
-            "{} is not a number; write a byte like 64, 0x40, 40h or 0b1000000",
-            quoted(text)
-        )
+    let Some(number) = whole(text) else {
+        let forms = "write a byte like 64, 0x40, 40h or 0b1000000";
+        let not_a_number = format!("{} is not a number; {forms}", quoted(text));
+        return Err(unmarked_hex(text).unwrap_or(not_a_number));
     };
-    let number = whole(text).ok_or_else(|| unmarked_hex(text).unwrap_or_else(not_a_number))??;
-    u8::try_from(number).map_err(|_| {
+    u8::try_from(number?).map_err(|_| {
         format!(
             "{} is more than a byte holds; use 0 to 255 (0xFF)",
             quoted(text)

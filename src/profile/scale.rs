@@ -28,9 +28,12 @@ impl Scale {
         {
             return Err("needs two or more [code, figure] points, with codes rising and figures going one way".into());
         }
-        if points.iter().any(|(code, figure)| {
-            *code > largest || figure.abs() > if linear_in_amplitude { 200.0 } else { 1e12 }
-        }) {
+        // Beyond these, the arithmetic on a figure would lose its meaning.
+        let largest_figure = if linear_in_amplitude { 200.0 } else { 1e12 };
+        if points
+            .iter()
+            .any(|(code, figure)| *code > largest || figure.abs() > largest_figure)
+        {
             return Err(format!(
                 "a point does not fit the field, whose codes end at {largest}"
             ));
@@ -84,21 +87,24 @@ impl Scale {
     /// The nearest code, unless the figure is more than half a step beyond an end.
     pub fn code(&self, figure: f64) -> Option<Code> {
         let wanted = self.straightened(figure);
-        self.points.windows(2).find_map(|pair| {
+        // An inner point's margin only covers a rounding error.
+        let (least, most) = self.span();
+        let margin = |end: Code| {
+            if end == least || end == most {
+                0.499
+            } else {
+                1e-6
+            }
+        };
+        for pair in self.points.windows(2) {
             let (from, to) = (self.straightened(pair[0].1), self.straightened(pair[1].1));
             let (first, last) = (f64::from(pair[0].0), f64::from(pair[1].0));
             let position = first + (last - first) * (wanted - from) / (to - from);
-            let margin = |end: Code| {
-                if end == self.span().0 || end == self.span().1 {
-                    0.499
-                } else {
-                    1e-6
-                }
-            };
-            (first - margin(pair[0].0)..=last + margin(pair[1].0))
-                .contains(&position)
-                .then(|| position.round() as Code)
-        })
+            if position >= first - margin(pair[0].0) && position <= last + margin(pair[1].0) {
+                return Some(position.round() as Code);
+            }
+        }
+        None
     }
 
     /// With as few decimals as tell the code from its neighbours. `~` marks a figure that the sheet does not give.

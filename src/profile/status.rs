@@ -63,8 +63,14 @@ impl Expectation {
     /// How the status bytes fall short, if they do.
     pub fn unmet(&self, bytes: &[u8]) -> Option<String> {
         let found = self.item.meaning(bytes);
-        (!self.any_of.contains(&found))
-            .then(|| format!("{} is {found}, not {}", self.item.name, self.wanted()))
+        if self.any_of.contains(&found) {
+            return None;
+        }
+        Some(format!(
+            "{} is {found}, not {}",
+            self.item.name,
+            self.wanted()
+        ))
     }
 
     pub fn wanted(&self) -> String {
@@ -144,11 +150,12 @@ impl StatusItem {
     /// What it tells, worded so that it reads right beside `false` too.
     pub fn question(&self) -> String {
         let mut letters = self.about.chars();
-        let first = letters.next().filter(|_| self.true_when.is_some());
-        first.map_or_else(
-            || self.about.clone(),
-            |first| format!("Whether {}{}", first.to_lowercase(), letters.as_str()),
-        )
+        match letters.next() {
+            Some(first) if self.true_when.is_some() => {
+                format!("Whether {}{}", first.to_lowercase(), letters.as_str())
+            }
+            _ => self.about.clone(),
+        }
     }
 
     pub fn choices(&self) -> Vec<&str> {
@@ -166,7 +173,8 @@ impl StatusItem {
         };
         let meaning = match self.true_when {
             Some(_) if is_one_of(["true", "yes", "on"]) => Some(Meaning::Flag(true)),
-            Some(_) => is_one_of(["false", "no", "off"]).then_some(Meaning::Flag(false)),
+            Some(_) if is_one_of(["false", "no", "off"]) => Some(Meaning::Flag(false)),
+            Some(_) => None,
             None => match self.values.iter().find(|(_, name)| names::same(name, text)) {
                 Some((_, name)) => Some(Meaning::Name(name.clone())),
                 None => text.parse().ok().filter(has_no_name).map(Meaning::Number),
