@@ -1,4 +1,6 @@
 //! The command line. This is the only layer that prints.
+//!
+//! Imports run one way: `parsing`, then `commands`, then `shared`, then `output`.
 
 mod commands;
 mod output;
@@ -9,11 +11,9 @@ mod shared;
 
 use std::ffi::OsString;
 
-use crate::error::{Error, Kind};
 use crate::system::interrupt;
-use output::console;
-use parsing::parse::{self, Parsed};
-use shared::job::Done;
+use parsing::Parser;
+use shared::job::{Done, Grammar, Parsed};
 use shared::session::Session;
 
 /// Returns the exit code.
@@ -21,43 +21,30 @@ pub fn main() -> u8 {
     // A limit on file size should give a message, like a full disk.
     interrupt::ignore(libc::SIGXFSZ);
     let arguments: Vec<OsString> = std::env::args_os().skip(1).collect();
-    let mut session = Session::new();
+    let session = Session::new();
     let console = session.console.clone();
     // A mistake in the line must still be answered in the form that it asks for.
     console.set_json(arguments.iter().any(|argument| argument == "--json"));
 
-    let ended = execute(&mut session, arguments);
-    session.close();
-    match ended.and_then(|done| {
-        Ok(console
-            .finish()
-            .and_then(|()| interrupt::check())
-            .map(|()| done)?)
-    }) {
+    match execute(session, arguments) {
         Ok(done) => done.exit_code(),
-        Err(error) => report(&console, &error),
+        Err(error) => console.report(&error).exit_code(),
     }
 }
 
-fn execute(session: &mut Session, arguments: Vec<OsString>) -> anyhow::Result<Done> {
-    match parse::parse(session, arguments, None)? {
-        Parsed::Job(job) => job.run(session),
-        Parsed::Help(text) => {
-            session.console.styled(&text);
+fn execute(mut session: Session, arguments: Vec<OsString>) -> anyhow::Result<Done> {
+    let console = session.console.clone();
+    let ended = match Parser::new(commands::all()).parse(&session, arguments, None) {
+        Ok(Parsed::Job(job)) => job.run(&mut session),
+        Ok(Parsed::Help(text)) => {
+            console.styled(&text);
             Ok(Done::Passed)
         }
-    }
-}
-
-fn kind_of(error: &anyhow::Error) -> Kind {
-    error
-        .downcast_ref::<Error>()
-        .map_or(Kind::Usage, |error| error.kind)
-}
-
-/// Prints an error, and returns its exit code.
-fn report(console: &console::Console, error: &anyhow::Error) -> u8 {
-    let kind = kind_of(error);
-    console.error(kind, &format!("{error:#}"));
-    kind.exit_code()
+        Err(error) => Err(error.into()),
+    };
+    session.close();
+    let done = ended?;
+    console.finish()?;
+    interrupt::check()?;
+    Ok(done)
 }

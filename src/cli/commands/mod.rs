@@ -6,3 +6,23 @@ pub mod line;
 pub mod measuring;
 pub mod registers;
 pub mod repair;
+
+use crate::cli::shared::command::Group;
+
+/// Every verb and tool, in the order in which help lists them.
+pub fn all() -> Group {
+    let groups = [
+        registers::commands(),
+        measuring::commands(),
+        repair::commands(),
+        bus::commands(),
+        line::commands(),
+        about::commands(),
+    ];
+    let mut all = Group::default();
+    for group in groups {
+        all.verbs.extend(group.verbs);
+        all.tools.extend(group.tools);
+    }
+    all
+}

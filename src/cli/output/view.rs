@@ -3,10 +3,8 @@
 use serde_json::{Map, Value, json};
 
 use crate::bus::Wiring;
-use crate::chip::{ChipSpec, Shadow, Source};
-use crate::cli::shared::session::Session;
-use crate::error::Result;
-use crate::profile::{Code, Field, Patch, Profile, StatusItem};
+use crate::chip::{Shadow, Source};
+use crate::profile::{Code, Field, Profile, StatusItem};
 use crate::text::names::json_key;
 
 /// A chip on a bus. Whatever is printed about it starts from this, and so says when it is simulated.
@@ -22,7 +20,12 @@ pub struct Place<'a> {
 impl Place<'_> {
     /// The keys that say where, followed by those of `rest`.
     pub fn json(&self, rest: Value) -> Value {
-        let mut all = json!({ "chip": self.chip, "bus": self.bus, "address": self.address, "simulated": self.is_simulated });
+        let mut all = json!({
+            "chip": self.chip,
+            "bus": self.bus,
+            "address": self.address,
+            "simulated": self.is_simulated,
+        });
         if let (Value::Object(all), Value::Object(rest)) = (&mut all, rest) {
             all.extend(rest);
         }
@@ -33,14 +36,16 @@ impl Place<'_> {
 impl std::fmt::Display for Place<'_> {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.write_str(self.chip)?;
-        self.address
-            .map_or(Ok(()), |address| write!(f, " at {address:#04x}"))?;
-        self.bus.map_or(Ok(()), |bus| write!(f, " on {bus}"))?;
-        f.write_str(if self.is_simulated {
-            " (simulated)"
-        } else {
-            ""
-        })
+        if let Some(address) = self.address {
+            write!(f, " at {address:#04x}")?;
+        }
+        if let Some(bus) = self.bus {
+            write!(f, " on {bus}")?;
+        }
+        if self.is_simulated {
+            f.write_str(" (simulated)")?;
+        }
+        Ok(())
     }
 }
 
@@ -133,44 +138,4 @@ pub fn status_rows(profile: &Profile, bytes: &[u8]) -> Vec<[String; 3]> {
             ]
         })
         .collect()
-}
-
-/// Says which fields a command has written: each of a few, or how many of a lot.
-pub fn confirm(session: &mut Session, chip_spec: &ChipSpec, patch: &Patch) -> Result<()> {
-    const MOST_LISTED: usize = 12;
-    let (console, profile) = (session.console.clone(), &*chip_spec.profile);
-    if !console.confirms() {
-        return Ok(());
-    }
-    let fields: Vec<&Field> = profile
-        .fields
-        .iter()
-        .filter(|field| patch.touches(&field.bits))
-        .collect();
-    let chip = session.chip(chip_spec)?;
-    if console.is_json() {
-        let fields = shadow_json(profile, chip.shadow(), fields);
-        console.json(&session.place(chip_spec).json(json!({ "fields": fields })));
-        return Ok(());
-    }
-    let what = match fields.len() {
-        1..=MOST_LISTED => fields
-            .iter()
-            .map(|field| {
-                format!(
-                    "{} = {}",
-                    field.name,
-                    value_and_code(field, chip.code(field))
-                )
-            })
-            .collect::<Vec<_>>()
-            .join(", "),
-        _ => counted(patch.edits().len() as u64, "register"),
-    };
-    console.line(&format!(
-        "{what}: {} to {}",
-        source_word(profile, Source::Written),
-        session.place(chip_spec)
-    ));
-    Ok(())
 }

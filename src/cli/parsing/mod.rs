@@ -1,5 +1,10 @@
 //! From the words of a line to a job.
 
-pub mod grammar;
-pub mod help;
-pub mod parse;
+mod examples;
+mod grammar;
+mod help;
+mod parser;
+#[cfg(test)]
+mod tests;
+
+pub use parser::Parser;

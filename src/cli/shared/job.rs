@@ -1,14 +1,19 @@
 //! A command that has been checked and has yet to run.
 
 use std::collections::HashSet;
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
+
+use clap::Command;
+use clap::builder::StyledStr;
 
 use crate::chip::ChipSpec;
 use crate::cli::shared::options::Options;
 use crate::cli::shared::recording::RecordOptions;
 use crate::cli::shared::session::Session;
 use crate::error::{Kind, Result};
+use crate::profile::Profile;
 use crate::record::Planned;
 use crate::text::is_stream;
 
@@ -92,7 +97,9 @@ pub struct Job {
 impl Job {
     pub fn run(self, session: &mut Session) -> anyhow::Result<Done> {
         session.set_options(self.options);
-        self.remark.inspect(|remark| session.console.note(remark));
+        if let Some(remark) = &self.remark {
+            session.console.note(remark);
+        }
         (self.work.work)(session)
     }
 }
@@ -120,10 +127,46 @@ impl Script {
     }
 
     pub fn will_save(&mut self, path: &Path) {
-        self.to_be_saved
-            .iter_mut()
-            .for_each(|paths| paths.extend(std::path::absolute(path)));
+        if let Some(paths) = &mut self.to_be_saved {
+            paths.extend(std::path::absolute(path));
+        }
     }
+}
+
+pub enum Parsed {
+    Job(Job),
+    Help(StyledStr),
+}
+
+/// A verb, as the manual page and the completions need it.
+pub struct Listing {
+    pub command: Command,
+    pub completions: &'static [&'static str],
+}
+
+/// What `run`, `man` and `completions` need from the parser, which stands above them and hands itself down.
+pub trait Grammar {
+    fn parse(
+        &'static self,
+        session: &Session,
+        words: Vec<OsString>,
+        script: Option<&mut Script>,
+    ) -> Result<Parsed>;
+
+    /// The program with its options and no commands.
+    fn root(&self) -> Command;
+
+    /// The lines at the head of the program's help.
+    fn examples(&self, chips: &[Rc<Profile>]) -> Vec<String>;
+
+    /// The tools whose names none of these chips has taken.
+    fn tools(&self, chips: &[Rc<Profile>]) -> Vec<Command>;
+
+    /// The verbs that every chip has.
+    fn verbs(&self) -> Vec<Listing>;
+
+    /// The verbs that a chip's profile adds. One with the name of a common verb takes its place.
+    fn sequences(&self, chip: &Profile) -> Vec<Command>;
 }
 
 /// What a command is checked against.
@@ -131,6 +174,7 @@ pub struct Context<'a> {
     pub session: &'a Session,
     pub options: &'a Rc<Options>,
     pub script: Option<&'a mut Script>,
+    pub grammar: &'static dyn Grammar,
 }
 
 impl Context<'_> {
@@ -149,12 +193,12 @@ impl Context<'_> {
         if is_stream(path) {
             self.refuse_in_script("standard input")?;
         }
-        let to_be_saved = self
-            .script
-            .as_ref()
-            .and_then(|script| script.to_be_saved.as_ref());
-        Ok(!to_be_saved
-            .zip(std::path::absolute(path).ok())
-            .is_some_and(|(paths, path)| paths.contains(&path)))
+        if let Some(script) = &self.script
+            && let Some(to_be_saved) = &script.to_be_saved
+            && let Ok(path) = std::path::absolute(path)
+        {
+            return Ok(!to_be_saved.contains(&path));
+        }
+        Ok(true)
     }
 }

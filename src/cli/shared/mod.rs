@@ -1,6 +1,11 @@
 //! What the commands share.
 
+pub mod command;
+pub mod confirm;
+pub mod help_text;
 pub mod job;
 pub mod options;
+pub mod recorder;
 pub mod recording;
+pub mod reserved;
 pub mod session;

@@ -3,14 +3,11 @@
 use std::path::{PathBuf, absolute};
 
 use clap::Args;
-use indexmap::IndexSet;
 
 use crate::cli::output::output_file::write_file;
-use crate::cli::output::view::Place;
 use crate::cli::shared::session::Session;
 use crate::error::{Kind, Result};
-use crate::procedure::{Outcome, Verdict};
-use crate::record::{Journal, Planned, Subject, junit};
+use crate::record::{Planned, junit};
 use crate::text::is_stream;
 
 #[derive(Args, Clone, Default)]
@@ -48,18 +45,6 @@ impl RecordOptions {
     }
 }
 
-/// Where results go while one command, or one script, runs.
-pub struct Recording {
-    serial: Option<String>,
-    journal: Option<Journal>,
-    /// Kept only for a JUnit file.
-    results: Option<Vec<(Subject, Outcome)>>,
-    /// The tests that no record has listed yet.
-    unannounced: Vec<Planned>,
-    /// The last thing filed was an abort.
-    pub has_filed_abort: bool,
-}
-
 /// Runs `work`, which is to do the `planned` tests, with its results going where `options` say.
 pub fn recording<T>(
     session: &mut Session,
@@ -91,7 +76,7 @@ pub fn recording<T>(
     }
     let (console, board) = (
         session.console.clone(),
-        serial.clone().or_else(|| serial_of(&session.recordings)),
+        serial.clone().or_else(|| session.recorder.serial()),
     );
     let write_junit = |path: &PathBuf, results: &[_], kind| {
         write_file(
@@ -114,89 +99,13 @@ pub fn recording<T>(
         .filter(is_plain_file)
         .try_for_each(|path| write_junit(path, &[], Kind::File))?;
 
-    let is_open = |path: &PathBuf| {
-        session
-            .recordings
-            .iter()
-            .flat_map(|outer| &outer.journal)
-            .any(|journal| journal.path == *path)
-    };
-    let journal = record
-        .filter(|path| !is_open(path))
-        .map(|path| Journal::open(&path))
-        .transpose()?;
-    // A script's own plan takes in those of its lines.
-    let unannounced = if session.recordings.is_empty() || serial.is_some() || journal.is_some() {
-        planned.to_vec()
-    } else {
-        Vec::new()
-    };
-    session.recordings.push(Recording {
-        serial,
-        journal,
-        results: junit.as_ref().map(|_| Vec::new()),
-        unannounced,
-        has_filed_abort: false,
-    });
-
+    session
+        .recorder
+        .begin(serial, record.as_deref(), junit.is_some(), planned)?;
     let worked = work(session);
-    let results = session
-        .recordings
-        .pop()
-        .and_then(|recording| recording.results)
-        .unwrap_or_default();
+    let results = session.recorder.end();
     let written = junit
         .iter()
         .try_for_each(|path| write_junit(path, &results, Kind::Output));
     worked.and_then(|value| Ok(written.map(|()| value)?))
-}
-
-pub fn subject(place: Place) -> Subject {
-    let (bus, adapter) = (
-        place.bus.map(str::to_owned),
-        place.adapter.map(str::to_owned),
-    );
-    Subject {
-        serial: None,
-        chip: place.chip.to_owned(),
-        address: place.address,
-        bus,
-        adapter,
-        is_simulated: place.is_simulated,
-    }
-}
-
-pub fn serial_of(recordings: &[Recording]) -> Option<String> {
-    recordings
-        .iter()
-        .rev()
-        .find_map(|recording| recording.serial.clone())
-}
-
-pub fn file(recordings: &mut [Recording], subject: &Subject, outcome: &Outcome) -> Result<()> {
-    let subject = Subject {
-        serial: serial_of(recordings),
-        ..subject.clone()
-    };
-    let of_this_board = recordings
-        .iter()
-        .rposition(|recording| recording.serial.is_some())
-        .unwrap_or(0);
-    let planned = recordings[of_this_board..]
-        .iter_mut()
-        .flat_map(|recording| std::mem::take(&mut recording.unannounced));
-    let planned: IndexSet<Planned> = planned.filter(|test| !test.is(&subject, outcome)).collect();
-    let planned: Vec<Planned> = planned.into_iter().collect();
-    for recording in recordings {
-        recording.has_filed_abort = outcome.verdict == Verdict::Aborted;
-        recording
-            .results
-            .iter_mut()
-            .for_each(|results| results.push((subject.clone(), outcome.clone())));
-        recording
-            .journal
-            .iter_mut()
-            .try_for_each(|journal| journal.append(&subject, outcome, &planned))?;
-    }
-    Ok(())
 }

@@ -6,11 +6,11 @@ use std::time::Duration;
 
 use crate::bus::{Adapter, Extras, Spec};
 use crate::chip::{self, Chip, ChipSpec, Connection, Listener, Settings, Shadow};
-use crate::cli::output::console::Console;
+use crate::cli::output::console::{Console, Mode};
 use crate::cli::output::view::Place;
-use crate::cli::parsing::grammar;
 use crate::cli::shared::options::Options;
-use crate::cli::shared::recording::Recording;
+use crate::cli::shared::recorder::Recorder;
+use crate::cli::shared::reserved;
 use crate::config::Config;
 use crate::error::{Kind, Result};
 use crate::meter::{self, Instrument, Meters};
@@ -43,8 +43,7 @@ pub struct Session {
     pub console: Rc<Console>,
     pub catalog: Catalog,
     pub options: Rc<Options>,
-    /// The innermost is last: a script's own, then its line's.
-    pub recordings: Vec<Recording>,
+    pub recorder: Recorder,
     config: OnceCell<Config>,
     usual_bus: OnceCell<Option<Spec>>,
     meters: Option<Meters>,
@@ -57,10 +56,13 @@ fn from_environment<T>(
     name: &str,
     parse: impl FnOnce(&str) -> Result<T, String>,
 ) -> Result<Option<T>> {
-    let text = std::env::var_os(name).filter(|text| !text.is_empty());
-    text.map(|text| parse(&text.to_string_lossy()))
-        .transpose()
-        .map_err(|why| Kind::Usage.error(why).at(name))
+    let Some(text) = std::env::var_os(name).filter(|text| !text.is_empty()) else {
+        return Ok(None);
+    };
+    match parse(&text.to_string_lossy()) {
+        Ok(value) => Ok(Some(value)),
+        Err(why) => Err(Kind::Usage.error(why).at(name)),
+    }
 }
 
 fn once<T>(cell: &OnceCell<T>, make: impl FnOnce() -> Result<T>) -> Result<&T> {
@@ -74,9 +76,13 @@ impl Session {
     pub fn new() -> Self {
         Self {
             console: Rc::new(Console::new()),
-            catalog: Catalog::new(paths::profile_folders(), grammar::is_tool, grammar::is_verb),
+            catalog: Catalog::new(
+                paths::profile_folders(),
+                reserved::is_tool,
+                reserved::is_verb,
+            ),
             options: Rc::default(),
-            recordings: Vec::new(),
+            recorder: Recorder::default(),
             config: OnceCell::new(),
             usual_bus: OnceCell::new(),
             meters: None,
@@ -92,7 +98,12 @@ impl Session {
     }
 
     pub fn set_options(&mut self, options: Rc<Options>) {
-        self.console.set_options(&options);
+        self.console.set_mode(Mode {
+            json: options.json,
+            quiet: options.quiet,
+            trace: options.trace,
+            dry_run: options.dry_run,
+        });
         self.options = options;
     }
 
@@ -102,14 +113,16 @@ impl Session {
 
     /// The bus that the flag, the environment or the config file names.
     pub fn bus<'a>(&'a self, options: &'a Options) -> Result<Option<&'a Spec>> {
-        let usual = || {
-            from_environment("TVCHIP_BUS", Spec::parse)?
-                .map_or_else(|| Ok(self.config()?.bus.clone()), |spec| Ok(Some(spec)))
-        };
-        options.bus.as_ref().map_or_else(
-            || once(&self.usual_bus, usual).map(Option::as_ref),
-            |spec| Ok(Some(spec)),
-        )
+        if let Some(spec) = &options.bus {
+            return Ok(Some(spec));
+        }
+        let usual = once(&self.usual_bus, || {
+            match from_environment("TVCHIP_BUS", Spec::parse)? {
+                Some(spec) => Ok(Some(spec)),
+                None => Ok(self.config()?.bus.clone()),
+            }
+        })?;
+        Ok(usual.as_ref())
     }
 
     /// The meter that the flag or the environment names, which then takes every reading.

@@ -6,15 +6,16 @@ use clap::Command;
 use clap_mangen::Man;
 use clap_mangen::roff::{Roff, bold, italic, roman};
 
-use crate::cli::parsing::{grammar, help};
-use crate::cli::shared::job::Work;
+use crate::cli::shared::help_text::{EXIT_CODES, VALUES};
+use crate::cli::shared::job::{Context, Grammar, Work};
 use crate::error::{Kind, Result};
 use crate::profile::Catalog;
 
-const DESCRIPTION: &str = "These chips cannot be read back, so tvchip keeps a shadow of what it wrote, for each adapter and \
-address. Each register in it is written, assumed from power-on, or unsure after a fault or a reset. A write that would take a \
-critical field from a value that is not known is refused. Temporary settings are put back however a command ends. Nothing in \
-tvchip has been tried on silicon.";
+const DESCRIPTION: &str = "These chips cannot be read back, so tvchip keeps a shadow of what it \
+wrote, for each adapter and address. Each register in it is written, assumed from power-on, or \
+unsure after a fault or a reset. A write that would take a critical field from a value that is not \
+known is refused. Temporary settings are put back however a command ends. Nothing in tvchip has \
+been tried on silicon.";
 
 const ENVIRONMENT: [(&str, &str); 7] = [
     ("TVCHIP_BUS", "The bus, where --bus is not given."),
@@ -38,11 +39,12 @@ const ENVIRONMENT: [(&str, &str); 7] = [
     ("NO_COLOR", "Turns colour off."),
 ];
 
-pub fn prepare() -> Result<Work> {
-    Work::plain(|session| {
-        session.console.raw(&page().map_err(|cause| {
-            Kind::Output.error(format!("cannot make the manual page: {cause}"))
-        })?);
+pub fn prepare(context: &Context) -> Result<Work> {
+    let grammar = context.grammar;
+    Work::plain(move |session| {
+        let page = page(grammar)
+            .map_err(|cause| Kind::Output.error(format!("cannot make the manual page: {cause}")))?;
+        session.console.raw(&page);
         Ok(())
     })
 }
@@ -63,9 +65,10 @@ fn describe(page: &mut Roff, prefix: &str, mut command: Command) {
     command.build();
     let name = format!("{prefix}{}", command.get_name());
     if command.has_subcommands() {
-        return command
-            .get_subcommands()
-            .for_each(|inner| describe(page, &format!("{name} "), inner.clone()));
+        for inner in command.get_subcommands() {
+            describe(page, &format!("{name} "), inner.clone());
+        }
+        return;
     }
     let positionals: String = command
         .get_positionals()
@@ -79,10 +82,10 @@ fn describe(page: &mut Roff, prefix: &str, mut command: Command) {
         .text([bold(name), italic(positionals)])
         .text([roman(about)])
         .control("RS", []);
-    for (argument, help) in command
-        .get_arguments()
-        .filter_map(|argument| Some((argument, argument.get_help()?)))
-    {
+    for argument in command.get_arguments() {
+        let Some(help) = argument.get_help() else {
+            continue;
+        };
         page.control("TP", [])
             .text([bold(argument.to_string())])
             .text([roman(help.to_string())]);
@@ -90,13 +93,10 @@ fn describe(page: &mut Roff, prefix: &str, mut command: Command) {
     page.control("RE", []);
 }
 
-fn page() -> io::Result<String> {
+fn page(grammar: &dyn Grammar) -> io::Result<String> {
     let chips = Catalog::builtin().usable();
-    let (man, mut head, mut options) = (
-        Man::new(grammar::root()).title("TVCHIP"),
-        Vec::new(),
-        Vec::new(),
-    );
+    let man = Man::new(grammar.root()).title("TVCHIP");
+    let (mut head, mut options) = (Vec::new(), Vec::new());
     man.render_title(&mut head)?;
     man.render_name_section(&mut head)?;
     man.render_options_section(&mut options)?;
@@ -119,12 +119,9 @@ fn page() -> io::Result<String> {
     page.control("SH", ["DESCRIPTION"])
         .text([roman(DESCRIPTION)])
         .control("PP", [])
-        .text([roman(help::VALUES)]);
+        .text([roman(VALUES)]);
     page.control("SH", ["EXAMPLES"]).control("nf", []);
-    for line in help::showcase(&chips)
-        .into_iter()
-        .flat_map(|chip| help::example_lines("tvchip", "", chip))
-    {
+    for line in grammar.examples(&chips) {
         page.text([roman(line)]);
     }
     page.control("fi", []);
@@ -136,26 +133,22 @@ fn page() -> io::Result<String> {
             .map(|chip| (chip.name.as_str(), chip.about.as_str())),
     );
     page.control("SH", ["VERBS"]);
-    grammar::common_verbs()
-        .into_iter()
-        .for_each(|verb| describe(&mut page, "CHIP ", verb));
+    for verb in grammar.verbs() {
+        describe(&mut page, "CHIP ", verb.command);
+    }
     for chip in &chips {
-        chip.sequences.iter().for_each(|sequence| {
-            describe(
-                &mut page,
-                &format!("{} ", chip.name),
-                grammar::sequence_verb(sequence),
-            )
-        });
+        for sequence in grammar.sequences(chip) {
+            describe(&mut page, &format!("{} ", chip.name), sequence);
+        }
     }
     page.control("SH", ["COMMANDS"]);
-    grammar::tools()
-        .into_iter()
-        .for_each(|tool| describe(&mut page, "", tool));
+    for tool in grammar.tools(&chips) {
+        describe(&mut page, "", tool);
+    }
 
     let mut tail = Roff::new();
     terms(&mut tail, "ENVIRONMENT", ENVIRONMENT);
-    terms(&mut tail, "EXIT STATUS", help::EXIT_CODES);
+    terms(&mut tail, "EXIT STATUS", EXIT_CODES);
     let page = [
         String::from_utf8_lossy(&head).into_owned(),
         page.render(),
@@ -164,14 +157,13 @@ fn page() -> io::Result<String> {
     ]
     .concat();
     // Not every troff reads UTF-8.
-    Ok(page
-        .chars()
-        .map(|c| {
-            if c.is_ascii() {
-                c.to_string()
-            } else {
-                format!("\\[u{:04X}]", u32::from(c))
-            }
-        })
-        .collect())
+    let mut ascii = String::new();
+    for c in page.chars() {
+        if c.is_ascii() {
+            ascii.push(c);
+        } else {
+            ascii += &format!("\\[u{:04X}]", u32::from(c));
+        }
+    }
+    Ok(ascii)
 }

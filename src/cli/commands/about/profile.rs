@@ -7,9 +7,9 @@ use serde_json::json;
 
 use crate::chip::Listener;
 use crate::cli::output::view::counted;
-use crate::cli::shared::job::Work;
+use crate::cli::shared::job::{Context, Grammar, Work};
 use crate::error::Result;
-use crate::profile::Catalog;
+use crate::profile::{self, Catalog};
 
 #[derive(Subcommand)]
 pub enum Profile {
@@ -21,8 +21,9 @@ pub enum Profile {
 }
 
 impl Profile {
-    pub fn prepare(self) -> Result<Work> {
+    pub fn prepare(self, context: &Context) -> Result<Work> {
         let Self::Check { file } = self;
+        let grammar = context.grammar;
         Work::plain(move |session| {
             let (console, name) = (&session.console, file.display().to_string());
             let Some(profile) = session.catalog.read(&file)? else {
@@ -42,6 +43,11 @@ impl Profile {
                     profile.name
                 ));
             }
+            for hidden in hidden_commands(grammar, &profile) {
+                console.warn(&format!(
+                    "this profile hides tvchip's own `{hidden}`; rename yours to use both"
+                ));
+            }
             let test_plan = profile.test_plan()?;
             let counts = [
                 ("register", profile.registers.len()),
@@ -50,9 +56,9 @@ impl Profile {
                 ("check", test_plan.checks.len()),
             ];
             let mut json = json!({ "file": name, "chip": profile.name });
-            counts
-                .iter()
-                .for_each(|(noun, count)| json[format!("{noun}s")] = (*count).into());
+            for (noun, count) in counts {
+                json[format!("{noun}s")] = count.into();
+            }
             let counts = counts
                 .map(|(noun, count)| counted(count as u64, noun))
                 .join(", ");
@@ -68,4 +74,21 @@ impl Profile {
             Ok(())
         })
     }
+}
+
+/// The commands and verbs whose names a profile or its sequences have taken.
+fn hidden_commands(grammar: &dyn Grammar, profile: &profile::Profile) -> Vec<String> {
+    let mut hidden = Vec::new();
+    for tool in grammar.tools(&[]) {
+        if profile.is_called(tool.get_name()) {
+            hidden.push(tool.get_name().to_owned());
+        }
+    }
+    for verb in grammar.verbs() {
+        let name = verb.command.get_name();
+        if profile.sequence(name).is_ok() {
+            hidden.push(format!("{} {name}", profile.name));
+        }
+    }
+    hidden
 }

@@ -8,20 +8,18 @@ use anyhow::Context as _;
 use clap::Args;
 use indexmap::IndexSet;
 
+use crate::cli::output::console::kind_of;
 use crate::cli::output::view::counted;
-use crate::cli::parsing::parse::{Parsed, parse};
-use crate::cli::shared::job::{Context, Done, Job, RecordedAs, Script, Work};
-use crate::cli::shared::recording::{self, RecordOptions, recording};
+use crate::cli::shared::job::{Context, Done, Grammar, Job, Parsed, RecordedAs, Script, Work};
+use crate::cli::shared::recorder::subject;
+use crate::cli::shared::recording::{RecordOptions, recording};
 use crate::cli::shared::session::Session;
-use crate::cli::{kind_of, report};
 use crate::error::{Kind, MOST_PROBLEMS, Result, gathered};
 use crate::procedure::{Outcome, Verdict};
 use crate::record::Planned;
 use crate::system::interrupt;
-use crate::text::{Input, figure};
+use crate::text::Input;
 
-/// The one command that only a script has.
-pub const WAIT: &str = "wait";
 const MOST_REMEMBERED: usize = 10_000;
 const LARGEST_SCRIPT: usize = 256 << 20;
 
@@ -39,43 +37,28 @@ pub struct Run {
 }
 
 /// `None` for a line with no command.
-fn job(session: &Session, line: &str, script: &mut Script) -> Result<Option<Job>> {
+fn job(
+    grammar: &'static dyn Grammar,
+    session: &Session,
+    line: &str,
+    script: &mut Script,
+) -> Result<Option<Job>> {
     let mut words = shlex::split(line).ok_or_else(|| Kind::Usage.error("a quote is not closed"))?;
-    words.drain(
-        ..usize::from(
-            words
-                .first()
-                .is_some_and(|word| word.eq_ignore_ascii_case("tvchip")),
-        ),
-    );
-    match &words[..] {
-        [] => Ok(None),
-        [wait, time @ ..] if wait.eq_ignore_ascii_case(WAIT) => {
-            let time = figure::duration(&time.join(" ")).map_err(|why| Kind::Usage.error(why))?;
-            let work = Work::plain(move |session| {
-                if session.options.dry_run {
-                    Ok(())
-                } else {
-                    interrupt::sleep(time)
-                }
-            })?;
-            Ok(Some(Job {
-                options: script.options.clone(),
-                chip_spec: None,
-                remark: None,
-                work,
-            }))
+    if words
+        .first()
+        .is_some_and(|word| word.eq_ignore_ascii_case("tvchip"))
+    {
+        words.remove(0);
+    }
+    if words.is_empty() {
+        return Ok(None);
+    }
+    let words = words.into_iter().map(OsString::from).collect();
+    match grammar.parse(session, words, Some(script))? {
+        Parsed::Job(job) => Ok(Some(job)),
+        Parsed::Help(_) => {
+            Err(Kind::Usage.error("help cannot be used in a script; ask for it on its own"))
         }
-        _ => match parse(
-            session,
-            words.into_iter().map(OsString::from).collect(),
-            Some(script),
-        )? {
-            Parsed::Job(job) => Ok(Some(job)),
-            Parsed::Help(_) => {
-                Err(Kind::Usage.error("help cannot be used in a script; ask for it on its own"))
-            }
-        },
     }
 }
 
@@ -94,31 +77,55 @@ impl Run {
     pub fn prepare(self, context: &Context) -> Result<Work> {
         context.refuse_in_script("run")?;
         let input = Input::open(&self.file)?;
-        let (name, text) = (input.name.clone(), input.text(LARGEST_SCRIPT)?);
+        let lines = Lines {
+            grammar: context.grammar,
+            name: input.name.clone(),
+            text: input.text(LARGEST_SCRIPT)?,
+        };
+        let planned = lines.check(context)?;
+        Work::judging(RecordedAs::None, move |session| {
+            recording(session, self.record, &planned, |session| {
+                lines.run(session, self.keep_going)
+            })
+        })
+    }
+}
 
-        // The jobs are made again as they are run: that keeps memory flat, and reads a preset after it has been saved.
+/// A script's text. Its jobs are made once to be checked and again to be run: that keeps memory flat, and reads a
+/// preset after it has been saved.
+struct Lines {
+    grammar: &'static dyn Grammar,
+    name: String,
+    text: String,
+}
+
+impl Lines {
+    /// Reports every bad line, or returns the tests that the script sets out to do.
+    fn check(&self, context: &Context) -> Result<Vec<Planned>> {
+        let name = &self.name;
         let mut script = Script::to_check(context.options.clone());
         let (mut problems, mut planned) = (Vec::new(), IndexSet::new());
+        // A long script is mostly repeats, which need checking only once.
         let mut sound_lines = HashSet::new();
-        for (index, line) in text.lines().enumerate() {
+        for (index, line) in self.text.lines().enumerate() {
             if sound_lines.contains(line) {
                 continue;
             }
             if problems.len() > MOST_PROBLEMS {
                 break;
             }
-            match job(context.session, line, &mut script) {
+            match job(self.grammar, context.session, line, &mut script) {
                 Ok(None) => {}
                 Ok(Some(job)) => {
                     planned.extend(tests_of(job));
-                    // A long script is mostly repeats, which need checking only once.
-                    sound_lines.extend((sound_lines.len() < MOST_REMEMBERED).then_some(line));
+                    if sound_lines.len() < MOST_REMEMBERED {
+                        sound_lines.insert(line);
+                    }
                 }
-                Err(error) => problems.push(format!(
-                    "{name}:{}: {}",
-                    index + 1,
-                    error.message.split("\n\nUsage:").next().unwrap_or("")
-                )),
+                Err(error) => {
+                    let without_usage = error.message.split("\n\nUsage:").next().unwrap_or("");
+                    problems.push(format!("{name}:{}: {without_usage}", index + 1));
+                }
             }
         }
         gathered(Kind::File, &problems)?;
@@ -127,67 +134,63 @@ impl Run {
                 "{name} has no commands; write one a line, as after `tvchip`"
             )));
         }
-        let planned: Vec<Planned> = planned.into_iter().collect();
-        Work::judging(RecordedAs::None, move |session| {
-            recording(session, self.record, &planned, |session| {
-                run(session, &name, &text, self.keep_going)
-            })
-        })
+        Ok(planned.into_iter().collect())
     }
-}
 
-fn run(session: &mut Session, name: &str, text: &str, keep_going: bool) -> anyhow::Result<Done> {
-    let (console, options) = (session.console.clone(), session.options.clone());
-    let mut script = Script::to_run(options.clone());
-    let is_watched = console.is_terminal();
-    let (mut failures, mut first_error) = (0u64, None::<Kind>);
-    for (index, line) in text.lines().enumerate() {
-        let ended = run_line(session, line, &mut script);
-        session.set_options(options.clone());
-        match ended.with_context(|| format!("{name}:{}", index + 1)) {
-            Ok(Done::Passed) => {}
-            Ok(Done::Failed) => {
-                console.failure(&format!("{name}:{}: {}", index + 1, line.trim()));
-                failures += 1;
+    fn run(&self, session: &mut Session, keep_going: bool) -> anyhow::Result<Done> {
+        let (name, console, options) =
+            (&self.name, session.console.clone(), session.options.clone());
+        let mut script = Script::to_run(options.clone());
+        let is_watched = console.is_terminal();
+        let (mut failures, mut first_error) = (0, None);
+        for (index, line) in self.text.lines().enumerate() {
+            let ended = self.run_line(session, line, &mut script);
+            session.set_options(options.clone());
+            match ended.with_context(|| format!("{name}:{}", index + 1)) {
+                Ok(Done::Passed) => {}
+                Ok(Done::Failed) => {
+                    console.failure(&format!("{name}:{}: {}", index + 1, line.trim()));
+                    failures += 1;
+                }
+                Err(error) if !keep_going || matches!(kind_of(&error), Kind::Interrupted(_)) => {
+                    return Err(kind_of(&error)
+                        .error(format!("{error:#}"))
+                        .note("Any lines before this one have been carried out.")
+                        .into());
+                }
+                Err(error) => {
+                    let kind = console.report(&error);
+                    first_error.get_or_insert(kind);
+                    failures += 1;
+                }
             }
-
-            Err(error) if !keep_going || matches!(kind_of(&error), Kind::Interrupted(_)) => {
-                return Err(kind_of(&error)
-                    .error(format!("{error:#}"))
-                    .note("Any lines before this one have been carried out.")
-                    .into());
+            if failures > 0 && !keep_going {
+                break;
             }
-            Err(error) => {
-                report(&console, &error);
-                (failures, first_error) = (failures + 1, first_error.or(Some(kind_of(&error))));
+            if is_watched {
+                console.flush();
             }
         }
-        if failures > 0 && !keep_going {
-            break;
-        }
-        if is_watched {
-            console.flush();
-        }
-    }
-    // A fault of the bench outranks a failed measurement, which it may have caused.
-    first_error.map_or(Ok(Done::of(failures == 0)), |kind| {
+        // A fault of the bench outranks a failed measurement, which it may have caused.
+        let Some(kind) = first_error else {
+            return Ok(Done::of(failures == 0));
+        };
+        let lines = counted(failures, "line");
         Err(kind
-            .error(format!(
-                "{} of {name} did not succeed",
-                counted(failures, "line")
-            ))
+            .error(format!("{lines} of {name} did not succeed"))
             .into())
-    })
-}
+    }
 
-/// A line that ends in an error always leaves an abort in the records, or the board could count as passed.
-fn run_line(session: &mut Session, line: &str, script: &mut Script) -> anyhow::Result<Done> {
-    session
-        .recordings
-        .iter_mut()
-        .for_each(|recording| recording.has_filed_abort = false);
-    let (recorded_as, chip_spec, ended) =
-        match interrupt::check().and_then(|()| job(session, line, script)) {
+    /// A line that ends in an error always leaves an abort in the records, or the board could count as passed.
+    fn run_line(
+        &self,
+        session: &mut Session,
+        line: &str,
+        script: &mut Script,
+    ) -> anyhow::Result<Done> {
+        session.recorder.has_filed_abort = false;
+        let prepared = interrupt::check().and_then(|()| job(self.grammar, session, line, script));
+        let (recorded_as, chip_spec, ended) = match prepared {
             Ok(None) => return Ok(Done::Passed),
             Ok(Some(job)) => (
                 job.work.recorded_as.clone(),
@@ -196,34 +199,25 @@ fn run_line(session: &mut Session, line: &str, script: &mut Script) -> anyhow::R
             ),
             Err(error) => (RecordedAs::None, None, Err(error.into())),
         };
-    let (kind, name) = match &recorded_as {
-        RecordedAs::Judged(kind, name) => (*kind, name.as_str()),
-        _ => ("command", line.trim()),
-    };
-    let (verdict, message) = match &ended {
-        _ if session.options.dry_run
-            || session
-                .recordings
-                .iter()
-                .any(|recording| recording.has_filed_abort) =>
-        {
+        if session.options.dry_run || session.recorder.has_filed_abort {
             return ended;
         }
-        Ok(done) if matches!(recorded_as, RecordedAs::Judged(..)) => {
-            (Verdict::of(*done == Done::Passed), None)
-        }
-        Ok(_) => return ended,
-        Err(error) => (Verdict::Aborted, Some(format!("{error:#}"))),
-    };
-    let subject = recording::subject(
-        chip_spec
-            .as_ref()
-            .map_or_else(|| session.bus_place(), |chip_spec| session.place(chip_spec)),
-    );
-    let filed = recording::file(
-        &mut session.recordings,
-        &subject,
-        &Outcome::new(kind, name).ended(verdict, message),
-    );
-    ended.and_then(|done| Ok(filed.map(|()| done)?))
+        let test = match &recorded_as {
+            RecordedAs::Judged(kind, name) => Outcome::new(kind, name),
+            _ if ended.is_ok() => return ended,
+            _ => Outcome::new("command", line.trim()),
+        };
+        let outcome = match &ended {
+            Ok(done) => test.ended(Verdict::of(*done == Done::Passed), None),
+            Err(error) => test.ended(Verdict::Aborted, format!("{error:#}")),
+        };
+        let subject = subject(match &chip_spec {
+            Some(chip_spec) => session.place(chip_spec),
+            None => session.bus_place(),
+        });
+        let filed = session.recorder.file(&subject, &outcome);
+        let done = ended?;
+        filed?;
+        Ok(done)
+    }
 }

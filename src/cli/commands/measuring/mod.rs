@@ -5,3 +5,43 @@ pub mod check;
 mod first_writes;
 mod results;
 pub mod sweep;
+
+use crate::cli::shared::command::{Group, Verb};
+
+pub fn commands() -> Group {
+    let verbs = vec![
+        Verb::new(
+            "align",
+            "Run alignments against a meter, or list them",
+            |args: align::Align, chip, context| args.prepare(chip, &context),
+        )
+        .examples(&[
+            "{chip} align",
+            "{chip} align {procedure} --init --meter manual",
+            "{chip} align {procedure} --meter scpi:/dev/ttyUSB0 --serial A0017 --record line.jsonl",
+        ]),
+        Verb::new(
+            "check",
+            "Run the datasheet's own tests against its limits, or list them",
+            |args: check::Check, chip, context| args.prepare(chip, &context),
+        )
+        .examples(&[
+            "{chip} check",
+            "{chip} check {group} --meter scpi:/dev/ttyUSB0 --junit results.xml",
+        ]),
+        Verb::new(
+            "sweep",
+            "Read a meter at each code of a field",
+            |args: sweep::Sweep, chip, context| args.prepare(chip, &context),
+        )
+        .examples(&[
+            "{chip} sweep {knob} --step 4",
+            "{chip} sweep {knob} --csv curve.csv --svg curve.svg",
+        ])
+        .completions(&["@fields"]),
+    ];
+    Group {
+        verbs,
+        tools: Vec::new(),
+    }
+}

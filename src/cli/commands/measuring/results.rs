@@ -4,7 +4,7 @@ use crate::chip::ChipSpec;
 use crate::cli::output::console::{Colour, Console};
 use crate::cli::output::view::{Place, counted};
 use crate::cli::shared::job::Done;
-use crate::cli::shared::recording::{Recording, file, serial_of, subject};
+use crate::cli::shared::recorder::{Recorder, subject};
 use crate::cli::shared::session::Session;
 use crate::error::{Kind, Result};
 use crate::procedure::{Measurement, MeteredChip, Outcome, Verdict};
@@ -14,7 +14,7 @@ use crate::text::figure;
 /// Takes each outcome of one command as it comes.
 pub struct Reporter<'a> {
     console: &'a Console,
-    recordings: Vec<Recording>,
+    recorder: Recorder,
     subject: Subject,
     planned: &'a [Planned],
     is_dry_run: bool,
@@ -27,7 +27,7 @@ impl Reporter<'_> {
         let filed = if self.is_dry_run {
             Ok(())
         } else {
-            file(&mut self.recordings, &self.subject, &outcome)
+            self.recorder.file(&self.subject, &outcome)
         };
         // An aborted one is told by its error.
         if outcome.verdict != Verdict::Aborted {
@@ -61,7 +61,7 @@ impl Reporter<'_> {
             }
         } else if self.console.is_json() {
             let mut json = place.json(outcome.json());
-            json["serial"] = serial_of(&self.recordings).into();
+            json["serial"] = self.recorder.serial().into();
             self.console.json(&json);
         } else {
             let colour = match outcome.verdict {
@@ -150,10 +150,10 @@ pub fn measuring(
 ) -> Result<Done> {
     let console = session.console.clone();
     let connected = session.connection().map(drop);
-    let recordings = std::mem::take(&mut session.recordings);
+    let recorder = std::mem::take(&mut session.recorder);
     let mut reporter = Reporter {
         console: &console,
-        recordings,
+        recorder,
         subject: subject(session.place(chip_spec)),
         planned,
         is_dry_run: session.options.dry_run,
@@ -171,7 +171,7 @@ pub fn measuring(
             Outcome::new(kind, &next.procedure).ended(Verdict::Aborted, error.message.clone()),
         );
     }
-    session.recordings = reporter.recordings;
+    session.recorder = reporter.recorder;
     worked?;
     if session.options.dry_run {
         Ok(Done::Passed)

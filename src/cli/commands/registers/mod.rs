@@ -8,3 +8,95 @@ pub mod sequence;
 pub mod set;
 pub mod shadow;
 pub mod status;
+
+use crate::cli::shared::command::{Group, NoArguments, Verb};
+
+pub fn commands() -> Group {
+    let verbs = vec![
+        Verb::new(
+            "fields",
+            "Show the register map, or one field in full",
+            |args: fields::Fields, chip, _| args.prepare(chip),
+        )
+        .examples(&["{chip} fields", "{chip} fields {knob}"])
+        .completions(&["@fields"]),
+        Verb::new("set", "Write fields by name", |args: set::Set, chip, _| {
+            args.prepare(chip)
+        })
+        .examples(&["{chip} set {knob} {code}", "{chip} set {knob}=50% {switch}"])
+        .completions(&["@fields"]),
+        Verb::new(
+            "step",
+            "Move a field up or down, stopping at its ends",
+            |args: set::Step, chip, _| args.prepare(chip),
+        )
+        .examples(&["{chip} step {knob} +1", "{chip} step {knob} -4"])
+        .completions(&["@fields"]),
+        Verb::new(
+            "get",
+            "Show fields from the shadow; one field gives the bare code",
+            |args: get::Get, chip, _| args.prepare(chip),
+        )
+        .examples(&["{chip} get {knob}", "{chip} get {knob} --json"])
+        .completions(&["@fields"]),
+        Verb::new(
+            "dump",
+            "Show every field from the shadow, with its source",
+            |_: NoArguments, chip, _| get::dump(chip),
+        )
+        .examples(&["{chip} dump", "{chip} dump --json"]),
+        Verb::new(
+            "status",
+            "Read the status and say what it means",
+            |args: status::Status, chip, context| args.prepare(chip, &context),
+        )
+        .examples(&[
+            "{chip} status",
+            "{chip} status --watch",
+            "{chip} status --expect {flag}=true --wait 2s",
+        ]),
+        Verb::new(
+            "write",
+            "Write raw bytes, through the same shadow and guards",
+            |args: raw::Write, chip, _| args.prepare(chip),
+        )
+        .examples(&["{chip} write {register} {byte}"]),
+        Verb::new(
+            "read",
+            "Read the raw status bytes",
+            |_: NoArguments, chip, _| raw::read(chip),
+        ),
+        Verb::new(
+            "decode",
+            "Explain register or status bytes from anywhere",
+            |args: decode::Decode, chip, _| args.prepare(chip),
+        )
+        .examples(&[
+            "{chip} decode {register} {byte}",
+            "{chip} decode status {status}",
+        ])
+        .completions(&["status"]),
+        Verb::new(
+            "init",
+            "Write the datasheet's standard conditions",
+            |_: NoArguments, chip, _| shadow::init(chip),
+        ),
+        Verb::new(
+            "restore",
+            "Write the shadow again, and put back what a killed procedure left set",
+            |_: NoArguments, chip, _| shadow::restore(chip),
+        ),
+        Verb::new("forget", "Drop the shadow", |_: NoArguments, chip, _| {
+            shadow::forget(chip)
+        }),
+        Verb::new(
+            "undo",
+            "Take back the last change",
+            |_: NoArguments, chip, _| shadow::undo(chip),
+        ),
+    ];
+    Group {
+        verbs,
+        tools: Vec::new(),
+    }
+}

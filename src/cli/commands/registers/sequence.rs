@@ -4,7 +4,7 @@ use clap::Args;
 
 use crate::chip::{Basis, ChipSpec};
 use crate::cli::commands::registers::set;
-use crate::cli::output::view;
+use crate::cli::shared::confirm::confirm;
 use crate::cli::shared::job::Work;
 use crate::error::Result;
 use crate::profile::Sequence;
@@ -27,7 +27,7 @@ impl Overrides {
             if !chip.is_dry_run() {
                 interrupt::sleep(sequence.wait)?;
             }
-            view::confirm(session, &chip_spec, &patch)
+            confirm(session, &chip_spec, &patch)
         })
     }
 }

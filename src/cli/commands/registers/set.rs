@@ -5,7 +5,7 @@ use std::ffi::{OsStr, OsString};
 use clap::Args;
 
 use crate::chip::{Basis, ChipSpec};
-use crate::cli::output::view;
+use crate::cli::shared::confirm::confirm;
 use crate::cli::shared::job::Work;
 use crate::error::{Kind, Result, gathered, usage};
 use crate::profile::{Patch, Profile, number};
@@ -60,7 +60,7 @@ pub fn settings(profile: &Profile, words: &[String]) -> Result<Patch> {
 pub fn write(chip_spec: ChipSpec, patch: Patch) -> Result<Work> {
     Work::plain(move |session| {
         session.chip(&chip_spec)?.change(&patch, Basis::Stated)?;
-        view::confirm(session, &chip_spec, &patch)
+        confirm(session, &chip_spec, &patch)
     })
 }
 
@@ -122,7 +122,7 @@ impl Step {
                     field.name
                 ));
             }
-            view::confirm(session, &chip_spec, &patch)
+            confirm(session, &chip_spec, &patch)
         })
     }
 }

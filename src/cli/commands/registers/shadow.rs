@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use crate::chip::ChipSpec;
-use crate::cli::output::view;
+use crate::cli::shared::confirm::confirm;
 use crate::cli::shared::job::Work;
 use crate::error::Result;
 use crate::profile::Patch;
@@ -11,7 +11,7 @@ use crate::profile::Patch;
 pub fn init(chip_spec: ChipSpec) -> Result<Work> {
     Work::plain(move |session| {
         session.chip(&chip_spec)?.init()?;
-        view::confirm(session, &chip_spec, &chip_spec.profile.initial())
+        confirm(session, &chip_spec, &chip_spec.profile.initial())
     })
 }
 
@@ -25,7 +25,7 @@ pub fn restore(chip_spec: ChipSpec) -> Result<Work> {
             ));
             return Ok(());
         }
-        view::confirm(
+        confirm(
             session,
             &chip_spec,
             &Patch::of_bytes(registers.into_iter().map(|register| (register, 0))),
@@ -36,7 +36,7 @@ pub fn restore(chip_spec: ChipSpec) -> Result<Work> {
 pub fn undo(chip_spec: ChipSpec) -> Result<Work> {
     Work::plain(move |session| {
         let patch = session.chip(&chip_spec)?.undo()?;
-        view::confirm(session, &chip_spec, &patch)
+        confirm(session, &chip_spec, &patch)
     })
 }
 

@@ -122,7 +122,7 @@ impl Status {
             .unwrap_or(Duration::MAX)
             .min(started.elapsed() + self.interval);
         loop {
-            if session.recordings.is_empty() {
+            if !session.recorder.is_recording() {
                 session.connection_for(chip_spec)?.give_way()?;
             }
             interrupt::sleep(until.saturating_sub(started.elapsed()).min(interrupt::TICK))?;

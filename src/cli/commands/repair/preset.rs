@@ -8,6 +8,7 @@ use serde_json::json;
 use crate::chip::{Basis, ChipSpec, Listener, Shadow, Source};
 use crate::cli::output::output_file::write_file;
 use crate::cli::output::view::{self, counted};
+use crate::cli::shared::confirm::confirm;
 use crate::cli::shared::job::{Context, Work};
 use crate::cli::shared::session::Session;
 use crate::error::{Kind, Result};
@@ -152,7 +153,7 @@ impl Load {
                 return Ok(());
             }
             session.chip(&chip_spec)?.change(&patch, Basis::Stated)?;
-            view::confirm(session, &chip_spec, &patch)
+            confirm(session, &chip_spec, &patch)
         })
     }
 }

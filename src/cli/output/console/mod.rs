@@ -11,8 +11,7 @@ use serde_json::{Value, json};
 
 use crate::bus::Transfer;
 use crate::chip::Listener;
-use crate::cli::shared::options::Options;
-use crate::error::{Kind, Result};
+use crate::error::{Error, Kind, Result};
 use crate::system::interrupt::Outlet;
 use crate::text::printable;
 
@@ -23,12 +22,13 @@ pub enum Colour {
     Yellow = 33,
 }
 
+/// The options that decide what is printed.
 #[derive(Clone, Copy, Default)]
-struct Mode {
-    json: bool,
-    quiet: bool,
-    trace: bool,
-    dry_run: bool,
+pub struct Mode {
+    pub json: bool,
+    pub quiet: bool,
+    pub trace: bool,
+    pub dry_run: bool,
 }
 
 pub struct Console {
@@ -40,6 +40,13 @@ pub struct Console {
     live: RefCell<String>,
     /// While a full screen is up, what would go to standard error is kept here.
     diverted: RefCell<Option<Vec<String>>>,
+}
+
+pub fn kind_of(error: &anyhow::Error) -> Kind {
+    match error.downcast_ref::<Error>() {
+        Some(error) => error.kind,
+        None => Kind::Usage,
+    }
 }
 
 fn wants_colour(stream: &impl IsTerminal) -> bool {
@@ -80,13 +87,8 @@ impl Console {
         });
     }
 
-    pub fn set_options(&self, options: &Options) {
-        self.mode.set(Mode {
-            json: options.json,
-            quiet: options.quiet,
-            trace: options.trace,
-            dry_run: options.dry_run,
-        });
+    pub fn set_mode(&self, mode: Mode) {
+        self.mode.set(mode);
     }
 
     pub fn is_json(&self) -> bool {
@@ -173,9 +175,9 @@ impl Console {
             table.set_header(header.map(str::to_uppercase));
         }
         table.add_rows(rows.into_iter().map(|row| row.map(|cell| harmless(&cell))));
-        table
-            .column_iter_mut()
-            .for_each(|column| _ = column.set_padding((0, 2)));
+        for column in table.column_iter_mut() {
+            column.set_padding((0, 2));
+        }
         self.raw(&(table.trim_fmt() + "\n"));
     }
 
@@ -206,10 +208,10 @@ impl Console {
             return kept.push(format!("{label}{message}"));
         }
         self.end_live_line();
-        let label = colour.map_or_else(
-            || label.to_owned(),
-            |colour| painted(label, colour, &io::stderr()),
-        );
+        let label = match colour {
+            Some(colour) => painted(label, colour, &io::stderr()),
+            None => label.to_owned(),
+        };
         self.to_stderr(&format!("{label}{}\n", harmless(message)));
     }
 
@@ -242,11 +244,14 @@ impl Console {
         self.remark("failed: ", Some(Colour::Red), message);
     }
 
-    pub fn error(&self, kind: Kind, message: &str) {
+    /// Prints an error, and returns its kind.
+    pub fn report(&self, error: &anyhow::Error) -> Kind {
+        let (kind, message) = (kind_of(error), format!("{error:#}"));
         if self.is_json() {
             self.json(&json!({ "error": { "kind": kind.name(), "message": message } }));
         }
-        self.remark("error: ", Some(Colour::Red), message);
+        self.remark("error: ", Some(Colour::Red), &message);
+        kind
     }
 
     /// Prints one thing as JSON, or else as the text that `for_people` prints.

@@ -2,16 +2,17 @@
 //!
 //! A row is a key, a tab and words. The key is the words typed so far (`CHIP set`), with `=` and a name for that
 //! name's values (`CHIP=FIELD`, `=--bus`), or with ` -` for options. The scripts also ask for the rows of the
-//! user's own chips as they run, so a new profile is completed at once.
+//! user's own chips as they run, so a new profile is completed at once. The rows of a command whose name a user's
+//! chip could take come that way too, since only then is it known whose the name is.
 
 use std::rc::Rc;
 
 use clap::{Args, Command, ValueEnum};
 
-use crate::cli::parsing::grammar;
-use crate::cli::shared::job::Work;
+use crate::cli::shared::job::{Context, Grammar, Work};
+use crate::cli::shared::reserved;
 use crate::error::Result;
-use crate::profile::Profile;
+use crate::profile::{Catalog, Profile};
 use crate::text::figure::Quantity;
 use crate::{bus, meter};
 
@@ -32,26 +33,36 @@ pub struct Completions {
 }
 
 impl Completions {
-    pub fn prepare(self) -> Result<Work> {
+    pub fn prepare(self, context: &Context) -> Result<Work> {
+        let grammar = context.grammar;
         Work::plain(move |session| {
             session.console.raw(&match self.shell {
-                Some(shell) => script(shell, &session.catalog.usable()),
-                None => {
-                    let own = session
-                        .catalog
-                        .list()
-                        .into_iter()
-                        .filter(|listed| listed.path.is_some());
-                    text(
-                        own.filter_map(|listed| listed.profile.ok())
-                            .flat_map(|chip| chip_rows(&chip))
-                            .collect(),
-                    )
-                }
+                Some(shell) => script(shell, grammar, &session.catalog.usable()),
+                None => own_rows(grammar, &session.catalog),
             });
             Ok(())
         })
     }
+}
+
+/// The rows that depend on the user's profiles.
+pub fn own_rows(grammar: &dyn Grammar, catalog: &Catalog) -> String {
+    let mut chips = Vec::new();
+    for listed in catalog.list() {
+        if listed.path.is_some() {
+            chips.extend(listed.profile);
+        }
+    }
+    let mut rows = Vec::new();
+    for tool in grammar.tools(&chips) {
+        if !reserved::is_tool(tool.get_name()) {
+            rows.extend(tool_rows(&tool));
+        }
+    }
+    for chip in &chips {
+        rows.extend(chip_rows(grammar, chip));
+    }
+    text(rows)
 }
 
 type Row = (String, Vec<String>);
@@ -68,10 +79,13 @@ fn row<S: AsRef<str>>(key: impl Into<String>, words: impl IntoIterator<Item = S>
 
 /// Profiles are checked to have no name with a quote, a backslash or a space, so the words need no escaping.
 fn text(rows: Vec<Row>) -> String {
-    rows.iter()
-        .filter(|(_, words)| !words.is_empty())
-        .map(|(key, words)| format!("{key}\t{}\n", words.join(" ")))
-        .collect()
+    let mut text = String::new();
+    for (key, words) in rows.into_iter().collect::<indexmap::IndexSet<Row>>() {
+        if !words.is_empty() {
+            text += &format!("{key}\t{}\n", words.join(" "));
+        }
+    }
+    text
 }
 
 /// The options of a command under `key`, and for each that takes a value a row that says so.
@@ -113,42 +127,46 @@ fn option_rows(key: &str, command: &Command) -> Vec<Row> {
         .collect()
 }
 
-/// What follows a command that is not a chip's.
-fn tool_rows(key: &str, command: &Command) -> Vec<Row> {
-    let mut built = command.clone().disable_help_subcommand(true);
-    built.build();
-    let choices =
-        built
-            .get_positionals()
-            .flat_map(|argument| match argument.get_possible_values() {
-                none if none.is_empty() => vec!["@files".to_owned()],
-                some => some
-                    .iter()
-                    .map(|value| value.get_name().to_owned())
-                    .collect(),
-            });
-    let own = row(
-        key,
-        built
-            .get_subcommands()
-            .map(|inner| inner.get_name().to_owned())
-            .chain(choices),
-    );
-    [own]
-        .into_iter()
-        .chain(
-            built
-                .get_subcommands()
-                .flat_map(|inner| tool_rows(&format!("{key} {}", inner.get_name()), inner)),
-        )
-        .collect()
+fn tool_rows(tool: &Command) -> Vec<Row> {
+    let name = tool.get_name();
+    let mut rows = vec![row("tvchip", [name])];
+    rows.extend(argument_rows(name, tool));
+    rows.extend(option_rows(name, tool));
+    rows
 }
 
-fn chip_rows(chip: &Profile) -> Vec<Row> {
+/// What follows a command that is not a chip's.
+fn argument_rows(key: &str, command: &Command) -> Vec<Row> {
+    let mut command = command.clone().disable_help_subcommand(true);
+    command.build();
+    let (mut words, mut rows) = (Vec::new(), Vec::new());
+    for inner in command.get_subcommands() {
+        words.push(inner.get_name().to_owned());
+        rows.extend(argument_rows(&format!("{key} {}", inner.get_name()), inner));
+    }
+    for argument in command.get_positionals() {
+        let values = argument.get_possible_values();
+        if values.is_empty() {
+            words.push("@files".to_owned());
+        }
+        words.extend(values.iter().map(|value| value.get_name().to_owned()));
+    }
+    rows.insert(0, row(key, words));
+    rows
+}
+
+fn chip_rows(grammar: &dyn Grammar, chip: &Profile) -> Vec<Row> {
     let name = &chip.name;
+    let mut verbs = Vec::new();
+    for verb in grammar.verbs() {
+        if chip.sequence(verb.command.get_name()).is_err() {
+            verbs.push(verb.command.get_name().to_owned());
+        }
+    }
+    verbs.extend(chip.sequences.iter().map(|sequence| sequence.name.clone()));
     let mut rows = vec![
         row("tvchip", [name]),
-        row(name, grammar::verbs(chip).iter().map(Command::get_name)),
+        row(name, verbs),
         row(
             format!("{name} @fields"),
             chip.fields.iter().map(|field| &field.name),
@@ -158,84 +176,58 @@ fn chip_rows(chip: &Profile) -> Vec<Row> {
             chip.status.iter().map(|item| &item.name),
         ),
     ];
+    // These are looked for before the rows of a verb that has the same name.
+    for sequence in &chip.sequences {
+        rows.push(row(format!("{name} {}", sequence.name), ["@fields"]));
+        rows.push(row(format!("{name} {} -", sequence.name), ["--help"]));
+    }
     if let Ok(test_plan) = chip.test_plan() {
+        let procedures = test_plan.procedures.iter().map(|procedure| &procedure.name);
+        rows.push(row(format!("{name} align"), procedures));
+        if !test_plan.checks.is_empty() {
+            let mut checks = vec!["all"];
+            checks.extend(test_plan.check_groups());
+            checks.extend(test_plan.checks.iter().map(|check| check.name.as_str()));
+            rows.push(row(format!("{name} check"), checks));
+        }
+    }
+    for alias in &chip.aliases {
+        rows.push(row(format!("{alias} @alias"), [name]));
+    }
+    for field in &chip.fields {
+        let values = field.values.iter().map(|(_, value)| value);
+        rows.push(row(format!("{name}={}", field.name), values));
+    }
+    for item in &chip.status {
         rows.push(row(
-            format!("{name} align"),
-            test_plan.procedures.iter().map(|procedure| &procedure.name),
-        ));
-        let checks = test_plan.checks.iter().map(|check| check.name.as_str());
-        rows.push(row(
-            format!("{name} check"),
-            test_plan
-                .checks
-                .first()
-                .map(|_| "all")
-                .into_iter()
-                .chain(test_plan.check_groups())
-                .chain(checks),
+            format!("{name} --expect={}", item.name),
+            item.choices(),
         ));
     }
-    rows.extend(
-        chip.aliases
-            .iter()
-            .map(|alias| row(format!("{alias} @alias"), [name])),
-    );
-    rows.extend(chip.fields.iter().map(|field| {
-        row(
-            format!("{name}={}", field.name),
-            field.values.iter().map(|(_, value)| value),
-        )
-    }));
-    rows.extend(
-        chip.status
-            .iter()
-            .map(|item| row(format!("{name} --expect={}", item.name), item.choices())),
-    );
     rows
 }
 
-fn script(shell: Shell, chips: &[Rc<Profile>]) -> String {
-    let tools = grammar::tools();
-    let mut rows = vec![row("tvchip", tools.iter().map(Command::get_name))];
-    rows.extend(option_rows("tvchip", &grammar::root()));
-    rows.extend(
-        tools
-            .iter()
-            .flat_map(|tool| tool_rows(tool.get_name(), tool)),
-    );
-    rows.extend(
-        tools
-            .iter()
-            .chain(&grammar::common_verbs())
-            .flat_map(|command| option_rows(command.get_name(), command)),
-    );
-    rows.extend(
-        ["fields", "set", "step", "get", "sweep", "tune"]
-            .map(|verb| row(format!("@verb {verb}"), ["@fields"])),
-    );
-    rows.extend(["save", "load", "diff"].map(|verb| row(format!("@verb {verb}"), ["@files"])));
-    rows.push(row("@verb decode", ["status"]));
-    rows.extend(chips.iter().flat_map(|chip| chip_rows(chip)));
-    let rows: indexmap::IndexSet<Row> = rows
-        .into_iter()
-        .filter(|(key, words)| !key.ends_with(" -") || words != &["--help"])
-        .collect();
+pub fn script(shell: Shell, grammar: &dyn Grammar, chips: &[Rc<Profile>]) -> String {
+    let mut rows = option_rows("tvchip", &grammar.root());
+    for tool in grammar.tools(chips) {
+        if reserved::is_tool(tool.get_name()) {
+            rows.extend(tool_rows(&tool));
+        }
+    }
+    for verb in grammar.verbs() {
+        let key = format!("@verb {}", verb.command.get_name());
+        rows.extend(option_rows(&key, &verb.command));
+        rows.push(row(key, verb.completions));
+    }
+    // Every command has that one, from the root's row.
+    rows.retain(|(key, words)| !key.ends_with(" -") || words != &["--help"]);
+    for chip in chips {
+        rows.extend(chip_rows(grammar, chip));
+    }
     let template = match shell {
         Shell::Bash => include_str!("template.bash"),
         Shell::Zsh => include_str!("template.zsh"),
         Shell::Fish => include_str!("template.fish"),
     };
-    template.replace("@TABLE@", &text(rows.into_iter().collect()))
-}
-
-#[test]
-fn the_scripts_in_the_repository_are_current() {
-    let chips = crate::profile::Catalog::builtin().usable();
-    for (shell, file) in [
-        (Shell::Bash, "tvchip.bash"),
-        (Shell::Zsh, "_tvchip"),
-        (Shell::Fish, "tvchip.fish"),
-    ] {
-        crate::testing::assert_current(&format!("completions/{file}"), &script(shell, &chips));
-    }
+    template.replace("@TABLE@", &text(rows))
 }

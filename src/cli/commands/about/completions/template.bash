@@ -43,7 +43,7 @@ _tvchip() {
     if [[ $prefix == -* ]]; then
         _tvchip_find "=$name"
     elif [[ -z $prefix && $current == -* ]]; then
-        _tvchip_find "$verb -" || _tvchip_find "$first -"
+        _tvchip_find "$first $verb -" || _tvchip_find "@verb $verb -" || _tvchip_find "$first -"
         local own=("${found[@]}")
         _tvchip_find "tvchip -"
         found+=("${own[@]}")

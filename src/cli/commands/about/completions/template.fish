@@ -34,7 +34,7 @@ function __tvchip_complete
     if string match -q -- '-*' "$prefix"
         set found (__tvchip_find "=$name")
     else if string match -q -- '-*' "$current"
-        set found (__tvchip_find "$verb -"; or __tvchip_find "$first -") (__tvchip_find "tvchip -")
+        set found (__tvchip_find "$first $verb -"; or __tvchip_find "@verb $verb -"; or __tvchip_find "$first -") (__tvchip_find "tvchip -")
     else if test "$option" = --expect
         set found (__tvchip_find (string join = -- "$first --expect" $name))
     else if test -n "$option"

@@ -35,7 +35,7 @@ _tvchip() {
     if [[ $name == -* ]]; then
         _tvchip_find "=$name"
     elif [[ -z $name && $PREFIX == -* ]]; then
-        _tvchip_find "$verb -" || _tvchip_find "$first -"
+        _tvchip_find "$first $verb -" || _tvchip_find "@verb $verb -" || _tvchip_find "$first -"
         own=($found)
         _tvchip_find "tvchip -"
         found+=($own)

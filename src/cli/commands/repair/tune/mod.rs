@@ -12,7 +12,7 @@ use crossterm::event::{self, Event, KeyEvent, KeyEventKind};
 use ratatui::DefaultTerminal;
 
 use crate::chip::{ChipSpec, Listener};
-use crate::cli::output::view;
+use crate::cli::shared::confirm::confirm;
 use crate::cli::shared::job::{Context, Work};
 use crate::cli::shared::session::Session;
 use crate::error::{Kind, Result, usage};
@@ -67,7 +67,7 @@ impl Tune {
             let confirmed = if changed.is_empty() {
                 Ok(())
             } else {
-                view::confirm(session, &chip_spec, &changed)
+                confirm(session, &chip_spec, &changed)
             };
             put_back.and(ended).and(confirmed)
         })

@@ -1,0 +1,333 @@
+//! From the words of a command line to a job.
+//!
+//! A line is tried against a grammar of just its own command, which is what keeps start-up quick, and that grammar
+//! is kept for a script's later lines. The whole grammar is built only to give help or to explain a mistake.
+
+use std::cell::RefCell;
+use std::collections::BTreeMap;
+use std::ffi::OsString;
+use std::rc::Rc;
+
+use clap::error::ErrorKind;
+use clap::{ArgMatches, Command};
+
+use crate::chip::ChipSpec;
+use crate::cli::commands::registers::sequence::Overrides;
+use crate::cli::commands::registers::set;
+use crate::cli::parsing::{examples, grammar, help};
+use crate::cli::shared::command::{Group, Tool, Verb, arguments, usage_error};
+use crate::cli::shared::job::{Context, Grammar, Job, Listing, Parsed, Script};
+use crate::cli::shared::options::Options;
+use crate::cli::shared::reserved;
+use crate::cli::shared::session::Session;
+use crate::error::{Kind, Result, usage};
+use crate::profile::{Profile, Sequence};
+use crate::text::names;
+
+pub struct Parser {
+    commands: Group,
+    /// By the chip's name, the command's, and whether the line has options.
+    built: RefCell<BTreeMap<(String, String, bool), Command>>,
+}
+
+/// What the first words of a line name.
+#[derive(Clone, Copy)]
+enum Named<'a> {
+    Tool(&'a Tool),
+    Verb(&'a Rc<Profile>, &'a Verb),
+    Sequence(&'a Rc<Profile>, &'a Sequence),
+}
+
+impl<'a> Named<'a> {
+    fn chip(self) -> Option<&'a Rc<Profile>> {
+        match self {
+            Self::Tool(_) => None,
+            Self::Verb(chip, _) | Self::Sequence(chip, _) => Some(chip),
+        }
+    }
+
+    fn name(self) -> &'a str {
+        match self {
+            Self::Tool(tool) => tool.name,
+            Self::Verb(_, verb) => verb.name,
+            Self::Sequence(_, sequence) => &sequence.name,
+        }
+    }
+
+    /// The common options are most of a grammar's cost, so the levels that hold them are built only if they are used.
+    fn grammar(self, has_options: bool) -> Command {
+        let own = match self {
+            Self::Tool(tool) => tool.grammar(),
+            Self::Verb(_, verb) => verb.grammar(),
+            Self::Sequence(_, sequence) => grammar::sequence(sequence),
+        };
+        match self.chip() {
+            _ if !has_options => own.no_binary_name(true),
+            Some(chip) => grammar::root().subcommand(grammar::chip(chip).subcommand(own)),
+            None => grammar::root().subcommand(own),
+        }
+    }
+
+    /// How many words its name takes.
+    fn depth(self) -> usize {
+        1 + usize::from(self.chip().is_some())
+    }
+}
+
+fn is_option(word: &OsString) -> bool {
+    // `-4` and `-.5dB` are values.
+    matches!(word.as_encoded_bytes(), [b'-', next, ..] if !next.is_ascii_digit() && *next != b'.')
+}
+
+/// The places of the words that are neither options nor their values, as far as the common options tell.
+fn positionals(words: &[OsString]) -> Vec<usize> {
+    let mut places = Vec::new();
+    let mut is_value = false;
+    for (place, word) in words.iter().enumerate() {
+        if !is_value && !is_option(word) {
+            places.push(place);
+        }
+        is_value = Options::WITH_VALUE.iter().any(|option| word == option);
+    }
+    places
+}
+
+impl Parser {
+    /// It lasts as long as the process, so that the work of a `run` can go on using it.
+    pub fn new(commands: Group) -> &'static Self {
+        Box::leak(Box::new(Self {
+            commands,
+            built: RefCell::default(),
+        }))
+    }
+
+    /// A profile comes before a tool of its name, and a sequence before a verb.
+    fn look_up<'a>(&'a self, chip: Option<&'a Rc<Profile>>, name: &str) -> Option<Named<'a>> {
+        let Some(chip) = chip else {
+            let tool = self.commands.tools.iter().find(|tool| tool.name == name)?;
+            return Some(Named::Tool(tool));
+        };
+        if let Some(sequence) = grammar::sequence_called(chip, name) {
+            return Some(Named::Sequence(chip, sequence));
+        }
+        let verb = self.commands.verbs.iter().find(|verb| verb.name == name)?;
+        Some(Named::Verb(chip, verb))
+    }
+
+    fn matches(&self, named: Named, words: &[OsString], has_options: bool) -> Option<ArgMatches> {
+        let chip_name = named.chip().map(|chip| chip.name.clone());
+        let key = (
+            chip_name.unwrap_or_default(),
+            named.name().to_owned(),
+            has_options,
+        );
+        let mut built = self.built.borrow_mut();
+        let command = built
+            .entry(key)
+            .or_insert_with(|| named.grammar(has_options));
+        let words = if has_options {
+            words
+        } else {
+            &words[named.depth()..]
+        };
+        command.try_get_matches_from_mut(words).ok()
+    }
+
+    fn job(
+        &'static self,
+        session: &Session,
+        named: Named,
+        mut matches: &ArgMatches,
+        has_options: bool,
+        script: Option<&mut Script>,
+    ) -> Result<Job> {
+        let mut options = script
+            .as_ref()
+            .map(|script| script.options.clone())
+            .unwrap_or_default();
+        let mut has_own_address = false;
+        if has_options {
+            let own: Options = arguments(matches)?;
+            has_own_address = own.addr.is_some();
+            options = Rc::new(own.over(&options));
+            for _ in 0..named.depth() {
+                matches = matches.subcommand().map_or(matches, |(_, inner)| inner);
+            }
+        }
+        let context = Context {
+            session,
+            options: &options,
+            script,
+            grammar: self,
+        };
+        let (work, chip) = match named {
+            Named::Tool(tool) if tool.is_for_scripts_only && context.script.is_none() => {
+                return Err(usage(format!(
+                    "{} is a line of a script; `tvchip run FILE` runs one",
+                    tool.name
+                )));
+            }
+            Named::Tool(tool) => ((tool.prepare)(matches, context)?, None),
+            Named::Verb(profile, verb) => {
+                let (spec, remark) = chip_spec(profile, &options)?;
+                (
+                    (verb.prepare)(matches, spec.clone(), context)?,
+                    Some((spec, remark)),
+                )
+            }
+            Named::Sequence(profile, sequence) => {
+                let (spec, remark) = chip_spec(profile, &options)?;
+                let overrides: Overrides = arguments(matches)?;
+                (
+                    overrides.prepare(sequence.clone(), spec.clone())?,
+                    Some((spec, remark)),
+                )
+            }
+        };
+        let (chip_spec, remark) = chip.unzip();
+        // An address that every line of a script inherits is remarked on by none.
+        let remark = remark.flatten().filter(|_| has_own_address);
+        Ok(Job {
+            options,
+            chip_spec,
+            remark,
+            work,
+        })
+    }
+
+    /// The help that was asked for, or what is wrong with the line.
+    fn explain(
+        &self,
+        chips: &[Rc<Profile>],
+        words: &[OsString],
+        unknown_name: Option<&str>,
+    ) -> Result<Parsed> {
+        let mut whole = help::whole_grammar(&self.commands, chips);
+        let Err(error) = whole.try_get_matches_from_mut(words) else {
+            return Err(Kind::Usage
+                .error("the options could not be told from the command; put them after it"));
+        };
+        let name = match (error.kind(), unknown_name) {
+            (ErrorKind::DisplayHelp | ErrorKind::DisplayVersion, _) => {
+                return Ok(Parsed::Help(error.render()));
+            }
+            (ErrorKind::InvalidSubcommand, Some(name)) => name,
+            _ => return Err(usage_error(&error)),
+        };
+        if self.commands.verbs.iter().any(|verb| verb.name == name) {
+            let chips = names::list(chips.iter().map(|chip| &chip.name), "or");
+            return Err(usage(format!(
+                "{name} needs a chip in front of it: tvchip CHIP {name} ..., where CHIP is {chips}"
+            )));
+        }
+        let known = whole
+            .get_subcommands()
+            .filter(|command| !command.is_hide_set());
+        let known = known.map(Command::get_name);
+        Err(usage(names::unknown(
+            "chip or command",
+            name,
+            known,
+            "tvchip --help",
+        )))
+    }
+}
+
+/// The chip as the options place it, and a remark on how its `--addr` was read.
+fn chip_spec(profile: &Rc<Profile>, options: &Options) -> Result<(ChipSpec, Option<String>)> {
+    let mut spec = ChipSpec::usual(profile.clone());
+    spec.bit_order = options.bit_order.unwrap_or(spec.bit_order);
+    let Some(text) = &options.addr else {
+        return Ok((spec, None));
+    };
+    let (address, remark) = profile
+        .address(text)
+        .map_err(|why| usage(why).at("--addr"))?;
+    spec.address = Some(address);
+    Ok((spec, Some(remark)))
+}
+
+impl Grammar for Parser {
+    fn parse(
+        &'static self,
+        session: &Session,
+        mut words: Vec<OsString>,
+        script: Option<&mut Script>,
+    ) -> Result<Parsed> {
+        let places = positionals(&words);
+        let Some(&first) = places.first() else {
+            return self.explain(&session.catalog.usable(), &words, None);
+        };
+        // Clap is given each name as the grammar spells it.
+        let mut name = names::canonical(&words[first].to_string_lossy());
+        let chip = if reserved::is_tool(&name) {
+            None
+        } else {
+            session.catalog.find(&name)?
+        };
+        let mut name_place = first;
+        if let Some(chip) = &chip {
+            words[first] = chip.name.as_str().into();
+            let Some(&second) = places.get(1) else {
+                return self.explain(std::slice::from_ref(chip), &words, None);
+            };
+            name = names::canonical(&words[second].to_string_lossy());
+            name_place = second;
+            if name == "set" {
+                for &place in &places[2..] {
+                    words[place] = set::shield_minus(&words[place]);
+                }
+            }
+        }
+        let named = self.look_up(chip.as_ref(), &name);
+        words[name_place] = named.map_or(name.as_str(), Named::name).into();
+
+        let has_options = places.len() < words.len();
+        if let Some(named) = named
+            && let Some(matches) = self.matches(named, &words, has_options)
+        {
+            let job = self.job(session, named, &matches, has_options, script)?;
+            return Ok(Parsed::Job(job));
+        }
+        if let Some(chip) = &chip {
+            return self.explain(std::slice::from_ref(chip), &words, None);
+        }
+        let is_unknown = named.is_none() && name != "help";
+        self.explain(
+            &session.catalog.usable(),
+            &words,
+            is_unknown.then_some(&name),
+        )
+    }
+
+    fn root(&self) -> Command {
+        grammar::root()
+    }
+
+    fn examples(&self, chips: &[Rc<Profile>]) -> Vec<String> {
+        match examples::showcase(chips) {
+            Some(chip) => examples::filled(examples::OF_THE_PROGRAM, chip),
+            None => Vec::new(),
+        }
+    }
+
+    fn tools(&self, chips: &[Rc<Profile>]) -> Vec<Command> {
+        let tools = grammar::tools_beside(&self.commands, chips).into_iter();
+        tools
+            .filter(|tool| !tool.is_for_scripts_only)
+            .map(Tool::grammar)
+            .collect()
+    }
+
+    fn verbs(&self) -> Vec<Listing> {
+        let listing = |verb: &Verb| Listing {
+            command: verb.grammar(),
+            completions: verb.completions,
+        };
+        self.commands.verbs.iter().map(listing).collect()
+    }
+
+    fn sequences(&self, chip: &Profile) -> Vec<Command> {
+        chip.sequences.iter().map(grammar::sequence).collect()
+    }
+}

@@ -1,0 +1,113 @@
+//! Hands each result to the record files and JUnit files that are open.
+
+use std::path::Path;
+
+use indexmap::IndexSet;
+
+use crate::cli::output::view::Place;
+use crate::error::Result;
+use crate::procedure::{Outcome, Verdict};
+use crate::record::{Journal, Planned, Subject};
+
+/// Where results go while one command, or one script, runs.
+struct Recording {
+    serial: Option<String>,
+    journal: Option<Journal>,
+    /// Kept only for a JUnit file.
+    results: Option<Vec<(Subject, Outcome)>>,
+    /// The tests that no record has listed yet.
+    unannounced: Vec<Planned>,
+}
+
+#[derive(Default)]
+pub struct Recorder {
+    /// The innermost is last: a script's own, then its line's.
+    open: Vec<Recording>,
+    /// The last thing filed was an abort.
+    pub has_filed_abort: bool,
+}
+
+impl Recorder {
+    pub fn is_recording(&self) -> bool {
+        !self.open.is_empty()
+    }
+
+    pub fn serial(&self) -> Option<String> {
+        self.open
+            .iter()
+            .rev()
+            .find_map(|recording| recording.serial.clone())
+    }
+
+    /// Starts to file the results of the `planned` tests. With `keep`, [`Self::end`] returns them.
+    pub fn begin(
+        &mut self,
+        serial: Option<String>,
+        record: Option<&Path>,
+        keep: bool,
+        planned: &[Planned],
+    ) -> Result<()> {
+        let mut journals = self.open.iter().flat_map(|outer| &outer.journal);
+        let journal = match record {
+            Some(path) if !journals.any(|open| open.path == path) => Some(Journal::open(path)?),
+            _ => None,
+        };
+        // A script's own plan takes in those of its lines.
+        let has_own_plan = self.open.is_empty() || serial.is_some() || journal.is_some();
+        self.open.push(Recording {
+            serial,
+            journal,
+            results: keep.then(Vec::new),
+            unannounced: if has_own_plan {
+                planned.to_vec()
+            } else {
+                Vec::new()
+            },
+        });
+        Ok(())
+    }
+
+    pub fn end(&mut self) -> Vec<(Subject, Outcome)> {
+        let recording = self.open.pop();
+        recording
+            .and_then(|recording| recording.results)
+            .unwrap_or_default()
+    }
+
+    pub fn file(&mut self, subject: &Subject, outcome: &Outcome) -> Result<()> {
+        let subject = Subject {
+            serial: self.serial(),
+            ..subject.clone()
+        };
+        // The plans outside the recording that names the board are about another board.
+        let names_board = self.open.iter().rposition(|open| open.serial.is_some());
+        let mut planned = IndexSet::new();
+        for recording in &mut self.open[names_board.unwrap_or(0)..] {
+            planned.extend(recording.unannounced.drain(..));
+        }
+        planned.retain(|test| !test.is(&subject, outcome));
+        let planned: Vec<Planned> = planned.into_iter().collect();
+
+        self.has_filed_abort = outcome.verdict == Verdict::Aborted;
+        for recording in &mut self.open {
+            if let Some(results) = &mut recording.results {
+                results.push((subject.clone(), outcome.clone()));
+            }
+            if let Some(journal) = &mut recording.journal {
+                journal.append(&subject, outcome, &planned)?;
+            }
+        }
+        Ok(())
+    }
+}
+
+pub fn subject(place: Place) -> Subject {
+    Subject {
+        serial: None,
+        chip: place.chip.to_owned(),
+        address: place.address,
+        bus: place.bus.map(str::to_owned),
+        adapter: place.adapter.map(str::to_owned),
+        is_simulated: place.is_simulated,
+    }
+}
