@@ -53,9 +53,10 @@ pub struct Config {
 
 /// `bus = 1` means what `bus = "1"` does.
 fn text(value: &Value) -> String {
-    value
-        .as_str()
-        .map_or_else(|| value.to_string(), str::to_owned)
+    match value {
+        Value::String(text) => text.clone(),
+        other => other.to_string(),
+    }
 }
 
 /// The tool's own keys may be written in any case, and with `_`. Names that the user chose are left alone.

@@ -1,18 +1,17 @@
 //! Readings that a shell command prints.
 
-use std::io::Read;
+use std::io::{Cursor, Read};
 use std::os::unix::process::CommandExt;
 use std::process::{Child, Command, ExitStatus, Stdio};
 use std::time::{Duration, Instant};
 
 use rustix::process::{Pid, Signal, kill_process_group};
 
-use super::reading::{self, NoReading};
-use super::{Meter, Probe};
+use super::{Meter, Probe, reading};
 use crate::error::{Error, Kind, Result};
 use crate::system::interrupt;
 use crate::text;
-use crate::text::figure::{self, Quantity};
+use crate::text::figure;
 
 const MOST_OUTPUT: usize = 64 << 10;
 
@@ -61,11 +60,23 @@ impl Exec {
             if started.elapsed() > self.patience {
                 let patience = figure::show(self.patience.as_secs_f64(), "s");
                 return Err(self.failed(format_args!(
-                    "did not end within {patience}; check the instrument, or raise `meter-timeout` in the config file"
+                    "did not end within {patience}; check the instrument, \
+                     or raise `meter-timeout` in the config file"
                 )));
             }
         }
     }
+}
+
+/// A command may pass on a file that Windows wrote in UTF-16.
+fn decoded(output: Vec<u8>) -> Result<String> {
+    let mut lines = text::Input::new("the meter's output", Cursor::new(output))?.lines();
+    let mut printed = String::new();
+    while let Some((_, line)) = lines.next_line()? {
+        printed.push_str(&line);
+        printed.push('\n');
+    }
+    Ok(printed)
 }
 
 impl Meter for Exec {
@@ -92,60 +103,12 @@ impl Meter for Exec {
         if !status.success() {
             return Err(self.failed(format_args!("failed ({status}); run it by hand to see why")));
         }
-        only_reading(&text::decode(&output), probe.point.quantity)
-            .map_err(|why| self.failed(format_args!("gave no reading: {why}")))
-    }
-}
-
-/// A banner, or a channel in another unit, is passed over. Two candidates are never chosen between.
-fn only_reading(output: &str, quantity: Quantity) -> Result<f64, String> {
-    let lines: Vec<_> = output
-        .lines()
-        .filter(|line| !line.trim().is_empty())
-        .map(|line| (line, reading::parse(line, quantity)))
-        .collect();
-    let candidates: Vec<_> = lines
-        .iter()
-        .filter(|(_, parsed)| matches!(parsed, Ok(_) | Err(NoReading::Overload)))
-        .collect();
-    let (line, parsed) = match candidates[..] {
-        [] => lines.last().ok_or("it printed nothing")?,
-        [only] => only,
-        _ => {
-            return Err(format!(
-                "it printed {} of them; have it print one (sigrok-cli has --channels)",
-                candidates.len()
-            ));
+        let (printed, quantity) = (decoded(output)?, probe.point.quantity);
+        if printed.trim().is_empty() {
+            return Err(self.failed("gave no reading: it printed nothing"));
         }
-    };
-    parsed
-        .as_ref()
-        .copied()
-        .map_err(|why| why.explain(line, quantity))
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_one_line_in_the_right_unit_is_the_reading() {
-        assert_eq!(
-            only_reading(
-                "Meter tool 2.1\nP2: 50.0 Hz\nP1: 2.46 V DC\n",
-                Quantity::DcVolts
-            ),
-            Ok(2.46)
-        );
-        assert!(
-            only_reading("A0: 1 V\nA1: 2 V\n", Quantity::DcVolts)
-                .unwrap_err()
-                .contains("printed 2")
-        );
-        assert!(only_reading("A0: inf V\nA1: 2 V\n", Quantity::DcVolts).is_err());
-        assert_eq!(
-            only_reading("\n", Quantity::DcVolts).unwrap_err(),
-            "it printed nothing"
-        );
+        reading::parse(&printed, quantity)
+            .and_then(|reading| reading.in_scale(quantity, probe.expected))
+            .map_err(|why| self.failed(format_args!("gave no reading: {why}")))
     }
 }

@@ -17,20 +17,22 @@ impl Meter for Manual {
         loop {
             let ended = || {
                 Kind::Meter.error(format!(
-                    "the input ended before the reading of {probe}; type each reading, or choose a --meter"
+                    "the input ended before the reading of {probe}; \
+                     type each reading, or choose a --meter"
                 ))
             };
             let line = self
                 .0
                 .ask(&format!("{probe}, in {}: ", quantity.unit()))?
                 .ok_or_else(ended)?;
-            match reading::parse(&line, quantity) {
+            if line.trim().is_empty() {
+                continue;
+            }
+            let reading = reading::parse(&line, quantity);
+            match reading.and_then(|reading| reading.in_scale(quantity, probe.expected)) {
                 Ok(value) => return Ok(value),
-                Err(_) if line.trim().is_empty() => {}
-                Err(why) if self.0.is_present() => {
-                    self.0.instruct(&why.explain(&line, quantity), false)?
-                }
-                Err(why) => return Err(Kind::Meter.error(why.explain(&line, quantity))),
+                Err(why) if self.0.is_present() => self.0.instruct(&why.to_string(), false)?,
+                Err(why) => return Err(Kind::Meter.error(why.to_string())),
             }
         }
     }

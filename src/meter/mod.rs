@@ -1,20 +1,17 @@
 //! Where readings come from.
 
-mod dialect;
 mod exec;
 mod manual;
-mod port;
 mod reading;
 mod routing;
 mod scpi;
-mod settling;
 mod spec;
 
 use std::fmt;
 use std::time::Duration;
 
-pub use dialect::Dialect;
 pub use routing::{Instrument, Meters, Setup};
+pub use scpi::Dialect;
 pub use spec::Spec;
 
 use crate::error::Result;

@@ -6,9 +6,9 @@ use std::time::Duration;
 
 use super::exec::Exec;
 use super::manual::Manual;
-use super::scpi::{Channel, Connection};
+use super::scpi::{Channel, Connection, Dialect};
 use super::spec::{Address, Spec};
-use super::{Dialect, Meter, Operator};
+use super::{Meter, Operator};
 use crate::error::{Kind, Result};
 use crate::profile::Point;
 use crate::text::figure::Quantity;
@@ -46,23 +46,22 @@ pub struct Setup {
 impl Setup {
     /// An instrument's name, or anything that `--meter` takes.
     pub fn instrument(&self, text: &str) -> Result<Instrument, String> {
-        let named = self
-            .named
-            .iter()
-            .find(|(name, _)| names::same(name, text.trim()))
-            .map(|(_, instrument)| instrument.clone());
-        named.map_or_else(|| Spec::parse(text).map(Instrument::from), Ok)
+        for (name, instrument) in &self.named {
+            if names::same(name, text.trim()) {
+                return Ok(instrument.clone());
+            }
+        }
+        Spec::parse(text).map(Instrument::from)
     }
 
     /// `key` is `frequency`, `pin-60` or `pin-14/level`.
     pub fn add_route(&mut self, key: &str, instrument: &str) -> Result<(), String> {
         let key = names::canonical(key);
         let (pin, quantity) = match key.strip_prefix("pin-") {
-            Some(rest) => rest
-                .split_once('/')
-                .map_or((Some(rest), None), |(pin, quantity)| {
-                    (Some(pin), Some(quantity))
-                }),
+            Some(rest) => match rest.split_once('/') {
+                Some((pin, quantity)) => (Some(pin), Some(quantity)),
+                None => (Some(rest), None),
+            },
             None => (None, Some(key.as_str())),
         };
         let quantity = quantity
@@ -92,8 +91,9 @@ impl Setup {
 pub struct Meters {
     setup: Setup,
     operator: Rc<dyn Operator>,
-    /// The meter for readings that have no route, and whether routes count at all.
-    choice: (Instrument, bool),
+    /// The meter for readings that have no route.
+    chosen: Instrument,
+    follows_routes: bool,
     open: Vec<(Instrument, Box<dyn Meter>)>,
     connections: Vec<(Address, Rc<RefCell<Connection>>)>,
 }
@@ -103,14 +103,16 @@ impl Meters {
         Self {
             setup,
             operator,
-            choice: (Spec::Manual.into(), true),
+            chosen: Spec::Manual.into(),
+            follows_routes: true,
             open: Vec::new(),
             connections: Vec::new(),
         }
     }
 
     pub fn choose(&mut self, instrument: Instrument, follow_routes: bool) {
-        self.choice = (instrument, follow_routes);
+        self.chosen = instrument;
+        self.follows_routes = follow_routes;
     }
 
     /// Gives the meter that [`Spec::Sim`] means, or says that there is none.
@@ -123,7 +125,7 @@ impl Meters {
 
     /// The simulator, when it is the chosen meter and so also the one that switches signals.
     pub fn fixture(&mut self) -> Option<&mut Box<dyn Meter>> {
-        let chosen = &self.choice.0;
+        let chosen = &self.chosen;
         self.open
             .iter_mut()
             .find(|(instrument, meter)| instrument == chosen && meter.is_fixture())
@@ -135,10 +137,10 @@ impl Meters {
     }
 
     fn instrument_for(&self, point: &Point) -> &Instrument {
-        self.setup
-            .route(point)
-            .filter(|_| self.choice.1)
-            .unwrap_or(&self.choice.0)
+        match self.setup.route(point) {
+            Some(routed) if self.follows_routes => routed,
+            _ => &self.chosen,
+        }
     }
 
     pub fn meter_for(&mut self, point: &Point) -> Result<&mut dyn Meter> {
@@ -169,8 +171,10 @@ impl Meters {
                 number: instrument.channel,
             }),
             Spec::Sim => {
-                return Err(Kind::Usage
-                    .error("the sim meter measures only the simulated board; choose another --meter for a real one"));
+                return Err(Kind::Usage.error(
+                    "the sim meter measures only the simulated board; \
+                     choose another --meter for a real one",
+                ));
             }
             Spec::Status => {
                 let wanted = format!("{} at {}", point.quantity.name(), point.place());

@@ -46,14 +46,26 @@ impl Spec {
             ("status", "") => Ok(Self::Status),
             ("exec", "") => Err("`exec:` needs a command that prints a reading".to_owned()),
             ("exec", command) => Ok(Self::Exec(command.to_owned())),
-            ("scpi", address) => Address::parse(address).map(Self::Scpi).ok_or_else(|| {
-                let forms = "scpi:/dev/ttyUSB0, scpi:/dev/ttyUSB0@115200, scpi:/dev/ttyS0@9600,7E2, scpi:HOST:PORT or scpi:/dev/usbtmc0";
-                format!("{} is not an instrument's address; write it like {forms}", quoted(text))
-            }),
+            ("scpi", address) => match Address::parse(address) {
+                Some(address) => Ok(Self::Scpi(address)),
+                None => Err(format!(
+                    "{} is not an instrument's address; write it like scpi:/dev/ttyUSB0, \
+                     scpi:/dev/ttyUSB0@115200, scpi:/dev/ttyS0@9600,7E2, scpi:HOST:PORT \
+                     or scpi:/dev/usbtmc0",
+                    quoted(text)
+                )),
+            },
             _ => {
-                let near = names::nearest(kind, Self::WORDS.into_iter().chain(["exec", "scpi"]));
-                let near = near.first().map_or(String::new(), |near| format!(" (did you mean {near}?)"));
-                Err(format!("{} is not a meter{near}; use sim, manual, status, exec:COMMAND, scpi:ADDRESS or an instrument of the config file", quoted(text)))
+                let kinds = Self::WORDS.into_iter().chain(["exec", "scpi"]);
+                let hint = match names::nearest(kind, kinds).first() {
+                    Some(near) => format!(" (did you mean {near}?)"),
+                    None => String::new(),
+                };
+                Err(format!(
+                    "{} is not a meter{hint}; use sim, manual, status, exec:COMMAND, \
+                     scpi:ADDRESS or an instrument of the config file",
+                    quoted(text)
+                ))
             }
         }
     }
@@ -85,14 +97,12 @@ impl Address {
             <[u8; 3]>::try_from(framing.to_ascii_uppercase().as_bytes()).ok()?;
         let framing = (
             DataBits::try_from(data.wrapping_sub(b'0')).ok()?,
-            [
-                (b'N', Parity::None),
-                (b'E', Parity::Even),
-                (b'O', Parity::Odd),
-            ]
-            .into_iter()
-            .find(|(letter, _)| *letter == parity)?
-            .1,
+            match parity {
+                b'N' => Parity::None,
+                b'E' => Parity::Even,
+                b'O' => Parity::Odd,
+                _ => return None,
+            },
             StopBits::try_from(stop.wrapping_sub(b'0')).ok()?,
         );
         Some(Self::Serial {

@@ -119,9 +119,10 @@ pub fn split_number(text: &str) -> Option<(f64, &str)> {
         }
     }
     let value: f64 = unsigned[..end].replace(',', ".").parse().ok()?;
-    value
-        .is_finite()
-        .then(|| (sign * value, unsigned[end..].trim_start()))
+    if !value.is_finite() {
+        return None;
+    }
+    Some((sign * value, unsigned[end..].trim_start()))
 }
 
 fn is_spelling(text: &str, unit: &str) -> bool {
@@ -188,13 +189,17 @@ pub fn parse(text: &str, unit: &str) -> Result<f64, String> {
     let thousands_are_likely = power < 0 || (base == "Hz" && power == 0);
     if thousands_are_likely && comma_may_group_thousands(text) {
         return Err(format!(
-            "the comma in {} may be a decimal mark or may group thousands; write it with a point or without",
+            "the comma in {} may be a decimal mark or may group thousands; \
+             write it with a point or without",
             quoted(text)
         ));
     }
-    Some(scaled(value, power - exponent(unit, base).unwrap_or(0)))
-        .filter(|value| value.is_finite())
-        .ok_or_else(wrong)
+    let value = scaled(value, power - exponent(unit, base).unwrap_or(0));
+    if value.is_finite() {
+        Ok(value)
+    } else {
+        Err(wrong())
+    }
 }
 
 fn comma_may_group_thousands(text: &str) -> bool {

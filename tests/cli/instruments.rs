@@ -1,5 +1,8 @@
 //! SCPI instruments, played by threads on the loopback interface and on pseudo-terminals.
 
+mod dialects;
+mod printed;
+
 use std::io::{BufRead, BufReader, Read, Write};
 use std::net::TcpListener;
 use std::thread::{self, JoinHandle};
@@ -48,9 +51,14 @@ fn replying(
     identity: &'static str,
     replies: &'static [&'static str],
 ) -> impl FnMut(&str) -> String + Send {
-    let mut asked = 0;
+    let (mut asked, mut function) = (0, String::new());
     move |command| match command {
         "*IDN?" => identity.to_owned(),
+        "CONF?" => format!("\"{function} +1.000000E+01,+3.000000E-06\"\n"),
+        configure if configure.starts_with("CONF:") => {
+            function = configure["CONF:".len()..].replace(":DC", "");
+            String::new()
+        }
         query if query.contains('?') => {
             asked += 1;
             replies[asked.min(replies.len()) - 1].to_owned()
@@ -83,10 +91,7 @@ fn a_reading_is_taken_once_it_has_settled_and_the_panel_is_handed_back() {
     );
     let mut heard = server.join().unwrap();
     heard.dedup();
-    assert_eq!(
-        heard,
-        ["*IDN?", "SYST:REM", "CONF:FREQ", "READ?", "SYST:LOC"]
-    );
+    assert_eq!(heard, ["*IDN?", "CONF:FREQ", "CONF?", "READ?", "SYST:LOC"]);
 }
 
 #[test]
@@ -125,13 +130,13 @@ fn no_bad_reply_steers_or_passes() {
 
 #[test]
 fn a_reading_that_never_settles_is_an_error() {
-    let mut hertz = 15_000;
+    let (mut hertz, mut multimeter) = (15_000, replying(MULTIMETER, &[]));
     let (meter, _) = on_tcp(move |command| {
         hertz += 50;
         if command == "READ?" {
             format!("{hertz}\n")
         } else {
-            replying(MULTIMETER, &[])(command)
+            multimeter(command)
         }
     });
     impatient_bench()
@@ -148,6 +153,7 @@ fn a_late_reply_does_not_answer_the_next_query() {
         match (command, queries) {
             ("*IDN?", 0) => MULTIMETER.to_owned(),
             ("*IDN?", _) => format!("|15734\n|{MULTIMETER}"),
+            ("CONF?", _) => "\"FREQ\"\n".to_owned(),
             ("READ?", 2..) => "17000\n".to_owned(),
             _ => String::new(),
         }
@@ -166,6 +172,7 @@ fn echo_prompts_and_headers_are_seen_through() {
     let fluke = |command: &str| match command {
         "*IDN?" => "*IDN?\r\nFLUKE, 45, 1, 1.6 D1.0\r\n=>\r\n".to_owned(),
         "MEAS1?" => "MEAS1?\r\n|+15.734E+3 HZ\r\n=>\r\n".to_owned(),
+        "FUNC1?" => "FUNC1?\r\nFREQ\r\n=>\r\n".to_owned(),
         other => format!("{other}\r\n=>\r\n"),
     };
     let instruments = [

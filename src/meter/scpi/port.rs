@@ -1,16 +1,16 @@
 //! Lines to and from an instrument, over a serial port, a socket or usbtmc.
 
 use std::cell::Cell;
-use std::fs::{File, OpenOptions};
-use std::io::{self, Read, Write};
+use std::io::{self, IsTerminal, Read, Write};
 use std::net::{TcpStream, ToSocketAddrs};
 use std::os::fd::{AsRawFd, BorrowedFd};
 use std::time::{Duration, Instant};
 
 use serialport::SerialPort;
 
-use super::spec::Address;
+use super::usbtmc;
 use crate::error::{Error, Kind, Result};
+use crate::meter::spec::Address;
 use crate::system::interrupt;
 use crate::text;
 
@@ -39,12 +39,21 @@ fn connect(host: &str, port: u16) -> io::Result<TcpStream> {
     Ok(stream)
 }
 
-fn open_usbtmc(path: &std::path::Path) -> io::Result<File> {
-    let file = OpenOptions::new().read(true).write(true).open(path)?;
-    if file.metadata()?.is_file() {
-        Err(io::Error::other("it is a plain file"))
-    } else {
-        Ok(file)
+fn advice(address: &Address, cause: io::ErrorKind) -> &'static str {
+    match (address, cause) {
+        (Address::Tcp { .. }, _) => {
+            "check the host and the port (5025 as a rule, 5555 on Rigol oscilloscopes)"
+        }
+        (Address::Usbtmc(_), io::ErrorKind::PermissionDenied) => {
+            "install the udev rule 60-tvchip.rules, then plug the instrument in again"
+        }
+        (Address::Usbtmc(_), io::ErrorKind::NotFound) => {
+            "check that it is plugged in and set to USBTMC; `ls /dev/usbtmc*` lists them"
+        }
+        (_, io::ErrorKind::PermissionDenied) => {
+            "join the group that owns it (often dialout) and log in again"
+        }
+        _ => "check the path, and that no other program has it open",
     }
 }
 
@@ -52,7 +61,7 @@ impl Port {
     pub fn open(address: &Address) -> Result<Self> {
         let stream: io::Result<Box<dyn Stream>> = match address {
             Address::Tcp { host, port } => connect(host, *port).map(|stream| Box::new(stream) as _),
-            Address::Usbtmc(path) => open_usbtmc(path).map(|file| Box::new(file) as _),
+            Address::Usbtmc(path) => usbtmc::open(path).map(|file| Box::new(file) as _),
             Address::Serial {
                 path,
                 baud,
@@ -74,15 +83,7 @@ impl Port {
             }
         };
         let stream = stream.map_err(|cause| {
-            let next = match (address, cause.kind()) {
-                (Address::Tcp { .. }, _) => {
-                    "check the host and the port (5025 as a rule, 5555 on Rigol oscilloscopes)"
-                }
-                (_, io::ErrorKind::PermissionDenied) => {
-                    "join the group that owns it (often dialout) and log in again"
-                }
-                _ => "check the path, and that no other program has it open",
-            };
+            let next = advice(address, cause.kind());
             Kind::Meter.error(format!("cannot open the meter {address}: {cause}; {next}"))
         })?;
         Ok(Self {
@@ -113,9 +114,8 @@ impl Port {
             if self.unread.len() > LONGEST_REPLY {
                 return Err(self.lost(&io::Error::other("its reply does not end")));
             }
-            if Instant::now() >= deadline
-                || !self.receive(deadline.saturating_duration_since(Instant::now()))?
-            {
+            let left = deadline.saturating_duration_since(Instant::now());
+            if left.is_zero() || !self.receive(left)? {
                 return Ok(None);
             }
         }
@@ -136,17 +136,21 @@ impl Port {
         matches!(self.address, Address::Usbtmc(_))
     }
 
-    /// usbtmc cannot be polled: a read is itself the request for one whole reply, and has the driver's own time limit.
+    /// usbtmc cannot be polled: a read is itself the request for one whole reply, and the driver times it.
     fn receive(&mut self, patience: Duration) -> Result<bool> {
         // SAFETY: the stream outlives this borrow of its descriptor.
         let descriptor = unsafe { BorrowedFd::borrow_raw(self.stream.as_raw_fd()) };
-        if !self.is_usbtmc() && !interrupt::readable(descriptor, patience)? {
+        if self.is_usbtmc() && !descriptor.is_terminal() {
+            usbtmc::set_timeout(descriptor, patience);
+        } else if !interrupt::readable(descriptor, patience)? {
             return Ok(false);
         }
         let mut buffer = [0; LONGEST_REPLY];
         let received = self.stream.read(&mut buffer);
         interrupt::check()?;
         match received {
+            // usbtmc has no connection to close. An instrument that is not ready may send an empty message.
+            Ok(0) if self.is_usbtmc() => interrupt::sleep(interrupt::TICK)?,
             Ok(0) => return Err(self.lost(&io::Error::other("it closed the connection"))),
             Ok(length) => self.unread.extend(&buffer[..length]),
             Err(cause) if cause.kind() == io::ErrorKind::TimedOut => return Ok(false),

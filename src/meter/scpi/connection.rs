@@ -1,0 +1,307 @@
+//! One instrument, spoken to in its dialect: set up, verified, and read until it settles.
+
+use std::time::{Duration, Instant};
+
+use super::dialect::{Dialect, Query};
+use super::link::{self, Link};
+use super::question::Question;
+use super::settling::{self, AGREEING};
+use crate::error::{Error, Kind, Result};
+use crate::meter::Probe;
+use crate::meter::reading::{self, NoReading};
+use crate::meter::spec::Address;
+use crate::system::interrupt;
+use crate::text::figure::{self, Quantity};
+use crate::text::{names, quoted};
+
+/// A meter may overload while it finds its range, but not for this many readings.
+const MOST_OVERLOADS: usize = 4;
+/// For a question about its state, which needs no measuring, and for a trigger.
+const STATE_PATIENCE: Duration = Duration::from_secs(2);
+
+/// It is handed back to its front panel when dropped.
+pub struct Connection {
+    pub(super) link: Link,
+    pub(super) dialect: Dialect,
+    configured: Option<(Quantity, u8)>,
+    /// Queries for a reading that it has answered, so that silence is not the dialect's fault.
+    answered: Vec<String>,
+    /// Questions about its state that it has not answered, and is not asked again.
+    unanswered: Vec<String>,
+}
+
+fn on_channel(command: &str, channel: u8) -> String {
+    command.replace("{channel}", &channel.to_string())
+}
+
+/// `C1:PAVA? MAX` is answered `C1:PAVA MAX,2.5`. The dialect asked for that, so it says nothing against the figure.
+fn without_echoed_parameter<'a>(reply: &'a str, query: &str) -> &'a str {
+    let (Some((_, asked)), Some((header, rest))) = (query.split_once("? "), reply.split_once(','))
+    else {
+        return reply;
+    };
+    let parameter = header.rsplit(' ').next().unwrap_or(header);
+    if parameter.starts_with(char::is_alphabetic) && parameter.eq_ignore_ascii_case(asked) {
+        rest
+    } else {
+        reply
+    }
+}
+
+impl Connection {
+    /// Without `wanted`, the dialect is the first that claims the instrument, or else the last.
+    pub fn open(
+        address: &Address,
+        dialects: &[Dialect],
+        wanted: Option<&str>,
+        patience: Duration,
+    ) -> Result<Self> {
+        let first_guess = match wanted {
+            Some(name) => dialects
+                .iter()
+                .find(|dialect| names::same(&dialect.name, name)),
+            None => dialects.last(),
+        };
+        let Some(mut dialect) = first_guess else {
+            let known = dialects.iter().map(|dialect| dialect.name.as_str());
+            return Err(Kind::Usage.error(names::unknown(
+                "dialect",
+                wanted.unwrap_or(""),
+                known,
+                "",
+            )));
+        };
+        // Some say nothing at all until they are in remote mode.
+        let link = Link::open(address, patience, &dialect.waking())?;
+        if wanted.is_none() {
+            let claiming = dialects
+                .iter()
+                .find(|dialect| dialect.claims(&link.identity));
+            dialect = claiming.unwrap_or(dialect);
+        }
+        let mut connection = Self {
+            link,
+            dialect: dialect.clone(),
+            configured: None,
+            answered: Vec::new(),
+            unanswered: Vec::new(),
+        };
+        connection.send_all(&dialect.remote, 1)?;
+        if matches!(address, Address::Serial { .. }) {
+            connection.send_all(&dialect.serial_remote, 1)?;
+        }
+        Ok(connection)
+    }
+
+    pub fn is_lost(&self) -> bool {
+        self.link.is_lost()
+    }
+
+    /// One fresh, settled reading.
+    pub(super) fn read(&mut self, query: &Query, probe: &Probe, channel: u8) -> Result<f64> {
+        self.set_up(query, probe.point.quantity, channel)?;
+        self.require_running(channel)?;
+        let value = self.settled(query, probe, channel)?;
+        // A single sweep may have ended meanwhile.
+        self.require_running(channel)?;
+        Ok(value)
+    }
+
+    fn send_all(&mut self, commands: &[String], channel: u8) -> Result<()> {
+        for command in commands {
+            self.link.send(&on_channel(command, channel))?;
+        }
+        Ok(())
+    }
+
+    fn set_up(&mut self, query: &Query, quantity: Quantity, channel: u8) -> Result<()> {
+        let is_new = self.configured != Some((quantity, channel));
+        self.configured = None;
+        if is_new {
+            self.send_setup(query, channel)?;
+        }
+        // Asked for every reading, since someone may have pressed a key on the instrument.
+        let mut is_verified = false;
+        for question in &query.verify {
+            match self.answer(question, channel)? {
+                Some((_, true)) => is_verified = true,
+                Some((reply, false)) => {
+                    let asked = quoted(&on_channel(&question.query, channel));
+                    let evidence = format!("{asked} gives {}", quoted(&reply));
+                    return Err(self.not_set_up(quantity, &evidence));
+                }
+                None => {}
+            }
+        }
+        if is_new
+            && !is_verified
+            && !query.setup.is_empty()
+            && let Some(errors) = self.dialect.errors.clone()
+        {
+            // Sent again, so that the queue holds this set-up's errors and no others.
+            self.link.catch_up()?;
+            self.link.send("*CLS")?;
+            self.send_setup(query, channel)?;
+            if let Some(error) = self.link.queued_error(&errors, self.state_patience())? {
+                return Err(self.not_set_up(quantity, &format!("it reports {}", quoted(&error))));
+            }
+        }
+        self.configured = Some((quantity, channel));
+        Ok(())
+    }
+
+    fn send_setup(&mut self, query: &Query, channel: u8) -> Result<()> {
+        if query.setup.is_empty() {
+            return Ok(());
+        }
+        self.link.catch_up()?;
+        self.send_all(&query.setup, channel)?;
+        interrupt::sleep(self.dialect.wait)
+    }
+
+    fn not_set_up(&self, quantity: Quantity, evidence: &str) -> Error {
+        self.link.failed(format_args!(
+            "is not set up for {} ({evidence}); this model may lack it, \
+             so route it to another instrument, or choose another dialect than {}",
+            quantity.name(),
+            self.dialect.name
+        ))
+    }
+
+    fn state_patience(&self) -> Duration {
+        self.link.patience.min(STATE_PATIENCE)
+    }
+
+    /// The reply, and whether it is one that the question names. `None` if the instrument cannot say.
+    fn answer(&mut self, question: &Question, channel: u8) -> Result<Option<(String, bool)>> {
+        let query = on_channel(&question.query, channel);
+        if self.unanswered.contains(&query) {
+            return Ok(None);
+        }
+        let Some(reply) = self.link.ask(&query, self.state_patience())? else {
+            // It has to be alive, at least.
+            self.link.catch_up()?;
+            self.unanswered.push(query);
+            return Ok(None);
+        };
+        if link::is_refusal(&reply) {
+            return Err(self.refused());
+        }
+        Ok(question
+            .is_met_by(&reply, channel)
+            .map(|is_met| (reply, is_met)))
+    }
+
+    fn is_so(&mut self, question: &Question, channel: u8) -> Result<bool> {
+        Ok(matches!(self.answer(question, channel)?, Some((_, true))))
+    }
+
+    /// An oscilloscope that takes no new frames goes on measuring its old one.
+    fn require_running(&mut self, channel: u8) -> Result<()> {
+        let (stopped, waiting) = (self.dialect.stopped.clone(), self.dialect.waiting.clone());
+        let deadline = Instant::now() + self.state_patience();
+        loop {
+            for question in &stopped {
+                if self.is_so(question, channel)? {
+                    return Err(self.link.failed(format_args!(
+                        "is stopped, so its figures are those of an old frame; press Run"
+                    )));
+                }
+            }
+            // A running one also waits, for a moment before each sweep.
+            let mut is_waiting = !waiting.is_empty();
+            for question in &waiting {
+                is_waiting = is_waiting && self.is_so(question, channel)?;
+            }
+            if !is_waiting {
+                return Ok(());
+            }
+            if Instant::now() > deadline {
+                return Err(self.link.failed(format_args!(
+                    "is waiting for a trigger, so its figures are those of an old frame; \
+                     set its trigger mode to Auto"
+                )));
+            }
+            interrupt::sleep(Duration::from_millis(15))?;
+        }
+    }
+
+    fn reply(&mut self, query: &str) -> Result<String> {
+        let is_proven = self.answered.iter().any(|answered| answered == query);
+        match self.link.ask(query, self.link.patience)? {
+            Some(reply) if link::is_refusal(&reply) => Err(self.refused()),
+            Some(mut reply) => {
+                if !is_proven {
+                    self.answered.push(query.to_owned());
+                }
+                // One digit may be a status, with the reading on the next line.
+                if reply.len() == 1
+                    && let Some(further) = self.link.further_line()?
+                {
+                    reply = format!("{reply}\n{further}");
+                }
+                Ok(reply)
+            }
+            None if is_proven => Err(self.link.silent(query)),
+            None => Err(self.link.failed(format_args!(
+                "says that it is {}, but does not answer {}; the dialect {} may not suit it, \
+                 so choose or write another in the config file, or raise `meter-timeout`",
+                quoted(&self.link.identity),
+                quoted(query),
+                self.dialect.name
+            ))),
+        }
+    }
+
+    fn refused(&self) -> Error {
+        self.link.failed(format_args!(
+            "refused a command of the dialect {}; choose or write another",
+            self.dialect.name
+        ))
+    }
+
+    fn settled(&mut self, query: &Query, probe: &Probe, channel: u8) -> Result<f64> {
+        let (quantity, started) = (probe.point.quantity, Instant::now());
+        let command = on_channel(&query.query, channel);
+        let (mut run, mut overloads) = (Vec::new(), 0);
+        loop {
+            let asked = Instant::now();
+            let mut interval = self.dialect.interval;
+            let reply = self.reply(&command)?;
+            match reading::parse(without_echoed_parameter(&reply, &command), quantity) {
+                Ok(reading) => {
+                    let value = reading.value * query.factor.unwrap_or(1.0);
+                    run.push((asked.duration_since(started).as_secs_f64(), value));
+                    if let Some(value) = settling::settled(&run, probe.noise, quantity) {
+                        return Ok(value);
+                    }
+                }
+                Err(NoReading::Overload(_)) if overloads + 1 < MOST_OVERLOADS => {
+                    overloads += 1;
+                    run.clear();
+                    // It is given time for a change of range.
+                    interval = interval.max(self.link.patience / 20);
+                }
+                Err(why) => return Err(self.link.failed(format_args!("gave no reading: {why}"))),
+            }
+            if started.elapsed() > 2 * self.link.patience && run.len() >= AGREEING {
+                let mut last = Vec::new();
+                for (_, value) in &run[run.len() - AGREEING..] {
+                    last.push(figure::show(*value, quantity.unit()));
+                }
+                return Err(self.link.failed(format_args!(
+                    "does not settle ({}); check the probe's contact at {}",
+                    last.join(", "),
+                    probe.point.place()
+                )));
+            }
+            interrupt::sleep(interval.saturating_sub(asked.elapsed()))?;
+        }
+    }
+}
+
+impl Drop for Connection {
+    fn drop(&mut self) {
+        let _ = self.send_all(&self.dialect.local.clone(), 1);
+    }
+}
