@@ -24,6 +24,18 @@ pub struct Figure {
     pub source: String,
 }
 
+impl Figure {
+    fn is_whole(&self) -> bool {
+        self.digits.parse::<i64>().is_ok()
+    }
+
+    /// A time stamp, a range, a channel's number or the like.
+    pub fn is_aside(&self) -> bool {
+        let is_tag = self.marks.is_tag && self.marks.prefix.is_none() && self.is_whole();
+        is_tag || self.marks.has(Flag::Aside)
+    }
+}
+
 #[derive(Debug, PartialEq)]
 pub enum Line {
     Figures(Vec<Figure>),
@@ -170,6 +182,11 @@ pub fn read(line: &str) -> Line {
         return Line::Prose;
     }
 
+    let is_function = ["mode", "function", "func"].contains(&lower_label.trim());
+    if is_function && split_label(text.trim()).0.is_empty() {
+        return Line::Note(Marks::of_label(text));
+    }
+
     // Each figure's own words, and those that came in front of it.
     let mut found: Vec<(&str, Marks, Marks)> = Vec::new();
     let mut ahead = Marks::of_label(label);
@@ -231,12 +248,18 @@ pub fn read(line: &str) -> Line {
             source: source.to_owned(),
         });
     }
+    // `3 devices found` only counts something.
+    if let [only] = &figures[..]
+        && unknown.is_some()
+        && only.is_whole()
+        && only.marks.prefix.is_none()
+        && source.starts_with(&format!("{} ", only.digits))
+    {
+        return Line::Prose;
+    }
     // The loose digits of `15 734 Hz` or `3,579,545 Hz` may be part of their neighbour.
-    let is_loose = |figure: &Figure| figure.marks.dimension.is_none() && !figure.marks.is_aside();
-    let counted = figures
-        .iter()
-        .filter(|figure| !figure.marks.is_aside())
-        .count();
+    let is_loose = |figure: &Figure| figure.marks.dimension.is_none() && !figure.is_aside();
+    let counted = figures.iter().filter(|figure| !figure.is_aside()).count();
     if counted > 1 && figures.iter().any(is_loose) {
         for figure in &mut figures {
             figure

@@ -76,7 +76,7 @@ const SUBJECTS: &[(&str, Dimension)] = &[
     ("duty", Percent),
     ("phase", Degrees),
     ("per period rise fall", Other),
-    ("res resistance capacitance diode power", Other),
+    ("res resistance capacitance diode", Other),
 ];
 
 const FLAGS: &[(&str, &[Flag])] = &[
@@ -105,8 +105,8 @@ const NOT_LIVE: &str = "hold min max minimum maximum vmin vmax rel relative ref 
 const ASIDES: &str = "time timestamp ts date elapsed uptime seconds milliseconds microseconds \
     nanoseconds range resolution limit battery rate samplerate baud nplc version firmware \
     temp temperature samples digits";
-/// So do these, unless the figure has a unit.
-const TAGS: &str = "channel ch port serial id index count sample n no seq status code errors";
+/// So do these, if the figure is a whole number with no unit.
+const TAGS: &str = "channel ch port serial id index count sample n no seq status code ack errors";
 
 fn is_among(word: &str, list: &str) -> bool {
     list.split(' ').any(|known| known == word)
@@ -141,6 +141,13 @@ impl Marks {
         let mut readings = vec![("", word)];
         if let Some(rest) = word.strip_prefix(PREFIXES) {
             readings.push((&word[..word.len() - rest.len()], rest));
+        }
+        for (name, prefix) in [("milli", "m"), ("micro", "u"), ("kilo", "k"), ("mega", "M")] {
+            if let Some((start, rest)) = word.split_at_checked(name.len())
+                && start.eq_ignore_ascii_case(name)
+            {
+                readings.push((prefix, rest));
+            }
         }
         for (prefix, rest) in readings {
             let rest = rest.to_lowercase();
@@ -189,9 +196,10 @@ impl Marks {
         let words: Vec<&str> = spaced.split_whitespace().collect();
         let mut marks = Self::default();
         for (index, word) in words.iter().enumerate() {
-            // A lone `A` or `C` is a channel's name.
+            // A lone `A` or `C` is a channel's name, and so is `ADC`.
             let is_letter = word.chars().count() == 1 && !["V", "v", "%"].contains(word);
-            let Some(mut said) = Self::of_word(word).filter(|_| !is_letter) else {
+            let is_converter = word.eq_ignore_ascii_case("adc");
+            let Some(mut said) = Self::of_word(word).filter(|_| !is_letter && !is_converter) else {
                 continue;
             };
             // "Current value" is no current, and "Voltage of pin 60" has not overflowed.
@@ -249,10 +257,6 @@ impl Marks {
         self.not_live = self.not_live.take().or(other.not_live.clone());
         self.strange = self.strange.take().or(other.strange.clone());
         self.is_tag |= other.is_tag;
-    }
-
-    pub fn is_aside(&self) -> bool {
-        self.has(Aside) || (self.is_tag && self.prefix.is_none())
     }
 
     /// The kind of voltage or current that it is, where that is not the kind that `quantity` is.

@@ -50,69 +50,69 @@ pub fn has_figure(text: &str) -> bool {
 
 pub fn parse(text: &str, quantity: Quantity) -> Result<Reading, NoReading> {
     let output = Output::of(text);
-    let mut figures: Vec<&Figure> = output
-        .figures
-        .iter()
-        .filter(|figure| !figure.marks.is_aside())
-        .collect();
-    // `Time: 4.7 us` is no time stamp when it is all there is.
-    if let [only] = &output.figures[..]
-        && only.marks.dimension == Some(Dimension::Seconds)
-    {
-        figures = vec![only];
-    }
     if let Some(failure) = &output.failure {
         return Err(NoReading::Unusable(format!(
             "{} is not a reading, but a complaint; check the instrument",
             quoted(failure)
         )));
     }
-    let Some(last) = figures.last() else {
+    if output.is_broken_json {
+        let why = "its JSON is cut short or wrong; run it by hand to see where";
+        return Err(NoReading::Unusable(why.to_owned()));
+    }
+    let mut figures: Vec<&Figure> = output.figures.iter().collect();
+    // `Time: 4.7 us` is no time stamp when it is all there is.
+    if !matches!(figures[..], [only] if only.marks.dimension == Some(Dimension::Seconds)) {
+        figures.retain(|figure| !figure.is_aside());
+    }
+    if figures.is_empty() {
         return Err(NoReading::Unusable(format!(
             "{} is not a reading; it should be one number in {}",
             quoted(text.trim().lines().last().unwrap_or("")),
             quantity.unit()
         )));
-    };
+    }
+    if let [only] = figures[..]
+        && output.has_trailing_prose
+        && may_be_a_status(only)
+    {
+        return Err(NoReading::Unusable(format!(
+            "{} may be a status and not a reading; have the figure printed alone, or with its unit",
+            quoted(&only.source)
+        )));
+    }
+    choose(&figures, quantity)
+}
 
-    let is_alone = figures.len() == 1 && !output.has_trailing_prose;
-    let mut fitting = Vec::new();
-    let mut misfit = None;
-    for figure in &figures {
+/// The one value that the figures of the right kind have.
+fn choose(figures: &[&Figure], quantity: Quantity) -> Result<Reading, NoReading> {
+    // A figure that says what it measures outranks a status. One in the wanted unit but of another kind shows what
+    // the meter is set to, so a figure with no unit does not stand in for it.
+    let has_dimension = figures
+        .iter()
+        .any(|figure| figure.marks.dimension.is_some());
+    let is_set_otherwise = figures.iter().any(|figure| {
+        figure.marks.dimension == Some(Dimension::of(quantity))
+            && wrong_kind(figure, quantity).is_some()
+    });
+    let (mut readings, mut misfit) = (Vec::new(), String::new());
+    for figure in figures {
+        let is_outranked = is_set_otherwise || (has_dimension && may_be_a_status(figure));
         match wrong_kind(figure, quantity) {
-            Some(why) => misfit = misfit.or(Some(why)),
-            None if !is_alone && may_be_a_status(figure) => {}
-            None => fitting.push(*figure),
+            Some(why) => misfit = why,
+            None if is_outranked && figure.marks.dimension.is_none() => {}
+            None => readings.push(value(figure, quantity)),
         }
     }
-    let Some(first) = fitting.first() else {
-        return Err(NoReading::Unusable(misfit.unwrap_or_else(|| {
-            format!(
-                "{} may be a status and not a reading; \
-                 have the figure printed alone, or with its unit",
-                quoted(&last.source)
-            )
-        })));
-    };
-    // Whole numbers are passed over only for a figure that says what it is.
-    let is_contested = first.marks.dimension.is_none()
-        && figures.iter().any(|figure| may_be_a_status(figure))
-        && figures.len() > 1;
-    let reading = value(first, quantity);
-    let agrees = |other: &&Figure| value(other, quantity) == reading;
-    if is_contested || !fitting.iter().all(agrees) {
-        let count = if is_contested {
-            figures.len()
-        } else {
-            fitting.len()
-        };
+    if readings.iter().any(|reading| *reading != readings[0]) {
         return Err(NoReading::Unusable(format!(
-            "it printed {count} figures that could be the {}; \
+            "it printed {} figures that could be the {}; \
              have it print one (sigrok-cli has --channels and --samples 1)",
+            readings.len(),
             quantity.name()
         )));
     }
-    reading
+    readings.pop().unwrap_or(Err(NoReading::Unusable(misfit)))
 }
 
 /// One digit with no unit and no name, such as the `0` with which a Fluke acknowledges a command.

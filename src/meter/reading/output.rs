@@ -7,15 +7,10 @@ use super::marks::{Flag, Marks};
 use crate::text::figure;
 
 /// A line that starts with one of these says that the tool has no reading, whatever else it prints.
-const FAILURES: [&str; 7] = [
-    "err",
-    "fail",
-    "fatal",
-    "timeout",
-    "timed out",
-    "overload",
-    "invalid",
-];
+const FAILURES: &str =
+    "err,fail,fatal,timeout,timed out,overload,invalid,no device,no data,no reading";
+/// Fields that would change the figure, in a way that differs from tool to tool.
+const SCALINGS: [&str; 5] = ["prefix", "exponent", "scale", "multiplier", "factor"];
 const DEEPEST_JSON: usize = 8;
 
 #[derive(Default)]
@@ -24,6 +19,7 @@ pub struct Output {
     /// What lines without a figure say about all of them.
     notes: Marks,
     pub failure: Option<String>,
+    pub is_broken_json: bool,
     /// A line that is not understood comes after a figure.
     pub has_trailing_prose: bool,
 }
@@ -45,6 +41,9 @@ impl Output {
                 continue;
             }
             rest = after;
+            if *line == "{" {
+                output.is_broken_json = true;
+            }
             if let Some(comment) = line.strip_prefix(';').or(line.strip_prefix("# ")) {
                 if let Line::Note(marks) = line::read(comment) {
                     output.notes.add(&marks);
@@ -68,16 +67,10 @@ impl Output {
             Line::Figures(figures) => self.figures.extend(figures),
             Line::Note(marks) => self.notes.add(&marks),
             Line::Prose => {
-                self.has_trailing_prose |=
-                    !self.figures.is_empty() && text.contains(|c: char| c.is_ascii_digit());
-                let lower = text.to_lowercase();
-                let (name, detail) = lower.split_once([':', '=']).unwrap_or((&lower, "?"));
-                let name = name.trim_start_matches(|c: char| !c.is_alphanumeric());
-                if FAILURES.iter().any(|word| name.starts_with(word)) && !says_nothing(detail) {
-                    // `Timeout: 5 s` is a setting.
-                    if !(name == "timeout" && figure::split_number(detail.trim()).is_some()) {
-                        self.failure.get_or_insert(text.to_owned());
-                    }
+                let has_digits = text.contains(|c: char| c.is_ascii_digit());
+                self.has_trailing_prose |= has_digits && !self.figures.is_empty();
+                if is_failure(text) {
+                    self.failure.get_or_insert(text.to_owned());
                 }
             }
         }
@@ -107,6 +100,12 @@ impl Output {
             if ["error", "err", "errors"].contains(&lower.as_str()) {
                 if !says_nothing(text) {
                     self.failure.get_or_insert(format!("{name}: {text}"));
+                }
+            } else if SCALINGS.contains(&lower.as_str()) {
+                let is_neutral =
+                    says_nothing(text) || (lower != "exponent" && text.parse() == Ok(1.0));
+                if !is_neutral {
+                    notes.strange = Some(format!("its {lower}"));
                 }
             } else if text.eq_ignore_ascii_case("true") {
                 notes.add(&Marks::of_word(name).unwrap_or_default());
@@ -141,7 +140,7 @@ impl Output {
         let is_telling = |marks: &Marks| marks.has(Flag::Named) || marks.dimension.is_some();
         if figures
             .iter()
-            .any(|figure| is_telling(&figure.marks) && !figure.marks.is_aside())
+            .any(|figure| is_telling(&figure.marks) && !figure.is_aside())
         {
             figures.retain(|figure| is_telling(&figure.marks));
         }
@@ -180,6 +179,15 @@ impl Output {
             figure.marks.fill_from(&label);
         }
     }
+}
+
+fn is_failure(line: &str) -> bool {
+    let lower = line.to_lowercase();
+    let (name, detail) = lower.split_once([':', '=']).unwrap_or((&lower, "?"));
+    let name = name.trim_start_matches(|c: char| !c.is_alphanumeric());
+    // `Timeout: 5 s` is a setting.
+    let is_setting = name == "timeout" && figure::split_number(detail.trim()).is_some();
+    FAILURES.split(',').any(|word| name.starts_with(word)) && !says_nothing(detail) && !is_setting
 }
 
 fn says_nothing(detail: &str) -> bool {

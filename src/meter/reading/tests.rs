@@ -80,6 +80,8 @@ fn the_reading_is_found_among_other_figures_by_its_unit_or_its_name() {
         ("2025-03-01T12:00:01Z;2,46;V", DcVolts, 2.46),
         ("freq=15734 voltage=2.46", DcVolts, 2.46),
         ("Range: 10 V\nBattery: 3.1 V\nValue: 2.46", DcVolts, 2.46),
+        ("3 devices found\nCH: 2.46", DcVolts, 2.46),
+        ("Voltage (millivolts)\n246", DcVolts, 0.246),
         ("value: 246\nunit: mV", DcVolts, 0.246),
     ]);
 }
@@ -144,6 +146,19 @@ fn another_kind_of_voltage_is_refused() {
             PulseWidth,
             "not a figure in s",
         ),
+        ("200\n2.4 VAC", DcVolts, "an AC reading"),
+        ("Function: Ohms 2W\n2.4", DcVolts, "not a figure in V"),
+        (
+            r#"{"value":2.4,"function":"ACV_RMS"}"#,
+            DcVolts,
+            "an AC reading",
+        ),
+        (
+            r#"{"value":2.4,"unit":"V","prefix":"m"}"#,
+            DcVolts,
+            "its prefix",
+        ),
+        ("{\n\"value\": 2.4", DcVolts, "cut short"),
         ("P1: 0.6 V DC DIODE", DcVolts, "not a figure in V"),
     ]);
 }

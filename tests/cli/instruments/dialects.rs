@@ -205,9 +205,8 @@ fn silence_after_an_identity_blames_the_dialect() {
 #[test]
 fn what_is_beyond_a_multimeter_is_not_measured() {
     for name in ["Ffsc", "QIF1"] {
-        let result = check(name, replying(MULTIMETER, &["0\n"]))
-            .exits(3)
-            .object();
+        let ran = check(name, replying(MULTIMETER, &["0\n"])).exits(3);
+        let result = &ran.objects()[0];
         assert_eq!(result["result"], "not-measured", "{result}");
         assert!(result.to_string().contains("up to 300 kHz"), "{result}");
     }
