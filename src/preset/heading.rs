@@ -9,6 +9,8 @@ const NAME_WORDS: &str = "field name setting parameter function key item control
     ajuste nome parametro veld naam";
 const VALUE_WORDS: &str = "value values val code data wert werte daten valeur valor valore waarde";
 const UNIT_WORDS: &str = "unit units base radix einheit basis unité unidad unità eenheid";
+/// Even without brackets, these are no mere label. `Oct` may be a base or a month.
+const UNUSABLE_UNITS: &str = "rad radians ma ohm ohms mm px dots lines ire oct bcd signed";
 /// These say which value it is, and nothing about how it is written.
 const QUALIFIERS: &str = "new old current actual final default initial factory before after";
 
@@ -62,7 +64,7 @@ fn words_and_asides(text: &str) -> (Vec<&str>, Vec<&str>) {
         front = before;
         asides.push(unit);
     }
-    let words = front.split([' ', '_', '-', '.', ':']);
+    let words = front.split([' ', '_', '-', '.', ':', '*']);
     let asides = asides
         .into_iter()
         .map(|aside| aside.trim().trim_start_matches("in "));
@@ -105,8 +107,11 @@ impl Heading {
                 heading.unknown_unit = Some(aside.to_owned());
             }
         }
-        if text.eq_ignore_ascii_case("oct") {
-            heading.unknown_unit = Some(text.to_owned());
+        if let Some(word) = plain_words
+            .iter()
+            .find(|word| is_among(word, UNUSABLE_UNITS))
+        {
+            heading.unknown_unit = Some((*word).to_owned());
         }
         heading.role = match plain_words[..] {
             [] if is_only_a_notation => Role::Value,
@@ -130,9 +135,12 @@ impl Heading {
     }
 }
 
-/// `Value%` and `HexValue`, with a space between their words.
+/// `Value%` and `HexValue` with a space between their words, and wide brackets as plain ones.
 fn spaced_out(text: &str) -> String {
     let mut text = text.replace('%', " %").replace('°', " °");
+    text = text
+        .replace(['（', '【', '［'], "(")
+        .replace(['）', '】', '］'], ")");
     for word in ["Hex", "Dec", "Deg", "Value"] {
         if let Some(start) = text.find(word) {
             text.insert(start, ' ');

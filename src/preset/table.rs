@@ -311,6 +311,10 @@ impl Table {
                 notation => Ok(notation),
             };
         }
+        // A column with any heading, such as `Format`, may say it.
+        if row.iter().any(|cell| cell.eq_ignore_ascii_case("hex")) {
+            return Ok(Some(Notation::Base(16)));
+        }
         let next_column = column + 1;
         let is_spoken_for = next_column == self.name || self.values.contains(&next_column);
         let Some(next) = filled(row, next_column).filter(|_| !is_spoken_for) else {
