@@ -110,6 +110,7 @@ impl Row<'_> {
         }
         let follows_the_header = match row.get(table.name) {
             _ if table.is_plain() => false,
+            _ if is_known(&self.cells[0]) && self.separator != separator => false,
             Some(name) if is_known(name) => true,
             // A mistyped name is to be reported from its own column.
             Some(_) => table.name > 0 && !is_known(&self.cells[0]),

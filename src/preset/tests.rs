@@ -197,6 +197,7 @@ fn columns_are_found_by_their_headings_and_names_may_have_spaces() {
             "Code,Data\nV SIZE,29",
             ",Field,Value\nv-size,29,as found",
             "Field,Value\n29,v-size",
+            "Field Value\nv-size = 29",
             "V SIZE 29",
             "V size table\nV\u{a0}SIZE   29",
         ],

@@ -260,10 +260,10 @@ fn a_profiles_own_list_of_kept_fields_has_no_exceptions() {
     let bench = Bench::new();
     let profile = "format = 1\nextends = \"m61206\"\nchecks-keep = [\"v-size\"]\n\
         fields.v-size = { min = 34, max = 40, default = 35 }";
-    bench.write(".config/tvchip/profiles/tall.toml", profile);
+    bench.write("config/tvchip/profiles/tall.toml", profile);
     bench.ok("tall check VRsi1 --init");
     bench.write(
-        ".config/tvchip/profiles/bare.toml",
+        "config/tvchip/profiles/bare.toml",
         "format = 1\nextends = \"m61206\"\nfields.fbp-threshold = false",
     );
     bench.ok("bare check");
