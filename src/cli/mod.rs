@@ -34,6 +34,7 @@ pub fn main() -> u8 {
 
 fn execute(mut session: Session, arguments: Vec<OsString>) -> anyhow::Result<Done> {
     let console = session.console.clone();
+    session.owed_junit.note(&arguments, None);
     let ended = match Parser::new(commands::all()).parse(&session, arguments, None) {
         Ok(Parsed::Job(job)) => job.run(&mut session),
         Ok(Parsed::Help(text)) => {
@@ -42,6 +43,11 @@ fn execute(mut session: Session, arguments: Vec<OsString>) -> anyhow::Result<Don
         }
         Err(error) => Err(error.into()),
     };
+    if let Err(error) = &ended {
+        session
+            .owed_junit
+            .write_error(&console, &format!("{error:#}"));
+    }
     session.close();
     let done = ended?;
     console.finish()?;

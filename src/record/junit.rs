@@ -1,153 +1,150 @@
 //! Results as JUnit XML.
 
-use std::fmt::Write;
+use std::time::SystemTime;
 
 use super::{Planned, Subject};
 use crate::procedure::{Outcome, Verdict};
 use crate::text::figure;
 use crate::text::markup::escaped;
 
+pub const UNREACHED: &str = "the command did not get this far";
+
 struct Case {
     test: Planned,
     seconds: f64,
-    /// The element that says why it did not pass, and its message.
-    problem: Option<(&'static str, String)>,
+    /// The element that says why it did not pass.
+    problem: Option<&'static str>,
+    message: String,
     figures: Vec<String>,
 }
 
 impl Case {
     fn of(subject: &Subject, outcome: &Outcome) -> Self {
-        let element = match outcome.verdict {
-            Verdict::Pass => None,
-            Verdict::Fail => Some("failure"),
-            Verdict::Aborted | Verdict::NotMeasured => Some("error"),
-            Verdict::Skipped => Some("skipped"),
-        };
-        let figures = outcome
-            .measurements
-            .iter()
-            .map(|m| format!("{}: {}", m.name, figure::show(m.measured, m.unit)));
+        let mut figures = Vec::new();
+        for measurement in &outcome.measurements {
+            let shown = figure::show(measurement.measured, measurement.unit);
+            figures.push(format!("{}: {shown}", measurement.name));
+        }
+        let message = outcome.message.as_deref().unwrap_or(outcome.verdict.name());
         Self {
             test: Planned::new(&subject.chip, outcome.kind, &outcome.name),
             seconds: outcome.seconds,
-            problem: element.map(|element| {
-                (
-                    element,
-                    outcome
-                        .message
-                        .as_deref()
-                        .unwrap_or(outcome.verdict.name())
-                        .to_owned(),
-                )
-            }),
-            figures: figures.collect(),
+            problem: match outcome.verdict {
+                Verdict::Pass => None,
+                Verdict::Fail => Some("failure"),
+                Verdict::Aborted | Verdict::NotMeasured => Some("error"),
+                Verdict::Skipped => Some("skipped"),
+            },
+            message: message.to_owned(),
+            figures,
         }
     }
 
-    fn write(&self, xml: &mut String) {
-        let (class, name) = (
-            escaped(&format!("{}.{}", self.test.chip, self.test.kind)),
-            escaped(&self.test.procedure),
-        );
-        let _ = writeln!(
-            xml,
-            r#"    <testcase classname="{class}" name="{name}" time="{:.3}">"#,
-            self.seconds
-        );
-        if let Some((element, message)) = &self.problem {
-            let _ = writeln!(xml, r#"      <{element} message="{}"/>"#, escaped(message));
+    fn without_result(test: Planned, problem: &'static str, message: &str) -> Self {
+        Self {
+            test,
+            seconds: 0.0,
+            problem: Some(problem),
+            message: message.to_owned(),
+            figures: Vec::new(),
         }
-        if !self.figures.is_empty() {
-            let _ = writeln!(
-                xml,
-                "      <system-out>{}</system-out>",
-                escaped(&self.figures.join("; "))
+    }
+
+    fn xml(&self) -> String {
+        let class = escaped(&format!("{}.{}", self.test.chip, self.test.kind));
+        let (name, seconds) = (escaped(&self.test.procedure), self.seconds);
+        let mut xml =
+            format!("    <testcase classname=\"{class}\" name=\"{name}\" time=\"{seconds:.3}\">\n");
+        if let Some(element) = self.problem {
+            xml += &format!(
+                "      <{element} message=\"{}\"/>\n",
+                escaped(&self.message)
             );
         }
-        xml.push_str("    </testcase>\n");
+        if !self.figures.is_empty() {
+            let figures = escaped(&self.figures.join("; "));
+            xml += &format!("      <system-out>{figures}</system-out>\n");
+        }
+        xml + "    </testcase>\n"
     }
 }
 
 /// A planned test without a result is skipped if another result explains that, and is otherwise an error.
+fn cases(results: &[(Subject, Outcome)], planned: &[Planned], error: Option<&str>) -> Vec<Case> {
+    let has = |wanted| results.iter().any(|(_, outcome)| outcome.verdict == wanted);
+    let mut cases = Vec::new();
+    for (subject, outcome) in results {
+        cases.push(Case::of(subject, outcome));
+    }
+    if let Some(error) = error
+        && !has(Verdict::Aborted)
+        && !has(Verdict::NotMeasured)
+    {
+        let command = Planned::new("tvchip", "command", "command");
+        cases.push(Case::without_result(command, "error", error));
+    }
+    let (problem, why) = if has(Verdict::Fail) || has(Verdict::Aborted) {
+        ("skipped", "not run, since an earlier test did not pass")
+    } else {
+        ("error", UNREACHED)
+    };
+    for test in planned {
+        if !results
+            .iter()
+            .any(|(subject, outcome)| test.is(subject, outcome))
+        {
+            cases.push(Case::without_result(test.clone(), problem, why));
+        }
+    }
+    cases
+}
+
+/// `error` is what ended the command. It gets a case of its own, unless a result already tells of it.
 pub fn document(
     serial: Option<&str>,
     results: &[(Subject, Outcome)],
     planned: &[Planned],
+    error: Option<&str>,
 ) -> String {
-    let has_stopped = results
-        .iter()
-        .any(|(_, outcome)| matches!(outcome.verdict, Verdict::Fail | Verdict::Aborted));
-    let why = if has_stopped {
-        ("skipped", "not run, since an earlier test did not pass")
-    } else {
-        ("error", "the command did not get this far")
-    };
-    let missing = planned.iter().filter(|test| {
-        !results
-            .iter()
-            .any(|(subject, outcome)| test.is(subject, outcome))
-    });
-    let missing = missing.map(|test| Case {
-        test: test.clone(),
-        seconds: 0.0,
-        problem: Some((why.0, why.1.to_owned())),
-        figures: Vec::new(),
-    });
-    let cases: Vec<Case> = results
-        .iter()
-        .map(|(subject, outcome)| Case::of(subject, outcome))
-        .chain(missing)
-        .collect();
-
-    let count = |wanted| {
+    let cases = cases(results, planned, error);
+    let count = |problem| {
         cases
             .iter()
-            .filter(|case| {
-                case.problem
-                    .as_ref()
-                    .is_some_and(|(element, _)| *element == wanted)
-            })
+            .filter(|case| case.problem == Some(problem))
             .count()
     };
     let (failures, errors, skipped) = (count("failure"), count("error"), count("skipped"));
+    let tests = cases.len();
     let seconds = cases.iter().fold(0.0, |sum, case| sum + case.seconds);
-    let totals = format!(
-        r#"tests="{}" failures="{failures}" errors="{errors}" skipped="{skipped}" time="{seconds:.3}""#,
-        cases.len()
-    );
-    let mut xml = format!(
-        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites name=\"tvchip\" {totals}>\n"
-    );
-    let _ = writeln!(
-        xml,
-        "  <testsuite name=\"{}\" {totals}>\n    <properties>",
-        escaped(serial.unwrap_or("tvchip"))
-    );
+    let totals = format!(r#"tests="{tests}" failures="{failures}" errors="{errors}""#);
+    let time = format!(r#"time="{seconds:.3}""#);
+    let name = escaped(serial.unwrap_or("tvchip"));
+    let now = humantime::format_rfc3339_seconds(SystemTime::now());
 
-    let is_simulated = results
-        .iter()
-        .any(|(subject, _)| subject.is_simulated)
-        .to_string();
+    let mut xml = String::from("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n");
+    // Jenkins' schema allows `skipped` only on the inner element.
+    xml += &format!("<testsuites name=\"tvchip\" {totals} {time}>\n");
+    xml += &format!("  <testsuite name=\"{name}\" {totals} skipped=\"{skipped}\" {time}");
+    xml += &format!(" timestamp=\"{now}\">\n    <properties>\n");
+
+    let is_simulated = results.iter().any(|(subject, _)| subject.is_simulated);
     let bus = results
         .first()
         .and_then(|(subject, _)| subject.bus.as_deref());
     let properties = [
         ("serial", serial),
         ("bus", bus),
-        ("simulated", Some(&is_simulated)),
+        ("simulated", Some(&is_simulated.to_string())),
         ("version", Some(env!("CARGO_PKG_VERSION"))),
     ];
-    for (name, value) in properties
-        .into_iter()
-        .filter_map(|(name, value)| Some((name, value?)))
-    {
-        let _ = writeln!(
-            xml,
-            r#"      <property name="{name}" value="{}"/>"#,
-            escaped(value)
-        );
+    for (name, value) in properties {
+        if let Some(value) = value.map(escaped) {
+            xml += &format!("      <property name=\"{name}\" value=\"{value}\"/>\n");
+        }
     }
-    xml.push_str("    </properties>\n");
-    cases.iter().for_each(|case| case.write(&mut xml));
+    xml += "    </properties>\n";
+    for case in &cases {
+        xml += &case.xml();
+    }
     xml + "  </testsuite>\n</testsuites>\n"
 }

@@ -3,6 +3,7 @@
 mod journal;
 pub mod junit;
 mod report;
+mod serial;
 mod spread;
 
 use std::fs::File;
@@ -14,6 +15,7 @@ use serde::{Deserialize, Serialize};
 use crate::procedure::Outcome;
 pub use journal::{Journal, Subject};
 pub use report::{Population, Report, Summary, Test};
+pub use serial::clean_serial;
 pub use spread::Spread;
 
 const FORMAT: u64 = 1;

@@ -8,7 +8,7 @@ use std::num::NonZeroU32;
 use indexmap::IndexMap;
 use serde::Deserialize;
 
-use super::{FORMAT, Planned, Spread};
+use super::{FORMAT, Planned, Spread, clean_serial};
 use crate::procedure::Verdict;
 
 /// Each set of limits is a population of its own, until there are so many that they must be following a reference.
@@ -41,6 +41,27 @@ struct Record<'a> {
     measurements: Vec<Figure<'a>>,
     #[serde(default)]
     planned: Vec<Planned>,
+}
+
+impl<'a> Record<'a> {
+    fn parse(line: &'a str) -> Result<Self, String> {
+        let newer =
+            |format| format!("format {format} is from a newer tvchip; upgrade tvchip to read it");
+        let cause = match serde_json::from_str(line) {
+            Ok(Self { format, .. }) if format > FORMAT => return Err(newer(format)),
+            Ok(record) => return Ok(record),
+            Err(cause) => cause,
+        };
+        if cause.is_eof() {
+            return Err("the line is torn, as by a crash while it was written".to_owned());
+        }
+        // A later format may have other keys.
+        let value: serde_json::Value = serde_json::from_str(line).unwrap_or_default();
+        match value["format"].as_u64() {
+            Some(format) if format > FORMAT => Err(newer(format)),
+            _ => Err(format!("not a record ({cause})")),
+        }
+    }
 }
 
 #[derive(Deserialize)]
@@ -121,26 +142,12 @@ fn open_key(board: u64, test: usize) -> (u32, u32, u32) {
 impl Report {
     /// Counts a line, or says why it is passed over.
     pub fn add(&mut self, line: &str) -> Result<(), String> {
-        let newer =
-            |format| format!("format {format} is from a newer tvchip; upgrade tvchip to read it");
-        let record: Record = match serde_json::from_str(line) {
-            Ok(Record { format, .. }) if format > FORMAT => return Err(newer(format)),
-            Ok(record) => record,
-            Err(cause) if cause.is_eof() => {
-                return Err("the line is torn, as by a crash while it was written".to_owned());
-            }
-            Err(cause) => {
-                let format = serde_json::from_str::<serde_json::Value>(line)
-                    .ok()
-                    .and_then(|value| value.get("format")?.as_u64());
-                return Err(format
-                    .filter(|format| *format > FORMAT)
-                    .map_or_else(|| format!("not a record ({cause})"), newer));
-            }
-        };
+        let record = Record::parse(line)?;
         self.records += 1;
         self.simulated += u64::from(record.simulated);
-        let board_key = match (&record.serial, &record.run) {
+        // Older records have the serial number as the scanner sent it.
+        let serial = record.serial.as_deref().and_then(clean_serial);
+        let board_key = match (&serial, &record.run) {
             (Some(serial), _) => self.hasher.hash_one(("serial", serial)),
             (None, Some(run)) => self.hasher.hash_one(("run", run)),
             (None, None) => self.records,
@@ -154,12 +161,16 @@ impl Report {
         }
         let board = self.boards.entry(board_key).or_default();
         let run = NonZeroU32::new(self.hasher.hash_one(&record.run) as u32 | 1);
-        board.spoilt_run = run.filter(|_| tested.is_none() || board.spoilt_run == run);
+        if tested.is_none() {
+            board.spoilt_run = run;
+        } else if board.spoilt_run != run {
+            board.spoilt_run = None;
+        }
         let Some(tested) = tested else { return Ok(()) };
         board.is_judged |= matches!(record.result, Verdict::Pass | Verdict::Fail);
         board.has_ever_failed |= record.result == Verdict::Fail;
 
-        self.tests[tested].add(&record);
+        self.tests[tested].add(&record, serial.as_deref());
         match record.result {
             Verdict::Pass => drop(self.open.remove(&open_key(board_key, tested))),
             Verdict::Fail => drop(self.open.insert(open_key(board_key, tested), true)),
@@ -223,24 +234,22 @@ impl Report {
 }
 
 impl Test {
-    fn add(&mut self, record: &Record) {
+    fn add(&mut self, record: &Record, serial: Option<&str>) {
         match record.result {
             Verdict::Pass => self.passed += 1,
             Verdict::Fail => self.failed += 1,
             _ => return self.unjudged += 1,
         }
-        if let Some(serial) = record
-            .serial
-            .as_deref()
-            .filter(|_| record.result == Verdict::Fail && self.failed_serials.len() < MOST_SERIALS)
+        if let Some(serial) = serial
+            && record.result == Verdict::Fail
+            && self.failed_serials.len() < MOST_SERIALS
             && !self.failed_serials.iter().any(|known| known == serial)
         {
             self.failed_serials.push(serial.to_owned());
         }
-        record
-            .measurements
-            .iter()
-            .for_each(|figure| self.add_figure(figure));
+        for figure in &record.measurements {
+            self.add_figure(figure);
+        }
         if record.measurements.is_empty() {
             let (name, unit) = (
                 record.procedure.clone(),

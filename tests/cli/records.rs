@@ -291,3 +291,147 @@ fn a_script_that_was_killed_is_unfinished_until_all_its_tests_have_passed() {
     }
     assert_eq!(bench.json("report line.jsonl")["passed"], 1);
 }
+
+/// The name of a JUnit file's suite, and the messages of its errors.
+fn junit_errors(bench: &Bench) -> (String, String) {
+    let xml = bench.read("j.xml");
+    let document = roxmltree::Document::parse(&xml).unwrap();
+    let all = |tag, attribute| {
+        let nodes = document.descendants().filter(|node| node.has_tag_name(tag));
+        let texts: Vec<&str> = nodes
+            .map(|node| node.attribute(attribute).unwrap())
+            .collect();
+        texts.join("\n")
+    };
+    (all("testsuite", "name"), all("error", "message"))
+}
+
+/// A bench whose j.xml shows board A passing, and that file's text.
+fn after_a_good_board() -> (Bench, String) {
+    let bench = Bench::new();
+    bench.ok("m61206 align vif-vco --init --serial A --junit j.xml");
+    assert_eq!(junit_errors(&bench), ("A".to_owned(), String::new()));
+    let passing = bench.read("j.xml");
+    (bench, passing)
+}
+
+#[test]
+fn a_junit_file_shows_this_boards_error_whatever_stopped_it() {
+    let (bench, passing) = after_a_good_board();
+    bench.write("good", "m61206 check fH1");
+    bench.write("misspelt", "m61206 init\nm61206 check fH9");
+    bench.write("unclosed", "m61206 check 'fH1");
+    bench.write("empty", "# nothing");
+    bench.write("bad.toml", "bus = ");
+    for (line, cause) in [
+        ("tvchip m61206 check fH9", "fH9"),
+        ("tvchip m61206 align vif-vcx", "vif-vcx"),
+        ("tvchip m61206 align", "name a procedure"),
+        ("tvchip m61206 chek fH1", "chek"),
+        ("tvchip m6126 check fH1", "m6126"),
+        ("tvchip m61206 check fH1 --nosuch", "--nosuch"),
+        ("tvchip --bus nosuch m61206 align vif-vco", "nosuch"),
+        ("tvchip m61206 align vif-vco --addr zz", "--addr"),
+        ("tvchip m61206 check fH1 --record absent/r", "absent/r"),
+        ("tvchip m61206 align vif-vco --record /dev/full", "recorded"),
+        ("TVCHIP_METER=nosuch tvchip m61206 check fH1", "nosuch"),
+        ("TVCHIP_METER=nosuch tvchip run good", "nosuch"),
+        ("TVCHIP_BUS=nosuch tvchip m61206 check fH1", "nosuch"),
+        ("TVCHIP_CONFIG=bad.toml tvchip run good", "bad.toml"),
+        ("tvchip run misspelt", "misspelt:2"),
+        ("tvchip run unclosed", "quote"),
+        ("tvchip run empty", "no commands"),
+        ("tvchip run absent", "absent"),
+    ] {
+        bench.write("j.xml", &passing);
+        let ran = bench.shell(&format!("{line} --serial B --junit j.xml"));
+        assert!(ran.code >= 2, "{line}");
+        let (board, errors) = junit_errors(&bench);
+        assert!(board == "B" && errors.contains(cause), "{line}: {errors}");
+    }
+    // The second is what an unset variable leaves of `--serial $SERIAL`.
+    for line in [
+        "--junit=j.xml m61206 check fH1",
+        "m61206 check fH1 --serial --junit j.xml",
+    ] {
+        bench.write("j.xml", &passing);
+        bench.run(line).exits(2);
+        assert_ne!(junit_errors(&bench).1, "", "{line}");
+    }
+}
+
+#[test]
+fn so_does_the_junit_file_of_a_line_that_a_script_never_reaches() {
+    let (bench, passing) = after_a_good_board();
+    for (first, code, cause) in [
+        ("m61206 sett", 2, "sett"),
+        ("m61206 init --bus /dev/i2c-9999", 3, "i2c-9999"),
+        ("m61206 check fH1 --meter 'exec:echo 15000'", 1, "this far"),
+        (
+            "m61206 check fH1 --meter 'exec:kill -9 $PPID'",
+            137,
+            "this far",
+        ),
+    ] {
+        bench.write("j.xml", &passing);
+        let script = format!("{first}\nm61206 align vif-vco --junit j.xml");
+        bench.piped("run - --serial B", script).exits(code);
+        let (board, errors) = junit_errors(&bench);
+        assert!(board == "B" && errors.contains(cause), "{first}: {errors}");
+    }
+    let script = "m61206 align vif-vco --junit j.xml\nm61206 init --bus /dev/i2c-9999";
+    bench.piped("run - --serial C", script).exits(3);
+    assert_eq!(junit_errors(&bench), ("C".to_owned(), String::new()));
+}
+
+#[test]
+fn help_a_dry_run_and_a_slip_replace_no_file() {
+    let (bench, passing) = after_a_good_board();
+    let script = "m61206 check fH1 --junit j.xml";
+    bench.write("s", script);
+    bench.ok("m61206 check --junit j.xml --help");
+    bench.ok("run s --dry-run");
+    bench.refused("m61206 check fH9 --junit j.xml --dry-run", 2);
+    bench.refused("run --junit s", 2);
+    assert_eq!(
+        (bench.read("j.xml"), bench.read("s")),
+        (passing, script.to_owned())
+    );
+}
+
+#[test]
+fn spaces_and_a_scanners_control_characters_make_no_new_board() {
+    let bench = Bench::initialised("m61206");
+    let serials = [
+        "A1",
+        "A1 ",
+        "A1\r",
+        "\tA1\r\n",
+        "\x02A1\x03",
+        "\u{feff}A1\u{a0}",
+        "A\x1d1",
+    ];
+    for serial in serials {
+        let mut command =
+            bench.command("m61206 check fH1 --meter 'exec:echo 15000' --record line.jsonl");
+        Ran::of(command.args(["--serial", serial])).exits(1);
+    }
+    let mut old = String::new();
+    for (mut record, serial) in records(&bench).into_iter().zip(serials) {
+        assert_eq!(record["serial"], "A1");
+        record["serial"] = serial.into();
+        old += &format!("{record}\n");
+    }
+    bench.write("old.jsonl", old);
+    let report = bench.json("report old.jsonl");
+    assert_eq!(report["boards"], 1);
+    assert_eq!(report["failures"][0]["failed_serials"], json!(["A1"]));
+
+    bench
+        .run("m61206 check fH1 --meter 'exec:echo 15000' --record old.jsonl --serial 'A 1'")
+        .exits(1);
+    assert_eq!(bench.json("report old.jsonl")["boards"], 2);
+    bench
+        .refused("m61206 check fH1 --serial '\x02\x03'", 2)
+        .says("serial number is missing");
+}

@@ -5,6 +5,7 @@ pub mod confirm;
 pub mod help_text;
 pub mod job;
 pub mod options;
+pub mod owed_junit;
 pub mod recorder;
 pub mod recording;
 pub mod reserved;

@@ -1,13 +1,14 @@
 //! Where results are filed: `--serial`, `--record` and `--junit`.
 
-use std::path::{PathBuf, absolute};
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 
 use crate::cli::output::output_file::write_file;
+use crate::cli::shared::owed_junit::{is_device_name, is_same_path};
 use crate::cli::shared::session::Session;
 use crate::error::{Kind, Result};
-use crate::record::{Planned, junit};
+use crate::record::{Planned, clean_serial, junit};
 use crate::text::is_stream;
 
 #[derive(Args, Clone, Default)]
@@ -27,10 +28,9 @@ pub struct RecordOptions {
 
 /// An unset shell variable must not file boards under no name, or under the next option's.
 fn serial(text: &str) -> Result<String, String> {
-    if text.trim().is_empty() || text.starts_with("--") {
-        Err("the serial number is missing; give the board's".to_owned())
-    } else {
-        Ok(text.to_owned())
+    match clean_serial(text) {
+        Some(serial) if !serial.starts_with("--") => Ok(serial.into_owned()),
+        _ => Err("the serial number is missing; give the board's".to_owned()),
     }
 }
 
@@ -38,6 +38,10 @@ impl RecordOptions {
     /// Whether the results are about a board of their own, and not that of the script that they are part of.
     pub fn has_serial(&self) -> bool {
         self.serial.is_some()
+    }
+
+    pub fn serial(&self) -> Option<&str> {
+        self.serial.as_deref()
     }
 
     pub fn is_given(&self) -> bool {
@@ -52,60 +56,56 @@ pub fn recording<T>(
     planned: &[Planned],
     work: impl FnOnce(&mut Session) -> anyhow::Result<T>,
 ) -> anyhow::Result<T> {
-    let RecordOptions {
-        serial,
-        record,
-        junit,
-    } = if session.options.dry_run {
+    let options = if session.options.dry_run {
         RecordOptions::default()
     } else {
         options
     };
-    let is_junit = |record: &PathBuf| {
-        junit
-            .as_ref()
-            .is_some_and(|junit| absolute(junit).ok() == absolute(record).ok())
-    };
-    if record
-        .as_ref()
-        .is_some_and(|record| is_stream(record) || is_junit(record))
+    let (record, junit) = (options.record.as_deref(), options.junit.as_deref());
+    if let Some(record) = record
+        && (is_stream(record) || junit.is_some_and(|junit| is_same_path(junit, record)))
     {
         return Err(Kind::Usage
             .error("--record needs a file of its own; --json prints the results")
             .into());
     }
-    let (console, board) = (
-        session.console.clone(),
-        serial.clone().or_else(|| session.recorder.serial()),
-    );
-    let write_junit = |path: &PathBuf, results: &[_], kind| {
-        write_file(
-            &console,
-            path,
-            &junit::document(board.as_deref(), results, planned),
-            kind,
-        )
-    };
+    let board = options.serial.clone().or_else(|| session.recorder.serial());
     // Written now as well, so that after a kill it does not still hold the results of the board before.
-    let is_plain_file = |path: &&PathBuf| {
-        !is_stream(path)
-            && !path.starts_with("/dev")
-            && path
-                .metadata()
-                .map_or(true, |file| file.is_file() || file.is_dir())
-    };
-    junit
-        .iter()
-        .filter(is_plain_file)
-        .try_for_each(|path| write_junit(path, &[], Kind::File))?;
+    if let Some(path) = junit
+        && can_be_written_twice(path)
+    {
+        let document = junit::document(
+            board.as_deref(),
+            &[],
+            planned,
+            planned.is_empty().then_some(junit::UNREACHED),
+        );
+        write_file(&session.console, path, &document, Kind::File)?;
+    }
 
     session
         .recorder
-        .begin(serial, record.as_deref(), junit.is_some(), planned)?;
+        .begin(options.serial, record, junit.is_some(), planned)?;
     let worked = work(session);
     let results = session.recorder.end();
-    let written = junit
-        .iter()
-        .try_for_each(|path| write_junit(path, &results, Kind::Output));
-    worked.and_then(|value| Ok(written.map(|()| value)?))
+
+    let Some(path) = junit else {
+        return worked;
+    };
+    let error = worked.as_ref().err().map(|error| format!("{error:#}"));
+    let document = junit::document(board.as_deref(), &results, planned, error.as_deref());
+    let written = write_file(&session.console, path, &document, Kind::Output);
+    session.owed_junit.settle(path);
+    let value = worked?;
+    written?;
+    Ok(value)
+}
+
+/// A pipe or a device would pass on both documents. A folder counts, so that it is refused before the work starts.
+fn can_be_written_twice(path: &Path) -> bool {
+    match path.metadata() {
+        _ if is_stream(path) || is_device_name(path) => false,
+        Ok(file) => file.is_file() || file.is_dir(),
+        Err(_) => true,
+    }
 }

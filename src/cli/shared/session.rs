@@ -9,6 +9,7 @@ use crate::chip::{self, Chip, ChipSpec, Connection, Listener, Settings, Shadow};
 use crate::cli::output::console::{Console, Mode};
 use crate::cli::output::view::Place;
 use crate::cli::shared::options::Options;
+use crate::cli::shared::owed_junit::OwedJunit;
 use crate::cli::shared::recorder::Recorder;
 use crate::cli::shared::reserved;
 use crate::config::Config;
@@ -44,6 +45,7 @@ pub struct Session {
     pub catalog: Catalog,
     pub options: Rc<Options>,
     pub recorder: Recorder,
+    pub owed_junit: OwedJunit,
     config: OnceCell<Config>,
     usual_bus: OnceCell<Option<Spec>>,
     meters: Option<Meters>,
@@ -83,6 +85,7 @@ impl Session {
             ),
             options: Rc::default(),
             recorder: Recorder::default(),
+            owed_junit: OwedJunit::default(),
             config: OnceCell::new(),
             usual_bus: OnceCell::new(),
             meters: None,

@@ -11,6 +11,7 @@ use indexmap::IndexSet;
 use crate::cli::output::console::kind_of;
 use crate::cli::output::view::counted;
 use crate::cli::shared::job::{Context, Done, Grammar, Job, Parsed, RecordedAs, Script, Work};
+use crate::cli::shared::owed_junit::OwedJunit;
 use crate::cli::shared::recorder::subject;
 use crate::cli::shared::recording::{RecordOptions, recording};
 use crate::cli::shared::session::Session;
@@ -18,7 +19,7 @@ use crate::error::{Kind, MOST_PROBLEMS, Result, gathered};
 use crate::procedure::{Outcome, Verdict};
 use crate::record::Planned;
 use crate::system::interrupt;
-use crate::text::Input;
+use crate::text::{Input, is_stream};
 
 const MOST_REMEMBERED: usize = 10_000;
 const LARGEST_SCRIPT: usize = 256 << 20;
@@ -76,12 +77,21 @@ fn tests_of(job: Job) -> Vec<Planned> {
 impl Run {
     pub fn prepare(self, context: &Context) -> Result<Work> {
         context.refuse_in_script("run")?;
+        let (owed_junit, console) = (&context.session.owed_junit, &context.session.console);
+        // Reading a pipe can take any time, and Ctrl-C is not caught yet.
+        if is_stream(&self.file) || self.file.exists() {
+            owed_junit.clear_old_results(console);
+        }
         let input = Input::open(&self.file)?;
         let lines = Lines {
             grammar: context.grammar,
             name: input.name.clone(),
             text: input.text(LARGEST_SCRIPT)?,
         };
+        if !context.options.dry_run {
+            lines.note_junit_files(owed_junit, self.record.serial());
+            owed_junit.clear_old_results(console);
+        }
         let planned = lines.check(context)?;
         Work::judging(RecordedAs::None, move |session| {
             recording(session, self.record, &planned, |session| {
@@ -100,6 +110,17 @@ struct Lines {
 }
 
 impl Lines {
+    /// A line's own JUnit file is owed even if the script stops before it, or never starts.
+    fn note_junit_files(&self, owed_junit: &OwedJunit, serial: Option<&str>) {
+        for line in self.text.lines().filter(|line| line.contains("--junit")) {
+            let despite_open_quote = || line.split_whitespace().map(str::to_owned).collect();
+            owed_junit.note(
+                &shlex::split(line).unwrap_or_else(despite_open_quote),
+                serial,
+            );
+        }
+    }
+
     /// Reports every bad line, or returns the tests that the script sets out to do.
     fn check(&self, context: &Context) -> Result<Vec<Planned>> {
         let name = &self.name;

@@ -7,7 +7,7 @@ use serde_json::json;
 
 use crate::chip::{Basis, ChipSpec, Listener, Shadow, Source};
 use crate::cli::output::output_file::write_file;
-use crate::cli::output::view::{self, counted};
+use crate::cli::output::view::counted;
 use crate::cli::shared::confirm::confirm;
 use crate::cli::shared::job::{Context, Work};
 use crate::cli::shared::session::Session;

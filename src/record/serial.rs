@@ -1,0 +1,21 @@
+//! What makes two serial numbers the same board.
+
+use std::borrow::Cow;
+
+/// What a scanner or a text file adds and nobody sees: line ends, tabs, STX and ETX, a byte-order mark. An escape
+/// stays, since the rest of its sequence is visible and would pass for part of the number.
+fn is_unseen(c: char) -> bool {
+    (c.is_control() && c != '\x1b') || matches!(c, '\u{feff}' | '\u{200b}'..='\u{200f}')
+}
+
+/// A serial number without surrounding spaces and unseen characters. `None` if nothing else is there.
+pub fn clean_serial(text: &str) -> Option<Cow<'_, str>> {
+    let trimmed = text.trim_matches(|c: char| c.is_whitespace() || is_unseen(c));
+    if trimmed.is_empty() {
+        None
+    } else if trimmed.contains(is_unseen) {
+        Some(trimmed.replace(is_unseen, "").into())
+    } else {
+        Some(trimmed.into())
+    }
+}
