@@ -102,7 +102,7 @@ const FLAGS: &[(&str, &[Flag])] = &[
 const NOT_LIVE: &str = "hold min max minimum maximum vmin vmax rel relative ref unstable stale";
 
 /// A label that ends in one of these introduces something other than the reading.
-const ASIDES: &str = "time timestamp ts date elapsed uptime seconds milliseconds microseconds \
+const ASIDES: &str = "time timestamp ts date elapsed uptime second seconds milliseconds microseconds \
     nanoseconds range resolution limit battery rate samplerate baud nplc version firmware \
     temp temperature samples digits";
 /// So do these, if the figure is a whole number with no unit.
@@ -213,7 +213,7 @@ impl Marks {
                 marks.add(&said);
             }
         }
-        for word in bracketed.split([' ', ',', ')', ']']) {
+        for word in bracketed.split([' ', ',', '(', ')', '[', ']']) {
             if let Some(said) = Self::of_word(word) {
                 marks.add(&said);
             }

@@ -62,7 +62,9 @@ pub fn parse(text: &str, quantity: Quantity) -> Result<Reading, NoReading> {
     }
     let mut figures: Vec<&Figure> = output.figures.iter().collect();
     // `Time: 4.7 us` is no time stamp when it is all there is.
-    if !matches!(figures[..], [only] if only.marks.dimension == Some(Dimension::Seconds)) {
+    let is_duration = matches!(figures[..], [only]
+        if only.marks.dimension == Some(Dimension::Seconds) && only.source == text.trim());
+    if !is_duration {
         figures.retain(|figure| !figure.is_aside());
     }
     if figures.is_empty() {

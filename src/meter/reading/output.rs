@@ -138,9 +138,13 @@ impl Output {
         }
         // Beside a field whose name says what it measures, one with neither such a name nor a unit is not it.
         let is_telling = |marks: &Marks| marks.has(Flag::Named) || marks.dimension.is_some();
-        if figures
+        let has_gap = fields
             .iter()
-            .any(|figure| is_telling(&figure.marks) && !figure.is_aside())
+            .any(|(name, text)| text.is_empty() && is_telling(&Marks::of_label(name)));
+        if has_gap
+            || figures
+                .iter()
+                .any(|figure| is_telling(&figure.marks) && !figure.is_aside())
         {
             figures.retain(|figure| is_telling(&figure.marks));
         }
@@ -245,13 +249,16 @@ impl Header {
         })
     }
 
-    /// Oscilloscopes put a row of units under the row of names.
+    /// Oscilloscopes put a row of units under the row of names, and spreadsheets a title above it.
     fn under(mut self, above: Option<Self>) -> Self {
         if let Some(above) =
             above.filter(|above| !above.has_rows && above.names.len() == self.names.len())
         {
             for (name, upper) in self.names.iter_mut().zip(above.names) {
-                *name = format!("{upper} ({name})");
+                *name = match Marks::of_word(name) {
+                    Some(_) => format!("{upper} ({name})"),
+                    None => format!("{upper} {name}"),
+                };
             }
         }
         self

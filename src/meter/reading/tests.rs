@@ -112,6 +112,12 @@ fn headers_and_keys_give_the_unit() {
             DcVolts,
             2.46,
         ),
+        (
+            "Bench 2 log,\n,\nTime (s),Voltage (mV)\n0.5,246",
+            DcVolts,
+            0.246,
+        ),
+        ("sep=,\nTime (s),Voltage (mV)\n0.5,246", DcVolts, 0.246),
         ("[2.46]", DcVolts, 2.46),
     ]);
 }
@@ -180,6 +186,8 @@ fn no_figure_is_chosen_by_its_position() {
         ("0.125,2.4", DcVolts, "several numbers"),
         ("1,234.5 mV", DcVolts, "not a figure"),
         ("2.5 +/- 0.1 V", DcVolts, "not a figure"),
+        ("gain,value\n2.5,", DcVolts, "not a reading"),
+        ("Time (s),Width (s)\n0.5,", PulseWidth, "not a reading"),
         ("time,value\n0.25", DcVolts, "header"),
         ("Error: no answer\n0.0", DcVolts, "complaint"),
         (r#"{"value":0,"error":"no answer"}"#, DcVolts, "complaint"),
