@@ -170,18 +170,19 @@ fn page(profile: &Profile) -> String {
         profile.initial(),
     );
     let mut page = format!(
-        "# {}\n\n<!-- Made from the chip's profile. `TVCHIP_UPDATE=1 cargo test` makes it again. -->\n\n",
+        "# {}\n\n<!-- Made from the chip's profile. `TVCHIP_UPDATE=1 cargo test` makes it \
+         again. -->\n\n",
         profile.about
     );
     let _ = writeln!(
         page,
-        "Command `{name}`; {}. The map is model-read from a scanned datasheet, and has not been tried on silicon.\n",
+        "Command `{name}`; {}. The map is model-read from a scanned datasheet, and has not been \
+         tried on silicon.\n",
         addresses(profile)
     );
-    profile
-        .notes
-        .iter()
-        .for_each(|note| _ = writeln!(page, "- {note}"));
+    for note in &profile.notes {
+        page += &format!("- {note}\n");
+    }
 
     for (index, (group, fields)) in profile.groups().into_iter().enumerate() {
         let row = |field: &Field| {

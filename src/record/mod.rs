@@ -5,6 +5,8 @@ pub mod junit;
 mod report;
 mod serial;
 mod spread;
+#[cfg(test)]
+mod tests;
 
 use std::fs::File;
 use std::io::Read;

@@ -34,22 +34,18 @@ pub struct Report {
 impl Report {
     pub fn prepare(self) -> Result<Work> {
         Work::plain(move |session| {
-            let writable = self
+            let is_to_stdout = self.csv.as_deref().is_some_and(is_stream);
+            let csv_path = self
                 .csv
-                .as_deref()
-                .filter(|_| !session.options.dry_run)
-                .map(require_writable)
-                .transpose();
-            writable.map_err(|error| error.note("For standard output, put --csv last."))?;
+                .filter(|_| is_to_stdout || !session.options.dry_run);
+            if let Some(path) = &csv_path {
+                require_writable(path)
+                    .map_err(|error| error.note("For standard output, put --csv last."))?;
+            }
             let console = &session.console;
             let (report, skipped) = read(console, &self.files)?;
-            let (summary, is_to_stdout) =
-                (report.summary(), self.csv.as_deref().is_some_and(is_stream));
-            if let Some(path) = self
-                .csv
-                .as_ref()
-                .filter(|_| is_to_stdout || !session.options.dry_run)
-            {
+            let summary = report.summary();
+            if let Some(path) = &csv_path {
                 write_file(console, path, &csv(&report, &summary), Kind::File)?;
             }
             if !is_to_stdout {
@@ -70,10 +66,11 @@ fn read(console: &Console, files: &[PathBuf]) -> Result<(record::Report, u64)> {
         let mut lines = Input::open(path)?.lines();
         let (name, records_before, skipped_before) = (lines.name.clone(), report.records, skipped);
         while let Some((number, line)) = lines.next_line()? {
-            let Some(why) = Some(line.trim())
-                .filter(|line| !line.is_empty())
-                .and_then(|line| report.add(line).err())
-            else {
+            let line = line.trim();
+            if line.is_empty() {
+                continue;
+            }
+            let Err(why) = report.add(line) else {
                 continue;
             };
             skipped += 1;
@@ -117,7 +114,16 @@ fn populations(report: &record::Report) -> impl Iterator<Item = (&Test, &Populat
 }
 
 fn json(report: &record::Report, summary: &Summary, skipped: u64) -> Value {
-    let test = |test: &Test| json!({ "chip": test.chip, "procedure": test.name, "passed": test.passed, "failed": test.failed, "not_judged": test.unjudged, "failed_serials": test.failed_serials });
+    let test = |test: &Test| {
+        json!({
+            "chip": test.chip,
+            "procedure": test.name,
+            "passed": test.passed,
+            "failed": test.failed,
+            "not_judged": test.unjudged,
+            "failed_serials": test.failed_serials,
+        })
+    };
     let measurement = |(test, population): (&Test, &Population)| {
         let spread = &population.spread;
         let bars = spread
@@ -156,16 +162,28 @@ fn json(report: &record::Report, summary: &Summary, skipped: u64) -> Value {
     })
 }
 
-fn csv(report: &record::Report, summary: &Summary) -> String {
-    let header = "chip,procedure,measurement,unit,passed,failed,yield,first_pass_yield,count,mean,stddev,lowest,highest,min,max,cpk,failed_serials\n";
-    let row = |texts: [&str; 4],
-               (passed, failed): (u64, u64),
-               first_pass: Option<f64>,
-               population: Option<&Population>,
-               serials: &[String]| {
-        let figures = population.map_or([None; 8], |population| {
+const CSV_HEADER: &str = "chip,procedure,measurement,unit,passed,failed,yield,first_pass_yield,\
+                          count,mean,stddev,lowest,highest,min,max,cpk,failed_serials\n";
+
+/// A row of the CSV: all the boards, a test, or one measurement of a test.
+#[derive(Default)]
+struct Row<'a> {
+    chip: &'a str,
+    procedure: &'a str,
+    passed: u64,
+    failed: u64,
+    first_pass_yield: Option<f64>,
+    population: Option<&'a Population>,
+    failed_serials: &'a [String],
+}
+
+impl Row<'_> {
+    fn text(&self) -> String {
+        let (mut name, mut unit, mut figures) = ("", "", [None; 8]);
+        if let Some(population) = self.population {
             let spread = &population.spread;
-            [
+            (name, unit) = (&population.name, &population.unit);
+            figures = [
                 Some(spread.count as f64),
                 Some(spread.mean),
                 spread.deviation(),
@@ -174,56 +192,51 @@ fn csv(report: &record::Report, summary: &Summary) -> String {
                 population.min,
                 population.max,
                 population.cpk(),
-            ]
-        });
-        let numbers = [
-            Some(passed as f64),
-            Some(failed as f64),
-            share(passed, passed + failed),
-            first_pass,
-        ]
-        .into_iter()
-        .chain(figures);
-        let serials = serials.join(" ");
-        csv_row(
-            &texts
-                .into_iter()
-                .map(Cell::Text)
-                .chain(numbers.map(Cell::Number))
-                .chain([Cell::Text(&serials)])
-                .collect::<Vec<_>>(),
-        )
+            ];
+        }
+        let counts = [
+            Some(self.passed as f64),
+            Some(self.failed as f64),
+            share(self.passed, self.passed + self.failed),
+            self.first_pass_yield,
+        ];
+        let serials = self.failed_serials.join(" ");
+        let mut cells = Vec::from([self.chip, self.procedure, name, unit].map(Cell::Text));
+        cells.extend(counts.map(Cell::Number));
+        cells.extend(figures.map(Cell::Number));
+        cells.push(Cell::Text(&serials));
+        csv_row(&cells)
+    }
+}
+
+fn csv(report: &record::Report, summary: &Summary) -> String {
+    let boards = Row {
+        procedure: if report.simulated > 0 {
+            "all boards (some simulated)"
+        } else {
+            "all boards"
+        },
+        passed: summary.passed,
+        failed: summary.boards - summary.passed,
+        first_pass_yield: share(summary.passed_first_time, summary.boards),
+        ..Row::default()
     };
-    let boards = if report.simulated > 0 {
-        "all boards (some simulated)"
-    } else {
-        "all boards"
-    };
-    let first_pass = share(summary.passed_first_time, summary.boards);
-    let mut csv = header.to_owned()
-        + &row(
-            ["", boards, "", ""],
-            (summary.passed, summary.boards - summary.passed),
-            first_pass,
-            None,
-            &[],
-        );
+    let mut csv = CSV_HEADER.to_owned() + &boards.text();
     for test in report.tests() {
-        for population in test
-            .populations
-            .iter()
-            .map(Some)
-            .chain(test.populations.is_empty().then_some(None))
-        {
-            let (name, unit) =
-                population.map_or(("", ""), |population| (&population.name, &population.unit));
-            csv += &row(
-                [&test.chip, &test.name, name, unit],
-                (test.passed, test.failed),
-                None,
-                population,
-                &test.failed_serials,
-            );
+        let mut row = Row {
+            chip: &test.chip,
+            procedure: &test.name,
+            passed: test.passed,
+            failed: test.failed,
+            failed_serials: &test.failed_serials,
+            ..Row::default()
+        };
+        if test.populations.is_empty() {
+            csv += &row.text();
+        }
+        for population in &test.populations {
+            row.population = Some(population);
+            csv += &row.text();
         }
     }
     csv
@@ -268,43 +281,42 @@ fn print(console: &Console, report: &record::Report, summary: &Summary) {
         );
     }
     for (test, population) in populations(report) {
-        let (spread, show) = (&population.spread, |value| {
-            figure::show(value, &population.unit)
-        });
-        let name = if population.name == test.name {
-            String::new()
-        } else {
-            format!(", {}", population.name)
-        };
-        let limits = Some(Window {
-            min: population.min,
-            max: population.max,
-        })
-        .filter(|window| !window.is_open());
-        let figures = [
-            Some(format!("n {}, mean {}", spread.count, show(spread.mean))),
-            spread
-                .deviation()
-                .map(|deviation| format!("sd {}", show(deviation))),
-            limits.map(|window| format!("limits {}", window.show(&population.unit))),
-            population.cpk().map(|cpk| format!("Cpk {cpk:.2}")),
-        ];
-        console.line("");
-        console.line(&printable(&format!(
-            "{} {}{name}: {}",
-            test.chip,
-            test.name,
-            figures.into_iter().flatten().collect::<Vec<_>>().join(", ")
-        )));
-        let bars = spread.histogram(BARS);
-        let tallest = bars.iter().map(|(_, _, count)| *count).max().unwrap_or(1) as f64;
-        let row = |(from, to, count): (f64, f64, u64)| {
-            [
-                format!("  {} to {}", show(from), show(to)),
-                count.to_string(),
-                view::bar(36.0 * count as f64 / tallest),
-            ]
-        };
-        console.table(["", "", ""], bars.into_iter().map(row));
+        print_spread(console, test, population);
     }
+}
+
+fn print_spread(console: &Console, test: &Test, population: &Population) {
+    let spread = &population.spread;
+    let show = |value| figure::show(value, &population.unit);
+    let mut line = format!("{} {}", test.chip, test.name);
+    if population.name != test.name {
+        line += &format!(", {}", population.name);
+    }
+    line += &format!(": n {}, mean {}", spread.count, show(spread.mean));
+    if let Some(deviation) = spread.deviation() {
+        line += &format!(", sd {}", show(deviation));
+    }
+    let limits = Window {
+        min: population.min,
+        max: population.max,
+    };
+    if !limits.is_open() {
+        line += &format!(", limits {}", limits.show(&population.unit));
+    }
+    if let Some(cpk) = population.cpk() {
+        line += &format!(", Cpk {cpk:.2}");
+    }
+    console.line("");
+    console.line(&printable(&line));
+
+    let bars = spread.histogram(BARS);
+    let tallest = bars.iter().map(|(_, _, count)| *count).max().unwrap_or(1) as f64;
+    let row = |(from, to, count): (f64, f64, u64)| {
+        [
+            format!("  {} to {}", show(from), show(to)),
+            count.to_string(),
+            view::bar(36.0 * count as f64 / tallest),
+        ]
+    };
+    console.table(["", "", ""], bars.into_iter().map(row));
 }

@@ -70,15 +70,9 @@ impl Reporter<'_> {
                 _ => Colour::Yellow,
             };
             let simulated = if *is_simulated { " (simulated)" } else { "" };
-            let name = format!(
-                "{:<1$}  ",
-                outcome.name,
-                self.planned
-                    .iter()
-                    .map(|test| test.procedure.len())
-                    .max()
-                    .unwrap_or(0)
-            );
+            let lengths = self.planned.iter().map(|test| test.procedure.len());
+            let width = lengths.max().unwrap_or(0);
+            let name = format!("{:<width$}  ", outcome.name);
             self.console.line_with(
                 &name,
                 outcome.verdict.name(),
@@ -90,54 +84,42 @@ impl Reporter<'_> {
     }
 }
 
+fn figure_and_limits(outcome: &Outcome, measurement: &Measurement) -> String {
+    let (name, unit) = (&measurement.name, measurement.unit);
+    let mut part = match outcome.codes.get(name) {
+        Some(code) => format!("{name} = {code} gives "),
+        None if *name == outcome.name => String::new(),
+        None => format!("{name}: "),
+    };
+    part += &figure::show(measurement.measured, unit);
+    let limits = measurement.window().show(unit);
+    if !limits.is_empty() {
+        part += &format!(" [{limits}]");
+    }
+    part
+}
+
 fn detail(outcome: &Outcome) -> String {
     if let Some(message) = &outcome.message {
         return message.clone();
     }
-    let figure = |measurement: &Measurement| {
-        let Measurement {
-            name,
-            measured,
-            unit,
-            ..
-        } = measurement;
-        let subject = match outcome.codes.get(name) {
-            Some(code) => format!("{name} = {code} gives "),
-            None if *name == outcome.name => String::new(),
-            None => format!("{name}: "),
-        };
-        let limits = Some(measurement.window().show(unit))
-            .filter(|limits| !limits.is_empty())
-            .map(|limits| format!(" [{limits}]"));
-        format!(
-            "{subject}{}{}",
-            figure::show(*measured, unit),
-            limits.unwrap_or_default()
-        )
-    };
-    let unmeasured = outcome.codes.iter().filter(|(field, _)| {
-        outcome
-            .measurements
-            .iter()
-            .all(|measurement| measurement.name != **field)
-    });
-    let last_status = outcome
-        .readings
-        .last()
-        .and_then(|reading| reading.status.as_ref())
-        .into_iter()
-        .flatten();
-    let parts = outcome
-        .measurements
-        .iter()
-        .map(figure)
-        .chain(unmeasured.map(|(field, code)| format!("{field} = {code}")));
-    parts
-        .chain(
-            last_status.map(|(name, meaning)| format!("{} is {meaning}", name.replace('_', "-"))),
-        )
-        .collect::<Vec<_>>()
-        .join(", ")
+    let mut parts = Vec::new();
+    for measurement in &outcome.measurements {
+        parts.push(figure_and_limits(outcome, measurement));
+    }
+    for (field, code) in &outcome.codes {
+        if !outcome.measurements.iter().any(|one| one.name == *field) {
+            parts.push(format!("{field} = {code}"));
+        }
+    }
+    if let Some(last) = outcome.readings.last()
+        && let Some(status) = &last.status
+    {
+        for (name, meaning) in status {
+            parts.push(format!("{} is {meaning}", name.replace('_', "-")));
+        }
+    }
+    parts.join(", ")
 }
 
 /// Runs procedures or checks. A bench that fails between two of them still leaves a record.

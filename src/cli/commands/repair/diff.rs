@@ -9,6 +9,7 @@ use crate::chip::{ChipSpec, Listener, Shadow, Source};
 use crate::cli::commands::repair::preset;
 use crate::cli::output::view;
 use crate::cli::shared::job::{Context, Done, RecordedAs, Work};
+use crate::cli::shared::session::Session;
 use crate::error::{Result, usage};
 use crate::preset::Loose;
 use crate::profile::{Code, Field, Patch, Profile};
@@ -73,7 +74,11 @@ impl Item<'_> {
     }
 
     fn json(&self, side: Option<Side>) -> Value {
-        side.map_or(Value::Null, |side| json!({ "code": side.code, "value": self.show(side.code), "source": side.source.map_or("preset", Source::name) }))
+        let Some(Side { code, source }) = side else {
+            return Value::Null;
+        };
+        let source = source.map_or("preset", Source::name);
+        json!({ "code": code, "value": self.show(code), "source": source })
     }
 
     fn cell(&self, side: Option<Side>) -> String {
@@ -116,85 +121,92 @@ impl Diff {
             passed_over.extend(second.passed_over);
             other = Some(second.patch);
         }
-        Work::judging(
-            RecordedAs::Judged("diff", self.file.display().to_string()),
-            move |session| {
-                preset::name_lines_passed_over(session, &passed_over);
-                if left.is_empty() && other.as_ref().is_none_or(Patch::is_empty) {
-                    session.console.alert(&format!(
-                        "{} sets no field, so there is nothing to compare",
-                        self.file.display()
-                    ));
-                }
-                let profile = &chip_spec.profile;
-                let shadow = if other.is_none() {
-                    session.shadow(&chip_spec)?
-                } else {
-                    Shadow::default()
-                };
-                let has_only_part = |field: &Field| {
-                    other.iter().chain([&left]).any(|patch| {
-                        patch.touches(&field.bits) && patch.code(&field.bits).is_none()
-                    })
-                };
-                let loose = Loose::all(profile)
-                    .filter(|loose| loose.field.is_none_or(has_only_part))
-                    .map(Item::Loose);
-                let compared = profile
-                    .fields
-                    .iter()
-                    .map(Item::Field)
-                    .chain(loose)
-                    .map(|item| {
-                        let left = item.in_preset(&left);
-                        let right = other.as_ref().map_or_else(
-                            || left.map(|_| item.in_shadow(profile, &shadow)),
-                            |other| item.in_preset(other),
-                        );
-                        (item, left, right)
-                    });
-                let differences: Vec<_> = compared
-                    .filter(|(_, left, right)| differs(*left, *right))
-                    .collect();
-
-                let (console, place, file) = (
-                    &session.console,
-                    session.place(&chip_spec),
-                    self.file.display().to_string(),
-                );
-                let against = self.other.as_ref().map_or_else(
-                    || format!("the shadow of {place}"),
-                    |path| path.display().to_string(),
-                );
-                if console.is_json() {
-                    let entry = |(item, left, right): &(Item, _, _)| {
-                        (
-                            json_key(&item.name()),
-                            json!({ "left": item.json(*left), "right": item.json(*right) }),
-                        )
-                    };
-                    console.json(&place.json(json!({ "same": differences.is_empty(), "differences": differences.iter().map(entry).collect::<Map<_, _>>() })));
-                } else if !session.options.quiet {
-                    console.line(&format!(
-                        "{} between {file} and {against}",
-                        view::counted(differences.len() as u64, "difference")
-                    ));
-                    if !differences.is_empty() {
-                        let header = if other.is_some() {
-                            ["field", "first", "second"]
-                        } else {
-                            ["field", "preset", "shadow"]
-                        };
-                        console.table(
-                            header,
-                            differences.iter().map(|(item, left, right)| {
-                                [item.name(), item.cell(*left), item.cell(*right)]
-                            }),
-                        );
-                    }
-                }
-                Ok(Done::of(differences.is_empty()))
-            },
-        )
+        let recorded_as = RecordedAs::Judged("diff", self.file.display().to_string());
+        Work::judging(recorded_as, move |session| {
+            preset::name_lines_passed_over(session, &passed_over);
+            if left.is_empty() && other.as_ref().is_none_or(Patch::is_empty) {
+                session.console.alert(&format!(
+                    "{} sets no field, so there is nothing to compare",
+                    self.file.display()
+                ));
+            }
+            let against = match other {
+                Some(patch) => Against::Preset(patch),
+                None => Against::Shadow(session.shadow(&chip_spec)?),
+            };
+            let differences = differences(&chip_spec.profile, &left, &against);
+            self.print(session, &chip_spec, &differences);
+            Ok(Done::of(differences.is_empty()))
+        })
     }
+
+    fn print(&self, session: &Session, chip_spec: &ChipSpec, differences: &[Difference]) {
+        let (console, place) = (&session.console, session.place(chip_spec));
+        if console.is_json() {
+            let mut entries = Map::new();
+            for (item, left, right) in differences {
+                let entry = json!({ "left": item.json(*left), "right": item.json(*right) });
+                entries.insert(json_key(&item.name()), entry);
+            }
+            let result = json!({ "same": differences.is_empty(), "differences": entries });
+            console.json(&place.json(result));
+            return;
+        }
+        if session.options.quiet {
+            return;
+        }
+        let (against, header) = match &self.other {
+            Some(path) => (path.display().to_string(), ["field", "first", "second"]),
+            None => (
+                format!("the shadow of {place}"),
+                ["field", "preset", "shadow"],
+            ),
+        };
+        let count = view::counted(differences.len() as u64, "difference");
+        console.line(&format!(
+            "{count} between {} and {against}",
+            self.file.display()
+        ));
+        if !differences.is_empty() {
+            let row = |(item, left, right): &Difference| {
+                [item.name(), item.cell(*left), item.cell(*right)]
+            };
+            console.table(header, differences.iter().map(row));
+        }
+    }
+}
+
+enum Against {
+    Shadow(Shadow),
+    Preset(Patch),
+}
+
+type Difference<'a> = (Item<'a>, Option<Side>, Option<Side>);
+
+fn differences<'a>(profile: &'a Profile, first: &Patch, against: &Against) -> Vec<Difference<'a>> {
+    // A field of which a preset has only some bits is compared by those bits.
+    let is_partial = |field: &Field| {
+        let has_part =
+            |patch: &Patch| patch.touches(&field.bits) && patch.code(&field.bits).is_none();
+        has_part(first) || matches!(against, Against::Preset(second) if has_part(second))
+    };
+    let mut items: Vec<Item> = profile.fields.iter().map(Item::Field).collect();
+    for loose in Loose::all(profile) {
+        if loose.field.is_none_or(is_partial) {
+            items.push(Item::Loose(loose));
+        }
+    }
+    let mut differences = Vec::new();
+    for item in items {
+        let left = item.in_preset(first);
+        let right = match against {
+            Against::Preset(second) => item.in_preset(second),
+            Against::Shadow(_) if left.is_none() => continue,
+            Against::Shadow(shadow) => Some(item.in_shadow(profile, shadow)),
+        };
+        if differs(left, right) {
+            differences.push((item, left, right));
+        }
+    }
+    differences
 }

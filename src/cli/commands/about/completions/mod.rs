@@ -7,7 +7,7 @@
 
 use std::rc::Rc;
 
-use clap::{Args, Command, ValueEnum};
+use clap::{Arg, Args, Command, ValueEnum};
 
 use crate::cli::shared::job::{Context, Grammar, Work};
 use crate::cli::shared::reserved;
@@ -92,39 +92,33 @@ fn text(rows: Vec<Row>) -> String {
 fn option_rows(key: &str, command: &Command) -> Vec<Row> {
     let mut command = command.clone();
     command.build();
-    let options = || {
-        command
-            .get_arguments()
-            .filter(|argument| !argument.is_hide_set())
-            .filter_map(|argument| Some((format!("--{}", argument.get_long()?), argument)))
-    };
-    let values = options()
-        .filter(|(_, argument)| {
-            argument.get_action().takes_values() && !argument.is_require_equals_set()
-        })
-        .map(|(option, argument)| {
-            let words: Vec<&str> = match option.as_str() {
-                "--bus" => bus::Spec::words(),
-                "--meter" => meter::Spec::WORDS
-                    .into_iter()
-                    .chain(["exec:", "scpi:"])
-                    .collect(),
-                "--bit-order" => vec!["msb", "lsb"],
-                "--quantity" => Quantity::ALL.map(Quantity::name).into(),
-                _ if argument.get_value_names().is_some_and(|names| {
-                    names.iter().any(|name| name == "FILE" || name == "PRESET")
-                }) =>
-                {
-                    vec!["@files"]
-                }
-                _ => vec!["@any"],
-            };
-            row(format!("={option}"), words)
-        });
-    [row(format!("{key} -"), options().map(|(option, _)| option))]
-        .into_iter()
-        .chain(values)
-        .collect()
+    let (mut options, mut rows) = (Vec::new(), Vec::new());
+    for argument in command.get_arguments() {
+        let Some(long) = argument.get_long().filter(|_| !argument.is_hide_set()) else {
+            continue;
+        };
+        options.push(format!("--{long}"));
+        if argument.get_action().takes_values() && !argument.is_require_equals_set() {
+            rows.push(row(format!("=--{long}"), option_values(long, argument)));
+        }
+    }
+    rows.insert(0, row(format!("{key} -"), options));
+    rows
+}
+
+fn option_values(long: &str, argument: &Arg) -> Vec<&'static str> {
+    let value_names = argument.get_value_names().unwrap_or_default();
+    let is_file = value_names
+        .iter()
+        .any(|name| name == "FILE" || name == "PRESET");
+    match long {
+        "bus" => bus::Spec::words(),
+        "meter" => [&meter::Spec::WORDS[..], &["exec:", "scpi:"]].concat(),
+        "bit-order" => vec!["msb", "lsb"],
+        "quantity" => Quantity::ALL.map(Quantity::name).into(),
+        _ if is_file => vec!["@files"],
+        _ => vec!["@any"],
+    }
 }
 
 fn tool_rows(tool: &Command) -> Vec<Row> {

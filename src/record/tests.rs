@@ -1,0 +1,108 @@
+//! Yields and spreads, from records that are made up.
+
+use proptest::prelude::*;
+use serde_json::json;
+
+use super::{Report, Summary};
+
+fn report(results: &[(&str, &str, &str)]) -> Report {
+    let mut report = Report::default();
+    for (run, (serial, test, result)) in results.iter().enumerate() {
+        let kind = if *test == "set" { "command" } else { "check" };
+        let line = json!({
+            "format": 1,
+            "serial": serial,
+            "run": run.to_string(),
+            "chip": "c",
+            "kind": kind,
+            "procedure": test,
+            "result": result,
+        });
+        report.add(&line.to_string()).unwrap();
+    }
+    report
+}
+
+#[test]
+fn yield_goes_by_the_last_word_and_first_pass_yield_by_any_failure() {
+    let report = report(&[
+        ("good", "a", "pass"),
+        ("good", "b", "skipped"),
+        ("repaired", "a", "fail"),
+        ("repaired", "a", "pass"),
+        ("bad", "a", "fail"),
+        ("bad", "b", "pass"),
+        ("bad", "a", "aborted"),
+        ("reseated", "set", "aborted"),
+        ("reseated", "a", "aborted"),
+        ("reseated", "a", "pass"),
+        ("meter died", "a", "pass"),
+        ("meter died", "b", "aborted"),
+        ("bus died", "a", "pass"),
+        ("bus died", "set", "aborted"),
+    ]);
+    assert_eq!(
+        report.summary(),
+        Summary {
+            boards: 4,
+            passed: 3,
+            passed_first_time: 2,
+            unfinished: 2
+        }
+    );
+    assert_eq!(
+        report.tests().next().unwrap().failed_serials,
+        ["repaired", "bad"]
+    );
+}
+
+#[test]
+fn a_line_that_is_passed_over_gets_its_reason() {
+    let mut report = Report::default();
+    assert!(
+        report
+            .add(r#"{"format":1,"chip":"m6"#)
+            .unwrap_err()
+            .contains("torn")
+    );
+    assert!(
+        report
+            .add(r#"{"format":2,"other":[]}"#)
+            .unwrap_err()
+            .contains("newer")
+    );
+    assert!(
+        report
+            .add("contrast = 3")
+            .unwrap_err()
+            .contains("not a record")
+    );
+    assert_eq!(report.records, 0);
+}
+
+proptest! {
+    #![proptest_config(crate::testing::cases())]
+    #[test]
+    fn every_figure_lands_in_one_bar(
+        figures in proptest::collection::vec((proptest::num::f64::ANY, 0..12u8), 1..40),
+        junk in "\\PC{0,40}",
+    ) {
+        let mut report = Report::default();
+        let _ = report.add(&junk);
+        for (value, limit) in &figures {
+            let line = json!({
+                "format": 1,
+                "chip": "c",
+                "procedure": "p",
+                "result": "pass",
+                "measured": value,
+                "min": limit,
+            });
+            report.add(&line.to_string()).unwrap();
+        }
+        let populations = report.tests().flat_map(|test| &test.populations);
+        let bars = populations.flat_map(|population| population.spread.histogram(10));
+        let countable = figures.iter().filter(|(value, _)| value.abs() < 1e100);
+        prop_assert_eq!(bars.map(|bar| bar.2).sum::<u64>(), countable.count() as u64);
+    }
+}

@@ -1,0 +1,50 @@
+//! Imports point down the tables in docs/architecture.md, so that no two folders need each other.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+const ROOT: &str = env!("CARGO_MANIFEST_DIR");
+
+/// The names in the first column of the table that has this heading.
+fn layers(heading: &str) -> Vec<String> {
+    let page = fs::read_to_string(Path::new(ROOT).join("docs/architecture.md")).unwrap();
+    let (_, table) = page.split_once(heading).unwrap();
+    let rows = table.lines().skip(2).take_while(|row| row.starts_with('|'));
+    rows.map(|row| row.split('`').nth(1).unwrap().to_owned())
+        .collect()
+}
+
+fn files_in(path: PathBuf) -> Vec<PathBuf> {
+    let Ok(folder) = fs::read_dir(&path) else {
+        return vec![path];
+    };
+    folder
+        .flat_map(|entry| files_in(entry.unwrap().path()))
+        .collect()
+}
+
+fn assert_one_way(folder: &str, module: &str) {
+    let layers = layers(&format!("| In `{folder}` |"));
+    assert!(layers.len() > 3);
+    for (index, layer) in layers.iter().enumerate() {
+        for file in files_in(Path::new(ROOT).join(folder).join(layer)) {
+            let text = fs::read_to_string(&file).unwrap();
+            for above in &layers[..index] {
+                let name = above.trim_end_matches('/').trim_end_matches(".rs");
+                let import = format!("\nuse {module}::{name}");
+                let is_test =
+                    file.ends_with("tests.rs") || file.parent().unwrap().ends_with("tests");
+                assert!(
+                    is_test || !text.contains(&import),
+                    "{file:?} imports {above}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn no_folder_imports_one_above_it() {
+    assert_one_way("src/", "crate");
+    assert_one_way("src/cli/", "crate::cli");
+}
