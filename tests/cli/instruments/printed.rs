@@ -1,6 +1,7 @@
 //! What commands print and people type.
 
 use crate::bench::{Bench, Ran};
+use crate::terminal::Terminal;
 
 fn check(bench: &Bench, name: &str, printed: impl AsRef<[u8]>) -> Ran {
     bench.write("printed", printed);
@@ -41,4 +42,28 @@ fn a_status_a_clock_and_a_count_are_not_the_reading() {
             2.471
         );
     }
+}
+
+#[test]
+fn a_figure_that_has_lost_its_prefix_does_not_blame_the_board() {
+    let bench = Bench::initialised("m61206");
+    let line = "m61206 check fH1 --meter manual";
+    bench.piped(line, "15.73\n").exits(3).says("15.73 kHz");
+    bench.piped(line, "15.73 Hz\n").exits(1);
+    bench.piped(line, "0\n").exits(1);
+    bench
+        .piped("m61206 align vif-vco --meter manual", "2450\n")
+        .exits(3)
+        .says("2.45 V");
+    check(&bench, "V60D", "2450").exits(3);
+    check(&bench, "V60D", "0.0025").exits(1);
+
+    let mut terminal = Terminal::start(bench.command("m61206 check fH1 --meter manual"));
+    terminal.shows(&["Enter."]).press("\r");
+    terminal
+        .shows(&["in Hz"])
+        .press("15.73\r")
+        .shows(&["has no unit"])
+        .press("15.73k\r");
+    assert_eq!(terminal.shows(&["pass"]).ends(), Some(0));
 }
