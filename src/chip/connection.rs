@@ -20,6 +20,11 @@ pub trait Listener {
     fn warn(&self, message: &str);
     /// A warning about the board's state, which `--quiet` does not hide.
     fn alert(&self, message: &str);
+
+    /// A few milliseconds that the chip needs between two writes. No signal cuts them short.
+    fn pause(&self, time: Duration) {
+        std::thread::sleep(time);
+    }
 }
 
 /// What a connection needs to know besides its adapter.

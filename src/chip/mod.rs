@@ -1,6 +1,9 @@
 //! A chip on a bus. Every write passes through [`Chip::carry_out`], which keeps the shadow true.
 
+mod bus_test;
 mod connection;
+mod hazards;
+mod init;
 mod lock;
 mod plan;
 mod shadow;
@@ -15,7 +18,9 @@ pub use plan::{Basis, Policy};
 pub use shadow::{Shadow, Source};
 pub use spec::ChipSpec;
 
-use crate::bus::{Reach, Transfer};
+use std::time::Duration;
+
+use crate::bus::{Progress, Reach, Transfer};
 use crate::error::{Kind, Result};
 use crate::profile::{Code, Edit, Field, Patch, Profile, Sequence};
 use crate::system::interrupt;
@@ -23,6 +28,9 @@ use crate::text::names;
 use plan::Plan;
 use shadow::Purpose;
 use shadow_file::ShadowFile;
+
+/// Two fields at 50 Hz.
+pub const VERTICAL_LATCH: Duration = Duration::from_millis(40);
 
 pub struct Chip<'a> {
     chip_spec: &'a ChipSpec,
@@ -32,6 +40,8 @@ pub struct Chip<'a> {
     has_reset: bool,
     /// That its resets cannot be seen on this adapter.
     has_warned: bool,
+    /// The hazards that have been announced.
+    announced: Vec<String>,
 }
 
 impl<'a> Chip<'a> {
@@ -48,6 +58,7 @@ impl<'a> Chip<'a> {
             connection,
             has_reset: false,
             has_warned: false,
+            announced: Vec::new(),
         })
     }
 
@@ -63,7 +74,7 @@ impl<'a> Chip<'a> {
         self.connection.shadow_file_mut(self.chip_spec)
     }
 
-    fn listener(&self) -> &dyn Listener {
+    pub fn listener(&self) -> &dyn Listener {
         &*self.connection.settings.listener
     }
 
@@ -77,12 +88,15 @@ impl<'a> Chip<'a> {
 
     /// Sends the patch, even where the shadow already holds it: the board may have been swapped.
     pub fn change(&mut self, patch: &Patch, basis: Basis) -> Result<()> {
-        self.guard_and_send(patch, basis, Purpose::Change)
+        self.guard_and_send(patch, basis, Purpose::Change, patch)
     }
 
-    /// Also brings locked fields back to their standard values.
-    pub fn init(&mut self) -> Result<()> {
-        self.send(&self.profile().initial(), Purpose::Change)
+    /// Writes a sequence with `overrides` in place of its own values, and returns what it wrote.
+    pub fn run_sequence(&mut self, sequence: &Sequence, overrides: &Patch) -> Result<Patch> {
+        let patch = self.sequence_patch(sequence, overrides);
+        let to_announce = if sequence.harmless { overrides } else { &patch };
+        self.guard_and_send(&patch, Basis::Stated, Purpose::Change, to_announce)?;
+        Ok(patch)
     }
 
     pub fn sequence_patch(&self, sequence: &Sequence, overrides: &Patch) -> Patch {
@@ -124,11 +138,18 @@ impl<'a> Chip<'a> {
                  Nothing was sent. `set` or `load` what you want, or add --force."
             )));
         }
-        self.guard_and_send(&last.patch, Basis::Stated, Purpose::Undo)
+        self.guard_and_send(&last.patch, Basis::Stated, Purpose::Undo, &last.patch)
             .map(|()| last.patch.clone())
     }
 
-    fn guard_and_send(&mut self, patch: &Patch, basis: Basis, purpose: Purpose) -> Result<()> {
+    /// The hazards in `to_announce` get an alert, once the guards have let the patch through.
+    fn guard_and_send(
+        &mut self,
+        patch: &Patch,
+        basis: Basis,
+        purpose: Purpose,
+        to_announce: &Patch,
+    ) -> Result<()> {
         interrupt::check()?;
         self.follow_bit_order();
         let mut plan = plan::guarded(self.profile(), self.shadow(), patch, basis, self.policy)?;
@@ -143,6 +164,8 @@ impl<'a> Chip<'a> {
         {
             plan.warnings.clear(); // they were given when the trial first wrote these registers
         }
+        self.announce_entering(to_announce);
+        self.approach(patch, interrupt::check)?;
         self.carry_out(&plan, purpose)
     }
 
@@ -150,6 +173,7 @@ impl<'a> Chip<'a> {
         interrupt::check()?;
         self.follow_bit_order();
         self.look_for_reset()?;
+        self.approach(patch, interrupt::check)?;
         self.carry_out(&plan::unguarded(self.profile(), patch), purpose)
     }
 
@@ -171,6 +195,7 @@ impl<'a> Chip<'a> {
 
     /// True means that it had to be opened, which may have cut the board's supply and so changed the shadow.
     fn open_bus(&mut self) -> Result<bool> {
+        self.announce_foreign_address();
         self.connection.open_bus(self.profile().wiring)
     }
 
@@ -206,7 +231,7 @@ impl<'a> Chip<'a> {
             }
             stored => stored?,
         }
-        let progress = self.connection.run(&batch);
+        let progress = self.run_with_latch(writes, &batch);
         let landed = progress.completed;
         let reach = progress
             .fault
@@ -224,6 +249,30 @@ impl<'a> Chip<'a> {
             Some(fault) => Err(fault.error.note(how_far(writes, landed, reached))),
             None => stored,
         }
+    }
+
+    /// The register that wakes a panel waits until the timing that was sent before it has taken effect.
+    fn run_with_latch(&mut self, writes: &[Edit], batch: &[Transfer]) -> Progress {
+        let profile = self.profile();
+        let is_latched = |edit: &Edit| {
+            let mut latched = profile.fields.iter().filter(|field| field.vlatch);
+            latched.any(|field| field.bits.mask_in(edit.register) != 0)
+        };
+        let waking = writes
+            .iter()
+            .position(|edit| Some(edit.register) == profile.after_latch)
+            .filter(|index| !self.is_dry_run() && writes[..*index].iter().any(is_latched));
+        let Some(waking) = waking else {
+            return self.connection.run(batch);
+        };
+        let before = self.connection.run(&batch[..waking]);
+        if before.fault.is_some() {
+            return before;
+        }
+        self.listener().pause(VERTICAL_LATCH);
+        let mut rest = self.connection.run(&batch[waking..]);
+        rest.completed += waking;
+        rest
     }
 }
 

@@ -60,6 +60,8 @@ pub enum Purpose {
     Trial,
     /// To end a trial, or to send the shadow again.
     PutBack,
+    /// The same bytes once more, with any trial left in place.
+    Resend,
     Undo,
 }
 
@@ -220,7 +222,7 @@ impl Shadow {
                     }
                 }
                 Purpose::PutBack if index < landed => next.release(profile, register),
-                Purpose::PutBack => {}
+                Purpose::PutBack | Purpose::Resend => {}
                 Purpose::Undo => {
                     next.held.forget(register, mask);
                     if index < landed

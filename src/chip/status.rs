@@ -44,14 +44,15 @@ impl Chip<'_> {
         let address = self.chip_spec.address_to_ask()?;
         let query = Transfer::query(address, profile.status_length);
         self.open_bus()?;
-        match profile.reset_flag().filter(|_| !self.is_dry_run()) {
-            Some(flag) => self.read_with_flag(&query, flag),
-            None => self
-                .connection
-                .ask(&query)
-                .map(|bytes| (bytes, false))
-                .map_err(|fault| fault.error),
-        }
+        let (bytes, was_reset) = match profile.reset_flag().filter(|_| !self.is_dry_run()) {
+            Some(flag) => self.read_with_flag(&query, flag)?,
+            None => (
+                self.connection.ask(&query).map_err(|fault| fault.error)?,
+                false,
+            ),
+        };
+        self.require_true_answer(address, &bytes)?;
+        Ok((bytes, was_reset))
     }
 
     /// The read clears the flag, so the file doubts every register until the answer is in.

@@ -7,7 +7,6 @@ use super::shadow::Purpose;
 use super::{Chip, Source};
 use crate::error::Result;
 use crate::profile::Patch;
-use crate::system::interrupt;
 
 /// How long a gradual field stays on each code that it passes.
 const PACE: Duration = Duration::from_millis(5);
@@ -32,12 +31,23 @@ impl Chip<'_> {
         plan::guarded(profile, &shadow, patch, basis, self.policy).map(drop)
     }
 
-    /// Sets bits until [`Self::put_back`].
+    /// Sets bits until [`Self::put_back`]. The caller has announced their hazards, before the operator was waited for.
     pub fn hold(&mut self, patch: &Patch) -> Result<()> {
-        self.rehearse(patch, &Patch::default())?;
-        self.follow_bit_order();
-        self.approach(patch, interrupt::check)?;
-        self.guard_and_send(patch, Basis::Shadow, Purpose::Trial)
+        self.guard_and_send(patch, Basis::Shadow, Purpose::Trial, &Patch::default())
+    }
+
+    /// Sends every written register again, trials included. Most chips cannot say that they have lost them.
+    pub fn resend(&mut self) -> Result<()> {
+        if self.is_dry_run() {
+            return Ok(());
+        }
+        let mut patch = Patch::default();
+        for entry in self.shadow().entries() {
+            if entry.source == Source::Written {
+                patch.put(entry.register, 0, 0);
+            }
+        }
+        self.carry_out(&plan::unguarded(self.profile(), &patch), Purpose::Resend)
     }
 
     /// Like [`Self::hold`], for when the whole of `patch` has just been sent and little of it differs.
@@ -103,7 +113,6 @@ impl Chip<'_> {
     /// Writes every register that is not merely assumed, with any trial put back, and returns which they were.
     pub fn restore(&mut self) -> Result<Vec<u8>> {
         let mut patch = self.shadow().held.patch.clone();
-        self.approach(&patch, interrupt::check)?;
         self.shadow()
             .entries()
             .iter()
@@ -115,15 +124,14 @@ impl Chip<'_> {
     }
 
     /// Walks each gradual field to the code next to the one that `patch` gives it.
-    fn approach(&mut self, patch: &Patch, may_go_on: fn() -> Result<()>) -> Result<()> {
+    pub(super) fn approach(&mut self, patch: &Patch, may_go_on: fn() -> Result<()>) -> Result<()> {
         let profile = self.profile();
         for field in profile.fields.iter().filter(|field| field.gradual) {
-            let Some(goal) = patch
-                .code(&field.bits)
-                .filter(|_| self.shadow().source_of(&field.bits) == Source::Written)
-            else {
+            // From a code that is not known, no way is any gentler than another.
+            if self.shadow().source_of(&field.bits) != Source::Written {
                 continue;
-            };
+            }
+            let goal = self.code_after(field, patch);
             while self.code(field).abs_diff(goal) > 1 {
                 may_go_on()?;
                 let next = field.stepped(
@@ -137,7 +145,7 @@ impl Chip<'_> {
                     &plan::unguarded(profile, &field.bits.patch(next)),
                     Purpose::Trial,
                 )?;
-                std::thread::sleep(PACE);
+                self.listener().pause(PACE);
             }
         }
         Ok(())

@@ -15,7 +15,7 @@ pub use scpi::Dialect;
 pub use spec::Spec;
 
 use crate::error::Result;
-use crate::profile::Point;
+use crate::profile::{Gate, Point};
 use crate::system::interrupt;
 
 /// One reading that is wanted.
@@ -37,7 +37,11 @@ impl fmt::Display for Probe {
             "{} at {}",
             self.point.quantity.name(),
             self.point.place()
-        )
+        )?;
+        match self.point.gate {
+            Gate::Whole => Ok(()),
+            Gate::Blanking => f.write_str(" during blanking"),
+        }
     }
 }
 

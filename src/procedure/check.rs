@@ -5,7 +5,7 @@ use std::time::Duration;
 use super::metered::{MeteredChip, judged};
 use super::outcome::{Measurement, Outcome, Verdict};
 use crate::error::{Kind, Result};
-use crate::profile::{Check, Gauge, Patch, Point, Profile};
+use crate::profile::{Check, Gate, Gauge, Patch, Point, Profile};
 use crate::text::{figure, names};
 
 /// What any change of conditions is given before it is measured.
@@ -78,6 +78,7 @@ fn point(check: &Check, pin: &str) -> Point {
     Point {
         pin: pin.to_owned(),
         quantity: check.quantity,
+        gate: Gate::Whole,
         carrier: check.carrier,
     }
 }
@@ -145,7 +146,10 @@ pub fn run_checks(
     resting.extend(conditions);
     let first = with_kept_registers_in_use(conditions, &resting, selected);
 
-    metered.trial(|metered| {
+    if selected.iter().any(|each| each.excuse.is_none()) {
+        metered.chip.announce_unasked(conditions, &Patch::default());
+    }
+    let mut run = |metered: &mut MeteredChip| {
         let mut are_conditions_set = false;
         for Selected { check, excuse, .. } in selected {
             let mut outcome = Outcome::new("check", &check.name);
@@ -163,7 +167,11 @@ pub fn run_checks(
                 if !std::mem::replace(&mut are_conditions_set, true) {
                     metered.hold(&first)?;
                 }
-                measure(metered, check, &resting, outcome)
+                let failure = measure(metered, check, &resting, outcome)?;
+                if failure.is_some() && !metered.chip.is_dry_run() {
+                    rule_out_the_bench(metered, check, &resting)?;
+                }
+                Ok(failure)
             });
             let reported = report(if metered.chip.is_dry_run() {
                 outcome.ended(Verdict::NotMeasured, None)
@@ -173,7 +181,11 @@ pub fn run_checks(
             ended.and(reported)?;
         }
         Ok(())
-    })
+    };
+    if selected.iter().all(|each| each.excuse.is_some()) {
+        return run(metered); // the bus is not needed
+    }
+    metered.trial(run)
 }
 
 /// `conditions`, and the resting value of each kept register that a check will set.
@@ -190,6 +202,27 @@ fn with_kept_registers_in_use(conditions: &Patch, resting: &Patch, selected: &[S
         }
     }
     patch
+}
+
+/// A failure blames the board. So the bus has to work, and the figure has to come again once the chip has been sent
+/// its registers again. A person who types the readings is not asked twice.
+fn rule_out_the_bench(metered: &mut MeteredChip, check: &Check, resting: &Patch) -> Result<()> {
+    metered.chip.test_bus()?;
+    for pin in &check.pins {
+        if metered.meters.meter_for(&point(check, pin))?.is_manual() {
+            return Ok(());
+        }
+    }
+    metered.resend()?;
+    let mut second = Outcome::new("check", &check.name);
+    if measure(metered, check, resting, &mut second)?.is_some() {
+        return Ok(());
+    }
+    Err(Kind::BusFault.error(format!(
+        "{} failed, and then passed, so the chip may have lost its registers; \
+         check the board's supply and the probe's contact, and run it again",
+        check.name
+    )))
 }
 
 fn measure(
@@ -214,7 +247,7 @@ fn measure(
             values.push(if metered.chip.is_dry_run() {
                 f64::NAN
             } else {
-                metered.read(&gauge, outcome)?
+                metered.read(&gauge, check.expected(), outcome)?
             });
             metered.chip.hold_differences(
                 &setup

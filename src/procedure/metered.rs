@@ -3,15 +3,12 @@
 use std::time::{Duration, Instant};
 
 use super::outcome::{Outcome, Reading, Verdict};
-use crate::chip::Chip;
+use crate::chip::{Chip, VERTICAL_LATCH};
 use crate::error::{Kind, Result};
 use crate::meter::{Meters, Operator, Probe};
 use crate::profile::{Gauge, Patch, Point, Signal};
 use crate::system::interrupt;
 use crate::text::figure::Quantity;
-
-/// Two fields at 50 Hz.
-const VERTICAL_LATCH: Duration = Duration::from_millis(40);
 
 pub struct MeteredChip<'a> {
     pub chip: Chip<'a>,
@@ -120,7 +117,19 @@ impl<'a> MeteredChip<'a> {
         }
     }
 
-    pub(super) fn read(&mut self, gauge: &Gauge, outcome: &mut Outcome) -> Result<f64> {
+    /// Sends the chip all that it should hold, in case it has lost that.
+    pub(super) fn resend(&mut self) -> Result<()> {
+        self.expect_latency(&self.chip.profile().standard());
+        self.chip.resend()
+    }
+
+    /// `expected` is about what a good board gives.
+    pub(super) fn read(
+        &mut self,
+        gauge: &Gauge,
+        expected: Option<f64>,
+        outcome: &mut Outcome,
+    ) -> Result<f64> {
         self.place_probe(&gauge.point)?;
         let meter = self.meters.meter_for(&gauge.point)?;
         meter.settle(std::mem::take(&mut self.pending).max(gauge.settle))?;
@@ -131,7 +140,7 @@ impl<'a> MeteredChip<'a> {
             point: gauge.point.clone(),
             signal: self.signal.clone(),
             noise: gauge.noise,
-            expected: None,
+            expected,
         })?;
         outcome.readings.push(Reading::at(&gauge.point, value));
         interrupt::check()
@@ -175,13 +184,21 @@ impl<'a> MeteredChip<'a> {
     /// Runs `work`, and puts back what it held however it ends.
     pub(super) fn trial<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         // A reset from before the start is the guards' business.
-        let worked = self.chip.take_reset(true).and_then(|_| work(self));
+        self.chip.test_bus()?;
+        self.chip.take_reset(false)?;
+        let worked = work(self);
         self.meters
             .fixture()
             .into_iter()
             .for_each(|fixture| fixture.apply_signal(None));
         match (worked, self.chip.put_back()) {
-            (worked, Ok(())) => worked,
+            (worked, Ok(())) => {
+                // The last reading may have met a dip in the supply, or a bus that only seemed to work.
+                let made_sure = self.chip.resend().and_then(|()| self.chip.test_bus());
+                let value = worked?;
+                made_sure?;
+                self.require_no_reset(false).map(|()| value)
+            }
             (Ok(_), Err(stuck)) => Err(stuck),
             // A board that is left in a test state is the graver news, so its exit code wins.
             (Err(first), Err(stuck)) => Err(stuck.kind.error(first.message).note(stuck.message)),

@@ -5,6 +5,7 @@ mod check;
 mod crossover;
 mod metered;
 mod outcome;
+mod proof;
 mod search;
 mod sweep;
 #[cfg(test)]

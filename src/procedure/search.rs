@@ -18,16 +18,19 @@ pub enum Ending {
     Still,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub struct Found {
     pub position: usize,
     pub reading: f64,
     /// About how much one step changes the reading there.
     pub step: f64,
     pub ending: Ending,
+    /// Every reading that was taken, in order of position.
+    pub samples: Vec<Sample>,
 }
 
-type Sample = (usize, f64);
+/// A position, and the reading there.
+pub type Sample = (usize, f64);
 
 fn slope(a: Sample, b: Sample) -> f64 {
     (b.1 - a.1) / (b.0 as f64 - a.0 as f64)
@@ -108,6 +111,11 @@ impl<'a> Search<'a> {
             reading: error + self.target,
             step: self.slopes_at(index).into_iter().fold(0.0, f64::max),
             ending,
+            samples: self
+                .samples
+                .iter()
+                .map(|(position, error)| (*position, error + self.target))
+                .collect(),
         }
     }
 
@@ -314,7 +322,7 @@ mod tests {
         )
     }
 
-    fn is_best(curve: impl Fn(f64) -> f64, last: usize, found: Found) -> bool {
+    fn is_best(curve: impl Fn(f64) -> f64, last: usize, found: &Found) -> bool {
         (0..=last).all(|position| {
             curve(position as f64).abs() >= curve(found.position as f64).abs() - 1e-9
         })
@@ -332,7 +340,7 @@ mod tests {
             prop_assume!((0..63).all(|x| sign * curve(f64::from(x)) <= sign * curve(f64::from(x + 1))));
             let (found, visited) = on(curve, 63, 0.05, |search| search.nearest(start));
             prop_assert_eq!(found.ending, Ending::Reached);
-            prop_assert!(is_best(curve, 63, found), "{visited:?} ended on {found:?}");
+            prop_assert!(is_best(curve, 63, &found), "{visited:?} ended on {found:?}");
             prop_assert!(visited.len() <= 16, "{visited:?}");
         }
 
@@ -353,7 +361,7 @@ mod tests {
         fn a_walk_reaches_an_end_only_if_that_is_the_best(zero in 0.0..7.0f64, falls: bool, start in 0..8usize) {
             let curve = |x: f64| (x - zero) * if falls { -160.0 } else { 160.0 };
             let (found, visited) = on(curve, 7, 37.0, |search| search.walk(start));
-            prop_assert!(is_best(curve, 7, found) && visited.len() <= 5, "{visited:?}");
+            prop_assert!(is_best(curve, 7, &found) && visited.len() <= 5, "{visited:?}");
             prop_assert!(visited.iter().all(|p| (1..7).contains(p) || *p == start || *p == found.position), "{visited:?}");
         }
 
@@ -361,7 +369,7 @@ mod tests {
         fn the_dip_is_found(dip in 2.0..253.0f64) {
             let curve = |x: f64| 0.02 + 0.005 * f64::abs(x - dip);
             let (found, visited) = on(curve, 255, 0.01, |search| search.least());
-            prop_assert!(is_best(curve, 255, found) && visited.len() <= 18, "{visited:?}");
+            prop_assert!(is_best(curve, 255, &found) && visited.len() <= 18, "{visited:?}");
         }
     }
 

@@ -46,12 +46,25 @@ impl Sweep {
             settle: self.settle,
         };
         let (mut points, mut outcome) = (Vec::new(), Outcome::new("sweep", &self.field.name));
+        for code in &self.codes {
+            if self.field.hazard_at(*code).is_some()
+                && let Some(hazard) = &self.field.hazard
+            {
+                metered.chip.announce(format!(
+                    "{} is a hazard at {}, and this sweep goes there. {} \
+                     --from and --to keep out of it.",
+                    self.field.name,
+                    hazard.codes(|code| code.to_string()),
+                    hazard.why
+                ));
+            }
+        }
         let ended = metered.trial(|metered| {
             metered.place_probe(&self.point)?;
             for code in &self.codes {
                 metered.hold(&self.field.bits.patch(*code))?;
                 if !metered.chip.is_dry_run() {
-                    let value = metered.read(&gauge, &mut outcome)?;
+                    let value = metered.read(&gauge, None, &mut outcome)?;
                     metered.operator.live(&format!(
                         "{} = {code}: {}",
                         self.field.name,

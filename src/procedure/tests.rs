@@ -60,14 +60,14 @@ fn vif_vco_finds_the_best_code_in_few_readings() {
             "unit {unit}"
         );
         assert!(
-            outcome.readings.len() <= 8,
+            outcome.readings.len() <= 9,
             "unit {unit}: {:?}",
             outcome.readings
         );
         assert_eq!(outcome.readings.last().unwrap().code, Some(best));
         total += outcome.readings.len();
     }
-    assert!(total <= 6 * units as usize, "{total} readings");
+    assert!(total <= 7 * units as usize, "{total} readings");
 }
 
 #[test]
@@ -80,7 +80,7 @@ fn h_vco_finds_the_best_code_one_step_at_a_time_and_away_from_the_ends() {
             (Verdict::Pass, bench.witness.best_code("h-vco")),
             "unit {unit}"
         );
-        assert!(outcome.readings.len() <= 6, "unit {unit}");
+        assert!(outcome.readings.len() <= 7, "unit {unit}");
         let codes: Vec<u8> = [4]
             .into_iter()
             .chain(sent_to(&bench, 0x10).into_iter().map(|byte| byte >> 3 & 7))

@@ -142,7 +142,7 @@ impl Action {
         }
     }
 
-    pub(super) fn can_fail(&self) -> bool {
+    pub fn can_fail(&self) -> bool {
         match self {
             Self::Measure { window, .. } => !window.is_open(),
             Self::Expect(_) | Self::Watch(_) => true,

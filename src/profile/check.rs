@@ -239,6 +239,12 @@ impl Check {
         })
     }
 
+    /// About what one reading of a good board gives, where the limits are those of a single reading.
+    pub fn expected(&self) -> Option<f64> {
+        let figure = self.typical.or(self.window.min).or(self.window.max);
+        figure.filter(|_| self.against.is_none())
+    }
+
     pub fn is_called(&self, name: &str) -> bool {
         [&self.name]
             .into_iter()

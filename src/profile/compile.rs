@@ -146,6 +146,11 @@ impl Profile {
                 "a chip's alias is lower-case letters, digits and `-`",
             ));
         }
+        let after_latch = written.write_after_latch.as_deref().map(register_number);
+        let after_latch = after_latch.transpose().unwrap_or_else(|why| {
+            problems.push(Problem::new(&["write-after-latch"], why));
+            None
+        });
         let mut registers = registers(written.registers, &written.write_last, &mut problems);
 
         let fields = each("fields", written.fields, &mut problems, |name, written| {
@@ -183,6 +188,7 @@ impl Profile {
             }),
             auto_increment: written.auto_increment,
             registers,
+            after_latch,
             fields,
             status_length,
             status,

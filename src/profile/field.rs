@@ -1,6 +1,8 @@
 //! A named value in the registers, and the ways of writing it.
 
 use super::bits::register_number;
+use super::hazard::Hazard;
+use super::point::Gate;
 use super::{Bits, Code, Point, number, scale::Scale, schema};
 use crate::text::toml_file::{Problem, at};
 use crate::text::{figure, names, quoted};
@@ -25,8 +27,11 @@ pub struct Field {
     pub critical: Option<String>,
     pub locked: Option<String>,
     pub inferred: Option<String>,
+    pub hazard: Option<Hazard>,
+    /// It says which board this is, so `init` keeps it.
+    pub board: bool,
     pub vlatch: bool,
-    /// Procedures move it one code at a time.
+    /// It moves one code at a time.
     pub gradual: bool,
     /// Where its effect is measured.
     pub point: Option<Point>,
@@ -112,6 +117,7 @@ impl Field {
             (Some(pin), Some(quantity)) => Some(Point {
                 pin: pin.0,
                 quantity,
+                gate: Gate::Whole,
                 carrier: None,
             }),
             (None, None) => None,
@@ -136,6 +142,8 @@ impl Field {
             critical: written.critical,
             locked: written.locked,
             inferred: written.inferred,
+            hazard: None,
+            board: written.board,
             vlatch: written.vlatch,
             gradual: written.gradual,
             point,
@@ -158,7 +166,34 @@ impl Field {
             .map(|text| field.parse(&text.0))
             .transpose()
             .map_err(at("default"))?;
+        if let Some(hazard) = written.hazard {
+            // A profile may give a field fewer bits than the hazard that it inherits has codes for.
+            let code_of = |text: &str| text.trim().parse().or_else(|_| field.code_of(text));
+            let hazard = Hazard::new(hazard, code_of);
+            field.hazard = Some(hazard.map_err(|problem| problem.under(&["hazard"]))?);
+        }
         Ok(field)
+    }
+
+    /// What a code does, if it can harm a tube or a panel.
+    pub fn hazard_at(&self, code: Code) -> Option<&str> {
+        let hazard = self.hazard.as_ref().filter(|hazard| hazard.covers(code))?;
+        Some(&hazard.why)
+    }
+
+    /// The hazard, unless the limits keep the field out of it.
+    pub fn hazard_within_limits(&self) -> Option<&Hazard> {
+        let is_within = |hazard: &&Hazard| self.allowed_codes().any(|code| hazard.covers(code));
+        self.hazard.as_ref().filter(is_within)
+    }
+
+    /// The allowed codes that are no hazard, or all of them where the limits leave no other.
+    pub fn codes_to_search(&self) -> Vec<Code> {
+        let mut codes: Vec<Code> = self.allowed_codes().collect();
+        if codes.iter().any(|code| self.hazard_at(*code).is_none()) {
+            codes.retain(|code| self.hazard_at(*code).is_none());
+        }
+        codes
     }
 
     /// A preset keeps the bits of register 09H that have no field under the name `unnamed-09`.
@@ -202,20 +237,34 @@ impl Field {
     }
 
     /// Each mark that the field has, with its reason.
-    pub fn marks(&self) -> Vec<(&'static str, &str)> {
+    pub fn marks(&self) -> Vec<(&'static str, String)> {
+        let hazard = self.hazard.as_ref().map(|hazard| {
+            let show = |code| {
+                self.value_name(code)
+                    .map_or(code.to_string(), str::to_owned)
+            };
+            format!("At {}: {}", hazard.codes(show), hazard.why)
+        });
+        let flag = |is_set: bool, meaning: &str| is_set.then(|| meaning.to_owned());
         let marks = [
-            ("critical", self.critical.as_deref()),
-            ("locked", self.locked.as_deref()),
-            ("inferred", self.inferred.as_deref()),
+            ("critical", self.critical.clone()),
+            ("hazard", hazard),
+            ("locked", self.locked.clone()),
+            ("inferred", self.inferred.clone()),
+            (
+                "board",
+                flag(
+                    self.board,
+                    "It says which board this is, so `init` keeps it.",
+                ),
+            ),
             (
                 "vlatch",
-                self.vlatch
-                    .then_some("It takes effect at the next vertical sync."),
+                flag(self.vlatch, "It takes effect at the next vertical sync."),
             ),
             (
                 "gradual",
-                self.gradual
-                    .then_some("Procedures move it one code at a time."),
+                flag(self.gradual, "It moves one code at a time."),
             ),
         ];
         marks

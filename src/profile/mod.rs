@@ -7,6 +7,7 @@ mod check;
 mod compile;
 mod definitions;
 mod field;
+mod hazard;
 mod kept;
 mod merge;
 pub mod number;
@@ -32,7 +33,7 @@ pub use catalog::{Catalog, Listed};
 pub use check::Reference;
 pub use check::{Check, Combine};
 pub use field::Field;
-pub use point::Point;
+pub use point::{Gate, Point};
 pub use procedure::Procedure;
 pub use sequence::Sequence;
 pub use signal::Signal;
@@ -70,6 +71,8 @@ pub struct Profile {
     pub auto_increment: bool,
     /// In the order in which they are written.
     pub registers: Vec<Register>,
+    /// The register that is written only once those before it have been latched.
+    pub after_latch: Option<u8>,
     pub fields: Vec<Field>,
     /// Zero for a chip that must never be read.
     pub status_length: usize,
@@ -212,6 +215,16 @@ impl Profile {
                 "or",
             )
         };
+        // Datasheets print 88H, and a bare 88 is decimal.
+        let as_hex = u8::from_str_radix(text.trim(), 16).ok();
+        let is_own =
+            |byte: u8| self.addresses.contains(&byte) || self.addresses.contains(&(byte >> 1));
+        if let Some(hex) = as_hex.filter(|hex| is_own(*hex) && !is_own(typed)) {
+            return Err(format!(
+                "a bare {text} is decimal, which is {typed:#04x}; for {}'s own address write {hex:#04x}",
+                self.name
+            ));
+        }
         match typed {
             _ if self.addresses.contains(&typed) => {
                 Ok((typed, format!("took {typed:#04x} as a 7-bit address")))

@@ -12,6 +12,8 @@ use crate::text::toml_file::Problem;
 pub struct Procedure {
     pub name: String,
     pub about: String,
+    /// What a person should know before it runs on a set.
+    pub warning: Option<String>,
     pub steps: Vec<Step>,
 }
 
@@ -20,6 +22,7 @@ pub struct Procedure {
 pub struct Written {
     #[serde(default)]
     about: String,
+    warning: Option<String>,
     steps: Vec<WrittenStep>,
 }
 
@@ -40,6 +43,7 @@ impl Procedure {
         let procedure = Self {
             name,
             about: written.about,
+            warning: written.warning,
             steps,
         };
         if [true, false]

@@ -37,6 +37,7 @@ pub struct Chip {
     pub registers: IndexMap<String, Register>,
     #[serde(default)]
     pub write_last: Vec<String>,
+    pub write_after_latch: Option<String>,
     /// Boxed, or growing the table would copy them all several times at each start.
     pub fields: IndexMap<String, Box<Field>>,
     #[serde(default)]
@@ -72,6 +73,9 @@ pub struct Field {
     pub max: Option<Scalar>,
     pub default: Option<Scalar>,
     pub critical: Option<String>,
+    pub hazard: Option<Hazard>,
+    #[serde(default)]
+    pub board: bool,
     pub locked: Option<String>,
     pub inferred: Option<String>,
     #[serde(default)]
@@ -80,6 +84,14 @@ pub struct Field {
     pub gradual: bool,
     pub pin: Option<Scalar>,
     pub quantity: Option<crate::text::figure::Quantity>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Hazard {
+    pub codes: OneOrMore,
+    pub why: String,
+    pub leaving: Option<String>,
 }
 
 #[derive(Deserialize)]
@@ -116,6 +128,10 @@ pub struct Sequence {
     pub about: String,
     #[serde(default)]
     pub rewrite: bool,
+    #[serde(default)]
+    pub harmless: bool,
+    #[serde(default)]
+    pub ends_init: bool,
     #[serde(default)]
     pub registers: IndexMap<String, u8>,
     #[serde(default)]

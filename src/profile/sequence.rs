@@ -16,6 +16,10 @@ pub struct Sequence {
     cases: Vec<(Bits, Vec<Code>, Patch)>,
     /// How long the chip needs afterwards.
     pub wait: Duration,
+    /// It is the proper way into the hazardous codes that it writes.
+    pub harmless: bool,
+    /// Its cases hold for `init` too.
+    pub ends_init: bool,
 }
 
 impl Sequence {
@@ -73,12 +77,21 @@ impl Sequence {
             patch,
             cases: cases.collect::<Result<_, _>>()?,
             wait: wait.unwrap_or_default(),
+            harmless: written.harmless,
+            ends_init: written.ends_init,
         })
     }
 
     /// What to write, given what the registers hold.
     pub fn patch(&self, byte_in: impl Fn(u8) -> u8) -> Patch {
         let mut patch = self.patch.clone();
+        patch.extend(&self.cases(byte_in));
+        patch
+    }
+
+    /// The part of that which depends on the registers.
+    pub fn cases(&self, byte_in: impl Fn(u8) -> u8) -> Patch {
+        let mut patch = Patch::default();
         for (bits, codes, more) in &self.cases {
             if codes.contains(&bits.read(&byte_in)) {
                 patch.extend(more);

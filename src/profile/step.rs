@@ -5,6 +5,7 @@ use serde::Deserialize;
 
 use super::action::Step;
 use super::definitions::Definitions;
+use super::point::Gate;
 use super::schema::{OneOrMore, Scalar, Settings};
 use super::window::optional_figure;
 use super::{Action, Aim, Crossover, Expectation, Field, Gauge, Point, Target, Tolerance, Window};
@@ -29,6 +30,7 @@ pub(super) struct WrittenStep {
     watch: Option<IndexMap<String, OneOrMore>>,
     pin: Option<Scalar>,
     quantity: Option<Quantity>,
+    gate: Option<Gate>,
     noise: Option<Scalar>,
     settle: Option<Scalar>,
     target: Option<Scalar>,
@@ -63,20 +65,24 @@ impl WrittenStep {
         definitions: &Definitions,
         earlier: &[Step],
     ) -> Result<Step, Problem> {
-        let action = self.action(definitions, earlier)?;
+        let with_target = self.when.take().map(|when| when == When::Target);
+        let runs_before =
+            |step: &&Step| step.with_target.is_none() || step.with_target == with_target;
+        let earlier: Vec<&Step> = earlier.iter().filter(runs_before).collect();
+        let action = self.action(definitions, &earlier)?;
         match self.leftover() {
             Some(key) => Err(Problem::new(
                 &[key],
                 "it does not go with the rest of this step; a step does one thing",
             )),
             None => Ok(Step {
-                with_target: self.when.map(|when| when == When::Target),
+                with_target,
                 action,
             }),
         }
     }
 
-    fn action(&mut self, definitions: &Definitions, earlier: &[Step]) -> Result<Action, Problem> {
+    fn action(&mut self, definitions: &Definitions, earlier: &[&Step]) -> Result<Action, Problem> {
         let profile = definitions.profile;
         let settings = |key, written: Settings| {
             profile
@@ -199,6 +205,7 @@ impl WrittenStep {
             point: Point {
                 pin,
                 quantity,
+                gate: self.gate.take().unwrap_or_default(),
                 carrier: None,
             },
             noise,
@@ -210,7 +217,7 @@ impl WrittenStep {
         Window::new(self.min.take().as_ref(), self.max.take().as_ref(), unit)
     }
 
-    fn aim(&mut self, gauge: &Gauge, earlier: &[Step]) -> Result<Aim, Problem> {
+    fn aim(&mut self, gauge: &Gauge, earlier: &[&Step]) -> Result<Aim, Problem> {
         let unit = gauge.point.quantity.unit();
         let target = match (
             optional_figure("target", self.target.take().as_ref(), unit)?,
@@ -277,6 +284,7 @@ impl WrittenStep {
             ("watch", self.watch.is_some()),
             ("pin", self.pin.is_some()),
             ("quantity", self.quantity.is_some()),
+            ("gate", self.gate.is_some()),
             ("noise", self.noise.is_some()),
             ("settle", self.settle.is_some()),
             ("target", self.target.is_some()),
@@ -294,14 +302,11 @@ impl WrittenStep {
     }
 }
 
-/// Checks that a step which always runs has measured `name`, in the same unit.
-fn measured(name: String, gauge: &Gauge, earlier: &[Step]) -> Result<String, String> {
+/// Checks that a step which runs before this one has measured `name`, in the same unit.
+fn measured(name: String, gauge: &Gauge, earlier: &[&Step]) -> Result<String, String> {
     let unit = gauge.point.quantity.unit();
-    let gives_it = |step: &Step| matches!(&step.action, Action::Measure { name: given, gauge, .. } if *given == name && gauge.point.quantity.unit() == unit);
-    if earlier
-        .iter()
-        .any(|step| step.with_target.is_none() && gives_it(step))
-    {
+    let gives_it = |step: &&Step| matches!(&step.action, Action::Measure { name: given, gauge, .. } if *given == name && gauge.point.quantity.unit() == unit);
+    if earlier.iter().any(gives_it) {
         return Ok(name);
     }
     Err(format!(

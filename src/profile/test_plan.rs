@@ -102,27 +102,30 @@ impl TestPlan {
 
     /// Why a check needs `--force`: its profile says so, or it moves a field that is guarded.
     pub fn why_forced(&self, check: &Check, profile: &Profile) -> Option<String> {
-        let setups = check.readings("");
-        let guarded = profile.fields.iter().find_map(|field| {
-            let usual = self.check_conditions.code(&field.bits);
-            let code = setups
-                .iter()
-                .filter_map(|(_, setup)| setup.patch.code(&field.bits))
-                .find(|code| Some(*code) != usual)?;
-            let beyond_limits =
-                (!field.allows(code)).then_some("That is outside this profile's limits.");
-            let reason = field
-                .critical
-                .as_deref()
-                .or(field.locked.as_deref())
-                .or(beyond_limits)?;
-            Some(format!(
-                "It sets {} to {}. {reason}",
-                field.name,
-                field.show(code)
-            ))
-        });
-        check.force.clone().or(guarded)
+        if check.force.is_some() {
+            return check.force.clone();
+        }
+        for field in &profile.fields {
+            for (_, setup) in check.readings("") {
+                let usual = self.check_conditions.code(&field.bits);
+                let code = setup.patch.code(&field.bits);
+                let Some(code) = code.filter(|code| Some(*code) != usual) else {
+                    continue;
+                };
+                let beyond_limits =
+                    (!field.allows(code)).then_some("That is outside this profile's limits.");
+                let reason = field
+                    .hazard_at(code)
+                    .or(field.critical.as_deref())
+                    .or(field.locked.as_deref())
+                    .or(beyond_limits);
+                if let Some(reason) = reason {
+                    let (name, value) = (&field.name, field.show(code));
+                    return Some(format!("It sets {name} to {value}. {reason}"));
+                }
+            }
+        }
+        None
     }
 
     pub fn check_groups(&self) -> Vec<&str> {

@@ -6,12 +6,14 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
+use super::fault::Defect;
 use super::model::{Model, PLAIN, State};
 use super::unit::Unit;
 use super::{cxa3503, m61206, ta1211, ta1270};
 use crate::bus::{Fault, Reach, Transfer};
 use crate::error::{Error, Kind, Result};
 use crate::meter::Probe;
+use crate::profile::Gate;
 use crate::system::files::{StateFile, hex_digits};
 use crate::text::figure::Quantity;
 
@@ -81,6 +83,8 @@ impl Part {
 struct Stored {
     format: u32,
     signal: bool,
+    #[serde(default)]
+    fault: Option<Defect>,
     parts: BTreeMap<u8, Part>,
     /// The address that was last stored, and the JSON of all the rest, which a run of writes to it does not change.
     #[serde(skip)]
@@ -98,8 +102,11 @@ impl Stored {
         {
             Some(unchanged) => self.others.insert(unchanged),
             None => {
-                let mut json =
-                    format!(r#"{{"format":{FORMAT},"signal":{},"parts":{{"#, self.signal);
+                let mut json = format!(r#"{{"format":{FORMAT},"signal":{},"#, self.signal);
+                if let Some(defect) = self.fault {
+                    json += &format!(r#""fault":"{}","#, defect.name());
+                }
+                json += r#""parts":{"#;
                 for (address, part) in self.parts.iter().filter(|(address, _)| **address != last) {
                     json += &format!(r#""{address}":{},"#, serde_json::to_string(part)?);
                 }
@@ -123,6 +130,7 @@ impl Default for Stored {
         Self {
             format: FORMAT,
             signal: true,
+            fault: None,
             parts: parts.collect(),
             others: None,
         }
@@ -131,6 +139,7 @@ impl Default for Stored {
 
 pub struct Contents {
     pub has_signal: bool,
+    pub defect: Option<Defect>,
     /// The chips, with their I²C addresses.
     pub parts: Vec<(Option<u8>, Part)>,
 }
@@ -144,6 +153,8 @@ pub struct Board {
     chosen: Option<(u8, Part)>,
     pub(super) fixture_signal: Option<String>,
     readings: u64,
+    /// The supply dips once for each command.
+    has_dipped: bool,
 }
 
 impl Board {
@@ -156,6 +167,7 @@ impl Board {
             chosen: None,
             fixture_signal: None,
             readings: 0,
+            has_dipped: false,
         }
     }
 
@@ -224,6 +236,12 @@ impl Board {
         self.store(None)
     }
 
+    pub fn set_defect(&mut self, defect: Option<Defect>) -> Result<()> {
+        self.stored()?.fault = defect;
+        self.has_dipped = false;
+        self.store(None)
+    }
+
     /// It needs no lock.
     pub fn contents(&self) -> Result<Contents> {
         let stored = self.decode(self.file.peek())?;
@@ -233,6 +251,7 @@ impl Board {
             .map(|(address, part)| ((address != THREE_WIRE).then_some(address), part));
         Ok(Contents {
             has_signal: stored.signal,
+            defect: stored.fault,
             parts: parts.collect(),
         })
     }
@@ -256,10 +275,22 @@ impl Board {
             )))
         };
         self.fit_chosen(address).map_err(unsent)?;
+        match (self.defect(), address) {
+            (Some(Defect::Absent), THREE_WIRE) => return Ok(Vec::new()),
+            (Some(Defect::Absent), _) => return Err(no_ack()),
+            (Some(Defect::StuckSda), 1..) => {
+                return Err(unsent(Kind::BusFault.error(
+                    "SDA is stuck low on the simulated board; `tvchip sim fault none` frees it",
+                )));
+            }
+            _ => {}
+        }
         let mut received = Vec::new();
         if let Transfer::Read { length, .. } = transfer {
             received = self
-                .at(address, None, |model, state| (model.status)(state))
+                .at(address, None, Gate::Whole, |model, state| {
+                    (model.status)(state)
+                })
                 .ok_or_else(no_ack)?;
             received.resize(*length, 0xFF);
         }
@@ -291,9 +322,12 @@ impl Board {
     /// The reading without noise. Whether there is one does not depend on the registers.
     pub(super) fn ideal_reading(&self, probe: &Probe) -> Option<f64> {
         let address = self.chosen.as_ref()?.0;
-        self.at(address, probe.signal.as_deref(), |model, state| {
-            (model.pin)(state, &probe.point.pin, probe.point.quantity)
-        })
+        self.at(
+            address,
+            probe.signal.as_deref(),
+            probe.point.gate,
+            |model, state| (model.pin)(state, &probe.point.pin, probe.point.quantity),
+        )
     }
 
     pub(super) fn reading(&mut self, probe: &Probe) -> Result<Option<f64>> {
@@ -303,18 +337,29 @@ impl Board {
                 .map_or(THREE_WIRE, |(address, _)| *address),
         )?;
         self.readings += 1;
-        Ok(self.ideal_reading(probe).map(|ideal| {
-            let peak = match probe.point.quantity {
-                Quantity::DcVolts => 0.009,
-                Quantity::Level => 0.0009,
-                Quantity::Frequency => ideal * 3e-4,
-                _ => ideal * 2e-3,
-            };
-            // Six digits, like a bench meter's.
-            format!("{:.5e}", ideal + self.unit.noise(self.readings, peak))
-                .parse()
-                .unwrap_or(ideal)
-        }))
+        if self.defect() == Some(Defect::PowerDip) && !std::mem::replace(&mut self.has_dipped, true)
+        {
+            self.power_cycle()?;
+        }
+        let Some(mut ideal) = self.ideal_reading(probe) else {
+            return Ok(None);
+        };
+        if let Some(defect) = self.defect() {
+            ideal = defect.reading(probe.point.quantity, ideal).ok_or_else(|| {
+                Kind::Meter.error(format!(
+                    "the simulated meter finds no pulses for {probe}; check the probe and the board"
+                ))
+            })?;
+        }
+        let peak = match probe.point.quantity {
+            Quantity::DcVolts => 0.009,
+            Quantity::Level => 0.0009,
+            Quantity::Frequency => ideal * 3e-4,
+            _ => ideal * 2e-3,
+        };
+        // Six digits, like a bench meter's.
+        let shown = format!("{:.5e}", ideal + self.unit.noise(self.readings, peak));
+        Ok(Some(shown.parse().unwrap_or(ideal)))
     }
 
     /// Looks at the chip at an address. Before the file is read, the chosen one stands in for it.
@@ -322,6 +367,7 @@ impl Board {
         &self,
         address: u8,
         signal: Option<&str>,
+        gate: Gate,
         look: impl FnOnce(&Model, &State) -> Option<T>,
     ) -> Option<T> {
         let fitted = self
@@ -346,8 +392,14 @@ impl Board {
                 was_reset: part.was_reset,
                 signal,
                 has_input,
+                defect: self.defect(),
+                gate,
             },
         )
+    }
+
+    fn defect(&self) -> Option<Defect> {
+        self.stored.as_ref()?.fault
     }
 
     fn fit_chosen(&mut self, address: u8) -> Result<()> {

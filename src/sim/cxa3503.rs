@@ -22,7 +22,7 @@ const CENTRE_VOLTS: f64 = 6.0;
 
 fn common_volts(state: &State) -> f64 {
     CENTRE_VOLTS
-        + state.unit.vary("common", 0.0, 0.1)
+        + state.unless_out_of_range(state.unit.vary("common", 0.0, 0.1), 2.0)
         + curve(
             state.bits(0x09, 7, 0),
             &[(0.0, -1.3), (128.0, 0.0), (255.0, 1.3)],
@@ -42,7 +42,10 @@ fn black_swing(state: &State, pin: &str, trim: Option<usize>) -> f64 {
             &[(0.0, -1.5), (138.0, 0.0), (255.0, 1.2)],
         )
     });
-    bright.min(limit) + sub_bright + state.unit.vary(&format!("black {pin}"), 0.0, 0.12)
+    let own = state.unit.vary(&format!("black {pin}"), 0.0, 0.12);
+    bright.min(limit)
+        + sub_bright
+        + state.unless_out_of_range(own, if trim.is_some() { -2.0 } else { own })
 }
 
 fn amplitude(state: &State, pin: &str, trim: Option<usize>, input: f64) -> f64 {
@@ -89,7 +92,7 @@ fn pin(state: &State, pin: &str, quantity: Quantity) -> Option<f64> {
         // There is no varicap to trim here, so the loop is as a technician would have left it.
         ("24", NegativeDuty) if state.signal_is(&["video"]) => {
             if state.has_input {
-                state.unit.vary("varicap", 50.0, 3.0)
+                state.unless_out_of_range(state.unit.vary("varicap", 50.0, 3.0), 70.0)
             } else {
                 100.0
             }

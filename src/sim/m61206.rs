@@ -38,7 +38,8 @@ fn aft_volts(state: &State) -> f64 {
     let slope = unit
         .vary("aft slope", 0.25, 0.05)
         .copysign(unit.vary("aft sign", 0.0, 1.0));
-    let offset = slope * (state.bits(0x01, 5, 0) - aft_crossing(unit));
+    let crossing = state.unless_out_of_range(aft_crossing(unit), 67.0);
+    let offset = slope * (state.bits(0x01, 5, 0) - crossing);
     match (state.bit(0x04, 6), state.bit(0x07, 7), state.has_input) {
         (true, _, _) => unit.vary("aft rest", 2.5, 0.04),
         (_, true, _) => (2.5 + offset).clamp(0.3, 4.7),
@@ -49,7 +50,7 @@ fn aft_volts(state: &State) -> f64 {
 }
 
 fn free_running_hz(state: &State) -> f64 {
-    LINE_HZ
+    state.unless_out_of_range(LINE_HZ, LINE_HZ + 1400.0)
         + state.unit.vary("h-vco offset", 0.0, 55.0)
         + H_VCO_STEP_HZ * (state.bits(0x10, 5, 3) - best_h_vco(state.unit))
 }
@@ -93,7 +94,7 @@ fn black_level(state: &State, output: usize) -> f64 {
         state.bits(0x0A, 7, 0),
         &[(0.0, -0.8), (128.0, 0.0), (255.0, 0.9)],
     );
-    state.unit.vary("black", 2.1, 0.1)
+    state.unless_out_of_range(state.unit.vary("black", 2.1, 0.1), 3.1)
         + state.unit.vary(&format!("black {output}"), 0.0, 0.045)
         + cutoff
         + brightness
@@ -163,7 +164,7 @@ fn trap_leak(state: &State) -> f64 {
     if state.bit(0x02, 4) {
         1.0
     } else {
-        0.03 + 0.07 * mistuning
+        state.unless_out_of_range(0.03, 0.3) + 0.07 * mistuning
     }
 }
 
@@ -175,7 +176,7 @@ fn ramp_amplitude(state: &State) -> f64 {
     if state.bit(0x10, 1) || state.bit(0x13, 3) {
         0.0
     } else {
-        size * state.unit.vary("ramp", 1.0, 0.08)
+        size * state.unless_out_of_range(state.unit.vary("ramp", 1.0, 0.08), 0.55)
     }
 }
 
@@ -186,7 +187,9 @@ fn pin(state: &State, pin: &str, quantity: Quantity) -> Option<f64> {
     Some(match (pin, quantity) {
         ("60", DcVolts) if is_steady => aft_volts(state),
         ("62", DcVolts) if state.signal_is(&["agc-level"]) => {
-            let above_delay_point = state.unit.vary("agc", 64.0, 25.0) - state.bits(0x00, 6, 0);
+            let above_delay_point = state
+                .unless_out_of_range(state.unit.vary("agc", 64.0, 25.0), 135.0)
+                - state.bits(0x00, 6, 0);
             if state.has_input {
                 (2.5 - 0.15 * above_delay_point).clamp(0.2, 4.8)
             } else {

@@ -5,6 +5,7 @@
 
 mod board;
 mod cxa3503;
+mod fault;
 mod m61206;
 mod model;
 mod ta1211;
@@ -16,6 +17,7 @@ use std::rc::Rc;
 use std::time::Duration;
 
 pub use board::Board;
+pub use fault::Defect;
 
 use crate::bus::{Bus, Fault, Opener, Transfer};
 use crate::error::{Kind, Result};
@@ -92,10 +94,8 @@ impl Meter for Simulator {
     }
 
     fn read(&mut self, probe: &Probe) -> Result<f64> {
-        self.0
-            .borrow_mut()
-            .reading(probe)?
-            .ok_or_else(|| Kind::Meter.error(not_modelled(probe)))
+        let reading = self.0.borrow_mut().reading(probe)?;
+        reading.ok_or_else(|| Kind::Meter.error(not_modelled(probe)))
     }
 
     fn is_fixture(&self) -> bool {

@@ -1,6 +1,8 @@
 //! What every simulated chip has.
 
+use super::fault::Defect;
 use super::unit::Unit;
+use crate::profile::Gate;
 use crate::text::figure::{self, Quantity};
 
 /// A chip's behaviour. Every function sees the same [`State`].
@@ -24,6 +26,9 @@ pub struct State<'a> {
     pub signal: &'a str,
     /// Whether any signal reaches the chip.
     pub has_input: bool,
+    pub defect: Option<Defect>,
+    /// The part of the line in which the pin is read.
+    pub gate: Gate,
 }
 
 impl State<'_> {
@@ -45,9 +50,22 @@ impl State<'_> {
         self.signal.is_empty() || names.contains(&self.signal)
     }
 
-    /// An amplitude that is there only with an input.
+    /// An amplitude that is there only with an input, and only if the picture gets through.
     pub fn driven(&self, amplitude: f64) -> f64 {
-        if self.has_input { amplitude } else { 0.0 }
+        if self.has_input && self.defect != Some(Defect::NoVideo) {
+            amplitude
+        } else {
+            0.0
+        }
+    }
+
+    /// `good`, or on a board that is out of range, `bad`.
+    pub fn unless_out_of_range(&self, good: f64, bad: f64) -> f64 {
+        if self.defect == Some(Defect::OutOfRange) {
+            bad
+        } else {
+            good
+        }
     }
 }
 

@@ -28,7 +28,7 @@ fn uni_color(state: &State) -> f64 {
 
 /// `output` counts from red.
 fn cutoff_level(state: &State, output: usize) -> f64 {
-    state.unit.vary(&format!("black {output}"), 3.3, 0.15)
+    state.unless_out_of_range(state.unit.vary(&format!("black {output}"), 3.3, 0.15), 5.0)
         + 0.0042 * (state.bits(0x08 + output, 7, 0) - 128.0)
 }
 
@@ -55,7 +55,7 @@ fn luminance_gain(state: &State, output: usize) -> f64 {
         ),
     };
     let is_blank = is_in_service(state) || state.bit(0x00, 7) || state.bit(0x0C, 7);
-    let own = state.unit.vary(&format!("gain {output}"), 4.15, 0.3);
+    let own = state.unless_out_of_range(state.unit.vary(&format!("gain {output}"), 4.15, 0.3), 2.0);
     if is_blank {
         0.0
     } else {

@@ -1,6 +1,7 @@
 //! The TA1270AF and TA1270BFG.
 
 use super::model::{Model, State, curve, gain, swing};
+use crate::profile::Gate;
 use crate::text::figure::Quantity::{self, DcVolts, Delay, Frequency, Level, PeakToPeak};
 
 /// Where the variants differ.
@@ -72,7 +73,11 @@ fn line_hz(state: &State) -> f64 {
         if is_60_hz(state) { 15_734.0 } else { 15_625.0 },
         90.0,
     );
-    if is_locked(state) { 15_734.0 } else { free }
+    if is_locked(state) {
+        15_734.0
+    } else {
+        state.unless_out_of_range(free, free + 900.0)
+    }
 }
 
 /// With no input, a field lasts to the end of the mode's pull-in range.
@@ -92,10 +97,15 @@ fn black_level(state: &State, output: usize) -> f64 {
         }
         _ => 0.068 * swing(state.bits(0x07 - output, 7, 2), 63.0) + state.when(0x04, 3, 0.068),
     };
-    state
+    let offset = state
         .unit
-        .vary(&format!("black {}", 20 + output), 4.3, 0.045)
-        + shift
+        .vary(&format!("black {}", 20 + output), 0.0, 0.045);
+    blanking_level(state) + state.unless_out_of_range(offset, 0.2) + shift
+}
+
+/// The sheets allow 3.9 to 4.7 V, which is far more than the black controls can move.
+fn blanking_level(state: &State) -> f64 {
+    state.unit.vary("blanking", 4.3, 0.25)
 }
 
 /// The gain from two colour differences in quadrature, by output mode.
@@ -125,9 +135,8 @@ fn pin(variant: &Variant, state: &State, pin: &str, quantity: Quantity) -> Optio
         ("13", Frequency, "none") => free_field_hz(state),
         ("14", Frequency, "" | "none" | "video") => line_hz(state),
         // The chip's gain is tight; it is the board's own source that varies.
-        ("37", PeakToPeak, "" | "white") => {
-            state.driven(unit.vary("luminance", 1.0, 0.12) * luminance)
-        }
+        ("37", PeakToPeak, "" | "white") => state
+            .driven(state.unless_out_of_range(unit.vary("luminance", 1.0, 0.12), 0.5) * luminance),
         ("37", PeakToPeak, "y-sine") => state.driven(0.2 * luminance),
         ("37", Level, "y-sine") => unit.vary("pedestal", 2.0, 0.15) + state.when(0x05, 0, 0.095),
         ("37", Delay, "mono") => {
@@ -147,7 +156,10 @@ fn pin(variant: &Variant, state: &State, pin: &str, quantity: Quantity) -> Optio
                 state.bits(0x03, 7, 3),
                 [(0.0, variant.least_color_db), (16.0, 0.0), (31.0, 3.0)],
             );
-            state.driven(unit.vary("colour", 0.35, 0.04) * control)
+            state.driven(state.unless_out_of_range(unit.vary("colour", 0.35, 0.04), 0.15) * control)
+        }
+        ("20" | "21" | "22", Level, "black") if state.gate == Gate::Blanking => {
+            blanking_level(state)
         }
         (_, Level, "" | "black" | "switch-1") | (_, DcVolts, "none") => black_level(state, output?),
         (_, PeakToPeak, "uv1") => state.driven(0.2 * matrix_gain(state, output?)),

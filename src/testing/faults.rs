@@ -127,7 +127,7 @@ fn lasting_changes() {
         set(bench, "contrast=2 h-phase=19 v-shift=3")
     });
     survives_every_fault("m61206", "contrast=1 v-shift=2", false, |bench| {
-        bench.chip().init()
+        bench.chip().init(&Patch::default()).map(drop)
     });
     survives_every_fault("m61206", "contrast=1 color=2", false, |bench| {
         bench.chip().undo().map(drop)
@@ -239,4 +239,58 @@ fn a_reset_in_the_middle_of_a_measurement_aborts_it() {
             "after transfer {at}"
         );
     }
+}
+
+#[test]
+fn a_bus_that_acknowledges_everything_is_no_chip() {
+    for level in [0x00, 0xFF] {
+        for chip in ["m61206", "ta1270af", "ta1270bfg", "ta1211n"] {
+            let mut bench = Workbench::initialised(chip, 1);
+            bench.wire.stuck_at.set(Some(level));
+            assert_eq!(bench.chip().status().unwrap_err().kind, Kind::BusFault);
+            assert_eq!(bench.witness.shadow().source(0x00), Source::Unsure);
+            let refused = bench.chip().init(&Patch::default()).unwrap_err();
+            assert_eq!(refused.kind, Kind::BusFault, "{chip}");
+        }
+    }
+}
+
+#[test]
+fn a_bus_that_sticks_unseen_at_any_moment_does_not_blame_the_board_or_pass_it() {
+    let commands: [Command; 2] = [|bench| align(bench, "vif-vco"), |bench| check(bench, "fH1")];
+    for command in commands {
+        let mut clean = Workbench::initialised("m61206", 1);
+        command(&mut clean).unwrap();
+        for at in 1..clean.nobody.transfers.take().len() {
+            let mut bench = Workbench::initialised("m61206", 1);
+            let (wire, transfers) = (bench.wire.clone(), std::cell::Cell::new(0));
+            *bench.wire.onlooker.borrow_mut() = Some(Box::new(move || {
+                transfers.set(transfers.get() + 1);
+                if transfers.get() == at {
+                    wire.stuck_at.set(Some(0x00));
+                }
+            }));
+            let ended = command(&mut bench);
+            assert_eq!(
+                ended.unwrap_err().kind,
+                Kind::BusFault,
+                "after transfer {at}"
+            );
+            assert_eq!(bench.witness.false_claims(&[Source::Written]), [0u8; 0]);
+            bench.wire.onlooker.take(); // it holds the wire that holds it
+        }
+    }
+}
+
+#[test]
+fn a_panel_is_woken_only_after_its_timing_has_been_latched() {
+    let mut bench = Workbench::new("cxa3503r", 1);
+    bench.chip().init(&Patch::default()).unwrap();
+    let transfers = bench.nobody.transfers.take();
+    assert_eq!(transfers.last().unwrap().to_string(), "word 0x1000");
+    let two_fields = Duration::from_millis(40);
+    assert_eq!(
+        bench.nobody.pauses.take(),
+        [(transfers.len() - 1, two_fields)]
+    );
 }

@@ -1,5 +1,6 @@
 //! What the unit tests share.
 
+mod bad_benches;
 mod faults;
 mod workbench;
 

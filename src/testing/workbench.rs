@@ -7,7 +7,7 @@ use std::time::Duration;
 use crate::bus::{Bus, Fault, Reach, Transfer};
 use crate::chip::{self, Chip, ChipSpec, Connection, Listener, Policy, Settings, Shadow, Source};
 use crate::error::{Kind, Result};
-use crate::meter::{Meters, Operator, Setup, Spec};
+use crate::meter::{Meter, Meters, Operator, Setup, Spec};
 use crate::procedure::MeteredChip;
 use crate::profile::{Patch, Profile};
 use crate::sim::{Board, Simulator};
@@ -27,6 +27,8 @@ pub enum Mishap {
 pub struct Nobody {
     pub transfers: RefCell<Vec<Transfer>>,
     pub alerts: RefCell<Vec<String>>,
+    /// Each with the number of transfers before it.
+    pub pauses: RefCell<Vec<(usize, Duration)>>,
 }
 
 impl Listener for Nobody {
@@ -38,6 +40,11 @@ impl Listener for Nobody {
 
     fn alert(&self, message: &str) {
         self.alerts.borrow_mut().push(message.to_owned());
+    }
+
+    fn pause(&self, time: Duration) {
+        let before = self.transfers.borrow().len();
+        self.pauses.borrow_mut().push((before, time));
     }
 }
 
@@ -68,6 +75,8 @@ pub struct Wire {
     /// What happens, and at which byte.
     pub mishap: Cell<Option<(Mishap, usize)>>,
     pub cuts_supply: Cell<bool>,
+    /// Every address is acknowledged, every byte reads as this, and nothing reaches a chip.
+    pub stuck_at: Cell<Option<u8>>,
     /// Called after each transfer has reached the chip, and before the tool hears of it.
     pub onlooker: RefCell<Option<Box<dyn Fn()>>>,
 }
@@ -81,6 +90,11 @@ impl Bus for FaultyBus {
 
     fn transfer(&mut self, transfer: &Transfer) -> Result<Vec<u8>, Fault> {
         let Self(simulator, wire) = self;
+        match (wire.stuck_at.get(), transfer) {
+            (Some(level), Transfer::Read { length, .. }) => return Ok(vec![level; *length]),
+            (Some(_), _) => return Ok(Vec::new()),
+            (None, _) => {}
+        }
         let length = match transfer {
             Transfer::Write { bytes, .. } => 1 + bytes.len(),
             Transfer::Read { length, .. } => 1 + length,
@@ -245,7 +259,7 @@ impl Workbench {
 
     pub fn initialised(chip: &str, unit: u32) -> Self {
         let mut bench = Self::new(chip, unit);
-        bench.chip().init().unwrap();
+        bench.chip().init(&Patch::default()).unwrap();
         bench.nobody.transfers.take();
         bench
     }
@@ -257,6 +271,15 @@ impl Workbench {
 
     pub fn choose_meter(&mut self, spec: Spec) {
         self.meters.choose(spec.into(), false);
+    }
+
+    pub fn simulator(&self) -> Simulator {
+        self.witness.simulator.clone()
+    }
+
+    /// Takes the place of the simulator's own meter.
+    pub fn use_meter(&mut self, meter: Box<dyn Meter>) {
+        self.meters.set_simulator(Some(meter));
     }
 
     pub fn board(&self) -> std::cell::RefMut<'_, Board> {

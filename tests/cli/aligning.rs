@@ -73,7 +73,7 @@ fn a_command_is_told_the_pin_and_the_quantity() {
 fn typed_readings_come_from_a_pipe_and_no_more_are_taken_than_needed() {
     let bench = Bench::initialised("m61206");
     let ran = bench.shell(
-        "printf '15,9 kHz\\n\\n15.74k\\r\\n15738\\nleft\\n' | { tvchip m61206 align h-vco --meter manual; cat; }",
+        "printf '15,9 kHz\\n\\n15.74k\\r\\n15.58k\\n15738\\nleft\\n' | { tvchip m61206 align h-vco --meter manual; cat; }",
     );
     ran.exits(0)
         .prints("h-vco = 3 gives 15.738 kHz")
@@ -98,9 +98,9 @@ fn a_meter_that_fails_is_the_benchs_fault_and_one_that_is_stuck_is_no_pass() {
         assert!(is_as_found(&bench), "{meter}");
     }
     bench
-        .piped("m61206 align h-vco --meter manual", "15900\n15740\n16400\n")
-        .exits(1)
-        .prints("and then 16.4 kHz");
+        .shell("(echo 15900; echo 15740; yes 16400) | tvchip m61206 align h-vco --meter manual")
+        .exits(4)
+        .says("and then 16.4 kHz");
     assert!(is_as_found(&bench));
 }
 

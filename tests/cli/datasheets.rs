@@ -40,6 +40,8 @@ pub fn bytes(text: &str) -> Vec<(u8, u8)> {
 fn writes<S: AsRef<str>>(chip: &str, transfers: impl IntoIterator<Item = S>) -> Vec<(u8, u8)> {
     let write = |transfer: S| match (chip, &transfer.as_ref().split(' ').collect::<Vec<_>>()[..]) {
         ("ta1270af" | "ta1270bfg", ["r2@0x12"]) => None,
+        // The test of the bus, which writes nothing.
+        ("m61206", ["r1@0x5d"]) | ("ta1211n", ["w0@0x44" | "w0@0x76", ..]) => None,
         ("m61206", ["w2@0x5d", register, byte])
         | ("ta1270af" | "ta1270bfg", ["w2@0x12", register, byte])
         | ("ta1211n", ["w2@0x44", register, byte]) => Some((hex(register), hex(byte))),
@@ -55,11 +57,12 @@ fn assert_rows(chip: &str, rows: &[(&str, &str, &str)]) {
     for (row, settings, expected) in rows {
         // A dry run leaves the shadow at the standard conditions for the next row.
         let ran = bench.ok(&format!("{chip} set {settings} --force --dry-run"));
-        assert_eq!(
-            writes(chip, ran.out.lines()),
-            bytes(expected),
-            "{chip}, {row}"
-        );
+        let mut sent = writes(chip, ran.out.lines());
+        // A gradual field gets there by way of the codes between.
+        sent.reverse();
+        sent.dedup_by_key(|(register, _)| *register);
+        sent.reverse();
+        assert_eq!(sent, bytes(expected), "{chip}, {row}");
     }
 }
 

@@ -89,7 +89,12 @@ fn a_profile_and_a_config_file_with_every_key_work() {
             .exits(0)
             .prints("sim:9")
             .transfers(),
-        ["r1@0x20", "w2@0x20 0x01 0x08", "w2@0x20 0x00 0x10"]
+        [
+            "r1@0x20",
+            "w0@0x76 # failed",
+            "w2@0x20 0x01 0x08",
+            "w2@0x20 0x00 0x10"
+        ]
     );
     assert_eq!(
         run("sample check V3 --json").exits(0).object()["measured"],
@@ -97,7 +102,7 @@ fn a_profile_and_a_config_file_with_every_key_work() {
     );
     assert_eq!(
         run("sample rest --trace").exits(0).transfers()[1..],
-        ["w2@0x20 0x01 0x09", "w2@0x20 0x00 0x00"]
+        ["w0@0x76 # failed", "w2@0x20 0x01 0x09", "w2@0x20 0x00 0x00"]
     );
     run("sample align").exits(0).prints("everything");
 }

@@ -57,7 +57,10 @@ fn each_chip_is_asked_only_in_the_way_that_it_allows() {
             .iter()
             .all(|transfer| transfer == "r2@0x12")
     );
-    assert_eq!(bench.sent("ta1211n status"), ["w0@0x44"]);
+    assert_eq!(
+        bench.sent("ta1211n status"),
+        ["w0@0x44", "w0@0x76 # failed"]
+    );
     assert_eq!(
         bench.json("ta1211n status")["status"],
         json!({ "acked": true })

@@ -1,11 +1,11 @@
-//! The steps that wait for something to come right: by itself, or by the operator's hand.
+//! The steps that move no field: they read, or wait for something to come right by itself or by the operator's hand.
 
 use std::time::{Duration, Instant};
 
-use super::{Failure, Run};
+use super::{Attempt, Run, lost_registers};
 use crate::error::Result;
 use crate::procedure::outcome::{Measurement, Reading};
-use crate::profile::{Aim, Expectation, Gauge};
+use crate::profile::{Aim, Expectation, Gauge, Window};
 use crate::system::interrupt;
 use crate::text::{figure, names};
 
@@ -14,78 +14,114 @@ const USUAL_WAIT: Duration = Duration::from_secs(1);
 const POLL: Duration = Duration::from_millis(50);
 /// A lock has to hold for this many reads in a row.
 const STEADY_READS: usize = 3;
+/// Two readings within this share of each other need no third.
+const AGREEMENT: f64 = 0.005;
 
 impl Run<'_, '_> {
+    /// A pipe holds one figure for each step that does not search, so there is no second one to ask it for.
+    fn can_read_again(&mut self, gauge: &Gauge) -> Result<bool> {
+        let is_manual = self.metered.meters.meter_for(&gauge.point)?.is_manual();
+        Ok(!is_manual || self.metered.operator.is_present())
+    }
+
+    fn read_afresh(&mut self, gauge: &Gauge, expected: Option<f64>) -> Result<f64> {
+        self.metered.place_probe(&gauge.point)?;
+        self.metered.resend()?;
+        self.metered.read(gauge, expected, self.outcome)
+    }
+
+    /// Later steps may aim at this figure. A dip in the supply spoils one reading, so the median of three stands.
+    pub(super) fn measure(&mut self, name: &str, gauge: &Gauge, window: Window) -> Result<Attempt> {
+        let (expected, unit) = (window.min.or(window.max), gauge.point.quantity.unit());
+        let mut value = self.read_afresh(gauge, expected)?;
+        if self.can_read_again(gauge)? {
+            let second = self.read_afresh(gauge, expected)?;
+            let agreement = gauge.noise.unwrap_or(AGREEMENT * value.abs());
+            if (second - value).abs() > agreement {
+                let third = self.read_afresh(gauge, expected)?;
+                value = third.clamp(value.min(second), value.max(second));
+            }
+        }
+        self.progress(&format!("{name}: {}", figure::show(value, unit)));
+        let measurement = Measurement::new(name, &gauge.point.pin, value, unit, window);
+        Ok(Attempt::Decided(self.judge(measurement)))
+    }
+
     /// A person who is trimming ends the step with Enter. Otherwise it ends when the status holds, or time is up.
     pub(super) fn await_status(
         &mut self,
         expectations: &[Expectation],
         is_trimmed: bool,
-    ) -> Result<Failure> {
-        let is_attended = is_trimmed && self.metered.operator.is_present();
+    ) -> Result<Attempt> {
+        let operator = self.metered.operator;
+        let is_attended = is_trimmed && operator.is_present();
         if is_attended {
-            self.metered
-                .operator
-                .instruct("Trim until it is right, then press Enter.", false)?;
+            operator.instruct("Trim until it is right, then press Enter.", false)?;
         }
+        let unmet = |bytes: &[u8]| -> Vec<String> {
+            let each = expectations.iter();
+            each.filter_map(|one| one.unmet(bytes)).collect()
+        };
+        let describe = |bytes: &[u8]| {
+            let each = expectations.iter().map(|one| &one.item);
+            let each = each.map(|item| format!("{} is {}", item.name, item.meaning(bytes)));
+            each.collect::<Vec<_>>().join(", ")
+        };
+
+        self.metered.resend()?;
         let (started, mut steady) = (Instant::now(), 0);
-        loop {
-            let bytes = self.metered.read_status(if steady == 0 {
-                Duration::ZERO
+        let first = loop {
+            let bytes = self.metered.read_status(Duration::ZERO)?;
+            steady = if unmet(&bytes).is_empty() {
+                steady + 1
             } else {
-                POLL / 2
-            })?;
-            let unmet: Vec<String> = expectations
-                .iter()
-                .filter_map(|expectation| expectation.unmet(&bytes))
-                .collect();
-            steady = if unmet.is_empty() { steady + 1 } else { 0 };
-            let meanings = || {
-                expectations
-                    .iter()
-                    .map(|expectation| (&expectation.item.name, expectation.item.meaning(&bytes)))
+                0
             };
-            let line = meanings()
-                .map(|(name, meaning)| format!("{name} is {meaning}"))
-                .collect::<Vec<_>>()
-                .join(", ");
-            let is_entered = self
-                .metered
-                .operator
-                .live(&format!("{}: {line}", self.name))?;
-            let is_over = steady >= STEADY_READS
-                || (steady == 0 && started.elapsed() >= self.wait.unwrap_or(USUAL_WAIT));
-            if if is_attended { is_entered } else { is_over } {
-                let status = Some(
-                    meanings()
-                        .map(|(name, meaning)| (names::json_key(name), meaning))
-                        .collect(),
-                );
-                self.outcome.readings.push(Reading {
-                    status,
-                    ..Reading::default()
-                });
-                return Ok((!unmet.is_empty()).then(|| unmet.join("; ")));
+            let is_entered = operator.live(&format!("{}: {}", self.name, describe(&bytes)))?;
+            let is_late = steady == 0 && started.elapsed() >= self.wait.unwrap_or(USUAL_WAIT);
+            let is_over = if is_attended {
+                is_entered
+            } else {
+                steady >= STEADY_READS || is_late
+            };
+            if is_over {
+                break bytes;
             }
-            interrupt::sleep(POLL / 2)?;
-        }
+            interrupt::sleep(POLL)?;
+        };
+        self.metered.resend()?;
+        let last = self.metered.read_status(2 * POLL)?;
+
+        let meanings = expectations
+            .iter()
+            .map(|one| (names::json_key(&one.item.name), one.item.meaning(&last)));
+        self.outcome.readings.push(Reading {
+            status: Some(meanings.collect()),
+            ..Reading::default()
+        });
+        Ok(match (unmet(&first).is_empty(), unmet(&last)) {
+            (true, unmet) if unmet.is_empty() => Attempt::Decided(None),
+            (false, unmet) if !unmet.is_empty() => Attempt::Decided(Some(unmet.join("; "))),
+            _ => lost_registers(&format!(
+                "{}, and then {}",
+                describe(&first),
+                describe(&last)
+            )),
+        })
     }
 
-    pub(super) fn trim(&mut self, name: &str, gauge: &Gauge, aim: &Aim) -> Result<Failure> {
+    pub(super) fn trim(&mut self, name: &str, gauge: &Gauge, aim: &Aim) -> Result<Attempt> {
         let ((target, window), unit) = (self.target_and_window(aim), gauge.point.quantity.unit());
-        let (is_manual, is_present) = (
-            self.metered.meters.meter_for(&gauge.point)?.is_manual(),
-            self.metered.operator.is_present(),
-        );
+        let operator = self.metered.operator;
+        let is_manual = self.metered.meters.meter_for(&gauge.point)?.is_manual();
         self.metered.place_probe(&gauge.point)?;
-        if is_present && !is_manual {
-            self.metered
-                .operator
-                .instruct("Press Enter when it is right.", false)?;
+        if operator.is_present() && !is_manual {
+            operator.instruct("Press Enter when it is right.", false)?;
         }
+        self.metered.resend()?;
         let started = Instant::now();
-        loop {
-            let value = self.metered.read(gauge, self.outcome)?;
+        let mut value = loop {
+            let value = self.metered.read(gauge, Some(target), self.outcome)?;
             let side = if window.contains(value) {
                 "within"
             } else if value < target {
@@ -93,13 +129,10 @@ impl Run<'_, '_> {
             } else {
                 "above"
             };
-            let is_entered = self.metered.operator.live(&format!(
-                "{}: {name}: {}, {side} {}",
-                self.name,
-                figure::show(value, unit),
-                window.show(unit)
-            ))?;
-            let is_over = match (is_present, is_manual) {
+            let (shown, limits) = (figure::show(value, unit), window.show(unit));
+            let is_entered =
+                operator.live(&format!("{}: {name}: {shown}, {side} {limits}", self.name))?;
+            let is_over = match (operator.is_present(), is_manual) {
                 (true, false) => is_entered,
                 (true, true) => window.contains(value),
                 (false, true) => true,
@@ -108,12 +141,22 @@ impl Run<'_, '_> {
                 }
             };
             if is_over {
-                return Ok(self.judge(Measurement {
-                    target: Some(target),
-                    ..Measurement::new(name, &gauge.point.pin, value, unit, window)
-                }));
+                break value;
             }
             interrupt::sleep(2 * POLL)?;
+        };
+        if self.can_read_again(gauge)? {
+            let first = std::mem::replace(&mut value, self.read_afresh(gauge, Some(target))?);
+            if window.contains(first) != window.contains(value) {
+                let (first, last) = (figure::show(first, unit), figure::show(value, unit));
+                return Ok(lost_registers(&format!(
+                    "{name} gave {first} and then {last}"
+                )));
+            }
         }
+        Ok(Attempt::Decided(self.judge(Measurement {
+            target: Some(target),
+            ..Measurement::new(name, &gauge.point.pin, value, unit, window)
+        })))
     }
 }

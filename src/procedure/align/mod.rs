@@ -1,15 +1,17 @@
 //! Carries out a procedure's steps.
 
 mod adjust;
+mod by_status;
+mod dial;
 mod live;
 
 use std::time::Duration;
 
 use super::metered::{MeteredChip, judged};
 use super::outcome::{Measurement, Outcome, Verdict};
-use crate::error::{Kind, Result};
+use crate::error::{Error, Kind, Result};
 use crate::meter::Spec;
-use crate::profile::{Action, Aim, Patch, Procedure, Target, Tolerance, Window};
+use crate::profile::{Action, Aim, Code, Field, Patch, Procedure, Target, Tolerance, Window};
 use crate::system::interrupt;
 use crate::text::figure;
 
@@ -27,11 +29,27 @@ pub struct Overrides {
 pub struct Alignment {
     pub name: String,
     actions: Vec<Action>,
-    wait: Option<Duration>,
+    warning: Option<String>,
+    overrides: Overrides,
 }
 
 /// Why a step failed, if it did.
 type Failure = Option<String>;
+
+/// How one try at a step came out.
+enum Attempt {
+    Decided(Failure),
+    /// Its readings contradict each other. This is the error, unless a second try passes.
+    Doubtful(Error),
+}
+
+/// The doubt that is left when the same conditions have given two results.
+fn lost_registers(what: &str) -> Attempt {
+    Attempt::Doubtful(Kind::BusFault.error(format!(
+        "{what}, so the chip may have lost its registers; \
+         check the board's supply and the probe's contact"
+    )))
+}
 
 impl Alignment {
     pub fn new(procedure: &Procedure, overrides: &Overrides) -> Result<Self> {
@@ -72,7 +90,8 @@ impl Alignment {
         Ok(Self {
             name: procedure.name.clone(),
             actions,
-            wait: overrides.wait,
+            warning: procedure.warning.clone(),
+            overrides: overrides.clone(),
         })
     }
 
@@ -107,6 +126,38 @@ impl Alignment {
         Ok(())
     }
 
+    /// Gives the alerts that can be foreseen, so that they come before the operator is first waited for.
+    pub fn announce(&self, metered: &mut MeteredChip, first: &Patch) {
+        if let Some(warning) = &self.warning {
+            metered.chip.announce(format!("{}: {warning}", self.name));
+        }
+        for action in &self.actions {
+            match action {
+                Action::Hold(patch) | Action::Set(patch) => {
+                    metered.chip.announce_unasked(patch, first);
+                }
+                Action::Sequence(sequence) if !sequence.harmless => {
+                    let patch = metered.chip.sequence_patch(sequence, &Patch::default());
+                    metered.chip.announce_unasked(&patch, first);
+                }
+                // Where a target lies is known only in the search, when it is too late for a person to say no.
+                Action::Adjust { field, .. }
+                    if self.overrides.target.is_some() && metered.operator.is_present() =>
+                {
+                    if let Some(hazard) = field.hazard_within_limits() {
+                        metered.chip.announce(format!(
+                            "{} goes to {} if the target lies there. {}",
+                            field.name,
+                            hazard.codes(|code| code.to_string()),
+                            hazard.why
+                        ));
+                    }
+                }
+                _ => {}
+            }
+        }
+    }
+
     /// There is an outcome even when there is an error, so that an aborted run can be recorded.
     pub fn run(&self, metered: &mut MeteredChip) -> (Outcome, Result<()>) {
         let (outcome, ended) = judged(Outcome::new("align", &self.name), |outcome| {
@@ -115,7 +166,8 @@ impl Alignment {
                     metered,
                     outcome,
                     name: &self.name,
-                    wait: self.wait,
+                    wait: self.overrides.wait,
+                    has_given_tolerance: self.overrides.tolerance.is_some(),
                     kept: Patch::default(),
                 }
                 .all(&self.actions)
@@ -185,6 +237,8 @@ struct Run<'a, 'b> {
     outcome: &'a mut Outcome,
     name: &'a str,
     wait: Option<Duration>,
+    /// A tolerance from the command line is never widened.
+    has_given_tolerance: bool,
     /// The settings that stay if every step passes.
     kept: Patch,
 }
@@ -219,46 +273,66 @@ impl Run<'_, '_> {
             _ if self.metered.chip.is_dry_run() => self.progress(
                 "a dry run takes no readings, so the writes that follow from them are not shown",
             ),
+            _ => return self.prove(action),
+        }
+        Ok(None)
+    }
+
+    /// A step that is in doubt is tried once more, with the chip's registers sent again. Only a pass ends the doubt.
+    fn prove(&mut self, action: &Action) -> Result<Failure> {
+        let doubt = match self.attempt(action)? {
+            Attempt::Decided(failure) => return Ok(failure),
+            Attempt::Doubtful(doubt) => doubt,
+        };
+        self.metered.chip.test_bus()?;
+        let name = self.name;
+        let again = format!("{name}: {doubt}\nThe registers are sent again, for a second try.");
+        self.metered.chip.listener().alert(&again);
+        self.metered.resend()?;
+        match self.attempt(action)? {
+            Attempt::Decided(None) => Ok(None),
+            _ => Err(doubt),
+        }
+    }
+
+    fn attempt(&mut self, action: &Action) -> Result<Attempt> {
+        match action {
             Action::Measure {
                 name,
                 gauge,
                 window,
-            } => {
-                let value = self.metered.read(gauge, self.outcome)?;
-                let unit = gauge.point.quantity.unit();
-                self.progress(&format!("{name}: {}", figure::show(value, unit)));
-                return Ok(self.judge(Measurement::new(
-                    name,
-                    &gauge.point.pin,
-                    value,
-                    unit,
-                    *window,
-                )));
-            }
+            } => self.measure(name, gauge, *window),
             Action::Adjust {
                 field,
                 gauge,
                 by_status: Some(crossover),
                 ..
             } if goes_by_status(action, self.metered) => {
-                return self.adjust_by_status(field, gauge, crossover);
+                self.adjust_by_status(field, gauge, crossover)
             }
             Action::Adjust {
                 field, gauge, aim, ..
-            } => return self.adjust(field, gauge, aim),
+            } => self.adjust(field, gauge, aim),
             Action::Minimise {
                 field,
                 gauge,
                 against,
                 window,
-            } => {
-                return self.minimise(field, gauge, against.as_deref(), *window);
-            }
-            Action::Trim { name, gauge, aim } => return self.trim(name, gauge, aim),
-            Action::Expect(expectations) => return self.await_status(expectations, false),
-            Action::Watch(expectations) => return self.await_status(expectations, true),
+            } => self.minimise(field, gauge, against.as_deref(), *window),
+            Action::Trim { name, gauge, aim } => self.trim(name, gauge, aim),
+            Action::Expect(expectations) => self.await_status(expectations, false),
+            Action::Watch(expectations) => self.await_status(expectations, true),
+            Action::Signal(_)
+            | Action::Say(_)
+            | Action::Hold(_)
+            | Action::Set(_)
+            | Action::Sequence(_) => Ok(Attempt::Decided(None)),
         }
-        Ok(None)
+    }
+
+    fn choose(&mut self, field: &Field, code: Code) {
+        self.kept.extend(&field.bits.patch(code));
+        self.outcome.codes.insert(field.name.clone(), code);
     }
 
     fn set(&mut self, patch: &Patch) -> Result<()> {

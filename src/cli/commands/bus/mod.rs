@@ -39,6 +39,7 @@ pub fn commands() -> Group {
         .examples(&[
             "sim show",
             "sim signal off",
+            "sim fault out-of-range",
             "--bus sim:7 sim power-cycle",
             "sim reset",
         ]),

@@ -7,8 +7,8 @@ use crate::bus::Spec;
 use crate::cli::output::console::Console;
 use crate::cli::shared::job::{Context, Work};
 use crate::cli::shared::session::Hardware;
-use crate::error::{Kind, Result};
-use crate::sim::Board;
+use crate::error::{Kind, Result, usage};
+use crate::sim::{Board, Defect};
 
 #[derive(Subcommand)]
 pub enum Sim {
@@ -20,6 +20,11 @@ pub enum Sim {
     Signal {
         #[arg(ignore_case = true)]
         state: Switch,
+    },
+    /// Give the bench a fault, to rehearse a failure. It stays until `sim fault none`
+    Fault {
+        /// absent, stuck-sda, out-of-range, no-video, probe-off, power-dip or none
+        name: String,
     },
     /// Show what the chips really hold
     Show,
@@ -41,6 +46,10 @@ impl Sim {
             }
             _ => 0,
         };
+        let defect = match &self {
+            Self::Fault { name } => Defect::named(name).map_err(usage)?,
+            _ => None,
+        };
         Work::plain(move |session| {
             let (console, is_dry_run) = (session.console.clone(), session.options.dry_run);
             session.connection_to(Some(Spec::Sim(unit)))?;
@@ -59,6 +68,10 @@ impl Sim {
                     .reset()
                     .and_then(|()| connection.forget_all())
                     .map(|()| "reset")?,
+                Self::Fault { .. } => {
+                    board.set_defect(defect)?;
+                    &format!("fault {}", fault_name(defect))
+                }
                 Self::PowerCycle => board.power_cycle().map(|()| "power-cycled")?,
                 Self::Signal { state } => board.set_signal(state == Switch::On).map(|()| {
                     if state == Switch::On {
@@ -80,6 +93,10 @@ impl Sim {
     }
 }
 
+fn fault_name(defect: Option<Defect>) -> &'static str {
+    defect.map_or("none", Defect::name)
+}
+
 fn show(console: &Console, board: &Board, bus: &str) -> Result<()> {
     let contents = board.contents()?;
     if console.is_json() {
@@ -91,12 +108,13 @@ fn show(console: &Console, board: &Board, bus: &str) -> Result<()> {
                 .collect();
             json!({ "chip": part.chip, "address": address, "registers": part.registers, "best_codes": best })
         });
-        console.json(&json!({ "bus": bus, "simulated": true, "signal": contents.has_signal, "chips": chips.collect::<Vec<_>>() }));
+        console.json(&json!({ "bus": bus, "simulated": true, "signal": contents.has_signal, "fault": fault_name(contents.defect), "chips": chips.collect::<Vec<_>>() }));
         return Ok(());
     }
     console.line(&format!(
-        "{bus} (simulated), signal {}",
-        if contents.has_signal { "on" } else { "off" }
+        "{bus} (simulated), signal {}, fault {}",
+        if contents.has_signal { "on" } else { "off" },
+        fault_name(contents.defect)
     ));
     let rows = contents.parts.iter().map(|(address, part)| {
         let line = |(row, bytes): (usize, &[u8])| {

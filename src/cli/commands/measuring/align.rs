@@ -99,6 +99,9 @@ impl Align {
                         alignments
                             .iter()
                             .try_for_each(|alignment| alignment.prepare(metered, &first))?;
+                        for alignment in &alignments {
+                            alignment.announce(metered, &first);
+                        }
                         first_writes.write(&mut metered.chip)?;
                         for (index, alignment) in alignments.iter().enumerate() {
                             let (outcome, ended) = alignment.run(metered);

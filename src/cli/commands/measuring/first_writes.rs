@@ -12,24 +12,19 @@ pub struct FirstWrites {
 impl FirstWrites {
     /// All that it will write, once its own guards are known to let it.
     pub fn rehearsed(&self, chip: &Chip) -> Result<Patch> {
-        let mut all = if self.init {
-            chip.profile().initial()
-        } else {
-            Patch::default()
-        };
-        chip.rehearse_change(&self.settings, &all)?;
-        all.extend(&self.settings);
-        Ok(all)
+        if self.init {
+            return chip.rehearse_init(&self.settings);
+        }
+        chip.rehearse_change(&self.settings, &Patch::default())?;
+        Ok(self.settings.clone())
     }
 
     pub fn write(&self, chip: &mut Chip) -> Result<()> {
         if self.init {
-            chip.init()?;
+            chip.init(&self.settings)?;
+        } else if !self.settings.is_empty() {
+            chip.change(&self.settings, Basis::Stated)?;
         }
-        if self.settings.is_empty() {
-            Ok(())
-        } else {
-            chip.change(&self.settings, Basis::Stated)
-        }
+        Ok(())
     }
 }

@@ -29,6 +29,9 @@ impl Decode {
         if !names::same(&self.what, "status") {
             let patch = raw::consecutive(&profile, &self.what, &self.bytes)?;
             return Work::plain(move |session| {
+                if !session.console.is_json() {
+                    session.console.line(&raw::as_taken(&patch));
+                }
                 registers(&session.console, &profile, &patch);
                 Ok(())
             });
@@ -54,6 +57,9 @@ impl Decode {
                     "{} has {length}, so some of its status is not shown",
                     profile.name
                 ));
+            }
+            if !console.is_json() {
+                console.line(&format!("took {}", view::hex_bytes(&bytes)));
             }
             console.either(
                 || json!({ "chip": profile.name, "raw": bytes, "status": view::status_json(&profile, &bytes) }),

@@ -98,7 +98,7 @@ pub fn reasons(profile: &Profile) -> Vec<[String; 3]> {
     });
     let of_status = profile.status.iter().filter_map(|item| {
         Some((
-            ("inferred", item.inferred.as_deref()?),
+            ("inferred", item.inferred.clone()?),
             format!("{} (status)", item.name),
         ))
     });
@@ -109,7 +109,7 @@ pub fn reasons(profile: &Profile) -> Vec<[String; 3]> {
     grouped.sort_by(|a, _, b, _| a.0.cmp(b.0));
     grouped
         .into_iter()
-        .map(|((mark, reason), names)| [mark.to_owned(), names.join(", "), reason.to_owned()])
+        .map(|((mark, reason), names)| [mark.to_owned(), names.join(", "), reason])
         .collect()
 }
 
@@ -186,12 +186,7 @@ fn in_full(console: &Console, profile: &Profile, field: &Field) {
             }),
         ),
     ];
-    let rows = rows.into_iter().chain(
-        field
-            .marks()
-            .into_iter()
-            .map(|(mark, reason)| (mark, reason.to_owned())),
-    );
+    let rows = rows.into_iter().chain(field.marks());
     console.table(
         ["", ""],
         rows.filter(|(_, text)| !text.is_empty())

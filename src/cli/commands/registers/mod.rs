@@ -79,8 +79,10 @@ pub fn commands() -> Group {
         Verb::new(
             "init",
             "Write the datasheet's standard conditions",
-            |_: NoArguments, chip, _| shadow::init(chip),
-        ),
+            |args: shadow::Init, chip, _| args.prepare(chip),
+        )
+        .examples(&["{chip} init", "{chip} init {knob}={code}"])
+        .completions(&["@fields"]),
         Verb::new(
             "restore",
             "Write the shadow again, and put back what a killed procedure left set",

@@ -3,9 +3,9 @@
 use clap::Args;
 use serde_json::json;
 
-use crate::chip::ChipSpec;
-use crate::cli::commands::registers::set;
+use crate::chip::{Basis, ChipSpec};
 use crate::cli::output::view;
+use crate::cli::shared::confirm::confirm;
 use crate::cli::shared::job::Work;
 use crate::error::{Result, usage};
 use crate::profile::{Patch, Profile, number};
@@ -49,8 +49,24 @@ pub fn consecutive(profile: &Profile, first: &str, bytes: &[String]) -> Result<P
 impl Write {
     pub fn prepare(self, chip_spec: ChipSpec) -> Result<Work> {
         let patch = consecutive(&chip_spec.profile, &self.register, &self.bytes)?;
-        set::write(chip_spec, patch)
+        Work::plain(move |session| {
+            session.chip(&chip_spec)?.change(&patch, Basis::Stated)?;
+            let console = &session.console;
+            if console.confirms() && !console.is_json() {
+                console.line(&as_taken(&patch));
+            }
+            confirm(session, &chip_spec, &patch)
+        })
     }
+}
+
+/// The register and its bytes in hex, since a bare 40 is decimal and is easily meant as hex.
+pub fn as_taken(patch: &Patch) -> String {
+    let first = patch.edits().iter().take(1).map(|edit| edit.register);
+    let bytes: Vec<u8> = first
+        .chain(patch.edits().iter().map(|edit| edit.bits))
+        .collect();
+    format!("took {}", view::hex_bytes(&bytes))
 }
 
 pub fn require_status(profile: &Profile) -> Result<()> {

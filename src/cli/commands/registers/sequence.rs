@@ -2,7 +2,7 @@
 
 use clap::Args;
 
-use crate::chip::{Basis, ChipSpec};
+use crate::chip::ChipSpec;
 use crate::cli::commands::registers::set;
 use crate::cli::shared::confirm::confirm;
 use crate::cli::shared::job::Work;
@@ -22,8 +22,7 @@ impl Overrides {
         let overrides = set::settings(&chip_spec.profile, &self.settings)?;
         Work::plain(move |session| {
             let mut chip = session.chip(&chip_spec)?;
-            let patch = chip.sequence_patch(&sequence, &overrides);
-            chip.change(&patch, Basis::Stated)?;
+            let patch = chip.run_sequence(&sequence, &overrides)?;
             if !chip.is_dry_run() {
                 interrupt::sleep(sequence.wait)?;
             }

@@ -1,18 +1,30 @@
 //! `init`, `restore`, `undo` and `forget`: the verbs that act on the shadow as a whole.
 
+use clap::Args;
 use serde_json::json;
 
+use super::set;
 use crate::chip::ChipSpec;
 use crate::cli::shared::confirm::confirm;
 use crate::cli::shared::job::Work;
 use crate::error::Result;
 use crate::profile::Patch;
 
-pub fn init(chip_spec: ChipSpec) -> Result<Work> {
-    Work::plain(move |session| {
-        session.chip(&chip_spec)?.init()?;
-        confirm(session, &chip_spec, &chip_spec.profile.initial())
-    })
+#[derive(Args)]
+pub struct Init {
+    /// Settings to write in place of the standard ones
+    #[arg(value_name = "FIELD=VALUE")]
+    settings: Vec<String>,
+}
+
+impl Init {
+    pub fn prepare(self, chip_spec: ChipSpec) -> Result<Work> {
+        let settings = set::settings(&chip_spec.profile, &self.settings)?;
+        Work::plain(move |session| {
+            let written = session.chip(&chip_spec)?.init(&settings)?;
+            confirm(session, &chip_spec, &written)
+        })
+    }
 }
 
 pub fn restore(chip_spec: ChipSpec) -> Result<Work> {

@@ -15,7 +15,7 @@ use crate::cli::shared::job::{Context, Work};
 use crate::cli::shared::session::Session;
 use crate::error::{Kind, Result, usage};
 use crate::procedure;
-use crate::profile::{Code, Patch, Point};
+use crate::profile::{Code, Gate, Patch, Point};
 use crate::text::figure::{self, Quantity};
 use crate::text::is_stream;
 use plot::Curve;
@@ -92,6 +92,7 @@ impl Sweep {
         codes.dedup();
         let usual = field.point.as_ref();
         let point = Point {
+            gate: Gate::Whole,
             carrier: None,
             pin: self
                 .pin

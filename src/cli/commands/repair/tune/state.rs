@@ -318,7 +318,7 @@ impl<'a> Tuner<'a> {
                 Err(error) => self.complain(&error.message),
             },
             Deed::Init => {
-                if self.attempt(session, |chip| chip.init()) {
+                if self.attempt(session, |chip| chip.init(&Patch::default()).map(drop)) {
                     (self.history, self.touched) = (Vec::new(), Vec::new());
                 }
             }

@@ -1,0 +1,95 @@
+//! Says when a field is about to take a code that can harm a tube or a panel. `--force` means that the user knows.
+
+use super::{Chip, Source};
+use crate::profile::{Catalog, Code, Field, Patch};
+use crate::text::names;
+
+impl Chip<'_> {
+    /// An alert that `--quiet` does not hide. One command gives each only once.
+    pub fn announce(&mut self, message: String) {
+        if !self.policy.force && !self.announced.contains(&message) {
+            self.listener().alert(&message);
+            self.announced.push(message);
+        }
+    }
+
+    pub fn announce_code(&mut self, field: &Field, code: Code) {
+        if let Some(why) = field.hazard_at(code) {
+            let (name, value) = (&field.name, field.show(code));
+            self.announce(format!("{name} = {value} is a hazard. {why}"));
+        }
+    }
+
+    /// Announces the hazardous codes that `patch` brings.
+    pub fn announce_entering(&mut self, patch: &Patch) {
+        for field in self.profile().fields.iter().filter(|f| f.hazard.is_some()) {
+            let after = self.code_after(field, patch);
+            if patch.touches(&field.bits) && self.written_code(field) != Some(after) {
+                self.announce_code(field, after);
+            }
+        }
+    }
+
+    /// For settings that the user has not named. These must not take a field out of its hazard in silence either,
+    /// where that starts what was stopped on purpose. `first` is written before them.
+    pub fn announce_unasked(&mut self, patch: &Patch, first: &Patch) {
+        for field in &self.profile().fields {
+            let Some(hazard) = &field.hazard else {
+                continue;
+            };
+            let before = first.code(&field.bits).or(self.written_code(field));
+            let Some(after) = patch.code(&field.bits).filter(|code| Some(*code) != before) else {
+                continue;
+            };
+            if hazard.covers(after) {
+                self.announce_code(field, after);
+            } else if let (Some(before), Some(why)) = (before, &hazard.leaving)
+                && hazard.covers(before)
+            {
+                let (name, before, after) = (&field.name, field.show(before), field.show(after));
+                self.announce(format!(
+                    "{name} is {before}, and this sets it to {after}. {why}"
+                ));
+            }
+        }
+    }
+
+    /// One chip's registers mean anything at all to another.
+    pub(super) fn announce_foreign_address(&mut self) {
+        let profile = self.profile();
+        let Some(address) = self.chip_spec.address else {
+            return;
+        };
+        if profile.addresses.contains(&address) {
+            return;
+        }
+        let mut owners = Vec::new();
+        for chip in Catalog::builtin().usable() {
+            if chip.addresses.contains(&address) {
+                owners.push(format!("a {}", chip.name));
+            }
+        }
+        if (0x50..=0x57).contains(&address) {
+            owners.push("the set's EEPROM".to_owned());
+        }
+        if !owners.is_empty() {
+            self.announce(format!(
+                "{address:#04x} is the address of {}, and {}'s bytes would overwrite its settings",
+                names::list(owners, "or"),
+                profile.name
+            ));
+        }
+    }
+
+    fn written_code(&self, field: &Field) -> Option<Code> {
+        let is_written = self.shadow().source_of(&field.bits) == Source::Written;
+        Some(self.code(field)).filter(|_| is_written)
+    }
+
+    pub(super) fn code_after(&self, field: &Field, patch: &Patch) -> Code {
+        field.bits.read(|register| {
+            let byte = self.shadow().byte(self.profile(), register);
+            patch.edit(register).applied_to(byte)
+        })
+    }
+}

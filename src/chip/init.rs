@@ -1,0 +1,67 @@
+//! The standard conditions, less what says which board this is.
+
+use super::shadow::Purpose;
+use super::{Chip, Source};
+use crate::error::Result;
+use crate::profile::{Code, Field, Patch};
+use crate::text::names;
+
+impl<'a> Chip<'a> {
+    /// All that [`Self::init`] would write, once the guards are known to let `settings` through.
+    pub fn rehearse_init(&self, settings: &Patch) -> Result<Patch> {
+        let profile = self.profile();
+        let mut all = profile.initial();
+        for (field, code) in self.kept_by_init(settings) {
+            all.extend(&field.bits.patch(code));
+        }
+        self.rehearse_change(settings, &all)?;
+        all.extend(settings);
+        for sequence in profile.sequences.iter().filter(|one| one.ends_init) {
+            let cases = sequence.cases(|register| all.edit(register).bits);
+            all.extend(&cases);
+            all.extend(settings);
+        }
+        Ok(all)
+    }
+
+    /// Writes every register once, with `settings` in place of the standard ones, and returns what it wrote.
+    /// It also brings locked fields back to their standard values.
+    pub fn init(&mut self, settings: &Patch) -> Result<Patch> {
+        let all = self.rehearse_init(settings)?;
+        let kept = self.kept_by_init(settings);
+        if !kept.is_empty() {
+            let show =
+                |(field, code): &(&Field, Code)| format!("{} = {}", field.name, field.show(*code));
+            self.listener().warn(&format!(
+                "init keeps {}, as set for this board; FIELD=VALUE after `init` changes that",
+                names::list(kept.iter().map(show), "and")
+            ));
+        }
+        // A first command must not report success to a bus with no chip on it. A reset flag is read anyway.
+        if self.profile().reset_flag().is_none() {
+            self.test_bus()?;
+        }
+        self.announce_unasked(&all, settings);
+        self.announce_entering(settings);
+        self.send(&all, Purpose::Change)?;
+        Ok(all)
+    }
+
+    /// The board's own fields that differ from the standard. A profile's `default` knows the board better.
+    fn kept_by_init(&self, settings: &Patch) -> Vec<(&'a Field, Code)> {
+        let (profile, shadow) = (self.profile(), self.shadow());
+        let standard = profile.standard();
+        let mut kept = Vec::new();
+        for field in &profile.fields {
+            if !field.board || field.default.is_some() || settings.touches(&field.bits) {
+                continue;
+            }
+            let code = shadow.settled_code(profile, &field.bits);
+            let is_known = shadow.settled_source_of(&field.bits) != Source::Assumed;
+            if is_known && field.allows(code) && Some(code) != standard.code(&field.bits) {
+                kept.push((field, code));
+            }
+        }
+        kept
+    }
+}

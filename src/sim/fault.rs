@@ -1,0 +1,68 @@
+//! What can be wrong with a simulated bench, so that a failure can be rehearsed.
+
+use serde::{Deserialize, Serialize};
+
+use crate::text::figure::Quantity;
+use crate::text::names;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Defect {
+    /// There is no board: nothing answers, and every pin is dead.
+    Absent,
+    StuckSda,
+    /// A bad board, whose oscillators and levels lie beyond what its controls can mend.
+    OutOfRange,
+    /// The board locks to its input, and its outputs carry no picture.
+    NoVideo,
+    ProbeOff,
+    /// The chips lose their registers just before the first reading of each command.
+    PowerDip,
+}
+
+impl Defect {
+    pub const ALL: [Self; 6] = [
+        Self::Absent,
+        Self::StuckSda,
+        Self::OutOfRange,
+        Self::NoVideo,
+        Self::ProbeOff,
+        Self::PowerDip,
+    ];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Absent => "absent",
+            Self::StuckSda => "stuck-sda",
+            Self::OutOfRange => "out-of-range",
+            Self::NoVideo => "no-video",
+            Self::ProbeOff => "probe-off",
+            Self::PowerDip => "power-dip",
+        }
+    }
+
+    /// `none` is a sound bench.
+    pub fn named(name: &str) -> Result<Option<Self>, String> {
+        let found = Self::ALL
+            .into_iter()
+            .find(|defect| names::same(defect.name(), name));
+        if found.is_some() || names::same(name, "none") {
+            return Ok(found);
+        }
+        let known = Self::ALL.map(Self::name).into_iter().chain(["none"]);
+        Err(names::unknown("fault", name, known, ""))
+    }
+
+    /// What an instrument reads in place of `sound`. `None` is a time that it cannot take, for want of any edge.
+    pub(super) fn reading(self, quantity: Quantity, sound: f64) -> Option<f64> {
+        use Quantity::{Current, DcVolts, Frequency, Level, PeakToPeak, RmsVolts};
+        match (self, quantity) {
+            (
+                Self::Absent | Self::ProbeOff,
+                DcVolts | Level | PeakToPeak | RmsVolts | Current | Frequency,
+            ) => Some(0.0),
+            (Self::Absent | Self::ProbeOff, _) => None,
+            _ => Some(sound),
+        }
+    }
+}
