@@ -16,6 +16,7 @@ mod tests;
 mod three_wire;
 mod transfer;
 mod udev;
+mod upset;
 mod usb;
 
 pub use adapter::Adapter;
@@ -23,6 +24,7 @@ pub use extras::Extras;
 pub use spec::Spec;
 pub use transfer::Transfer;
 pub use udev::udev_rule;
+pub use upset::Upset;
 
 use crate::error::Error;
 pub use crate::wiring::{BitOrder, Wiring};
@@ -88,9 +90,14 @@ pub trait Bus {
         None
     }
 
-    /// Whether opening the adapter switched off a supply that it had been giving the board.
+    /// What opening the adapter may have done to the chips.
+    fn upsets(&self) -> Vec<Upset> {
+        Vec::new()
+    }
+
+    /// Whether the shadows are in doubt, for a caller that does not give the reason.
     fn has_cut_supply(&self) -> bool {
-        false
+        !self.upsets().is_empty()
     }
 
     /// What the user should know about this adapter, said once after it is opened.

@@ -3,7 +3,7 @@
 use std::io;
 
 use super::pipe::lost;
-use super::{Bus, Fault, Transfer};
+use super::{Bus, Fault, Transfer, Upset};
 use crate::error::Kind;
 
 pub trait Shifter {
@@ -14,7 +14,7 @@ pub trait Shifter {
 pub struct ThreeWire<S> {
     pub shifter: S,
     pub label: String,
-    pub has_cut_supply: bool,
+    pub upsets: Vec<Upset>,
 }
 
 impl<S: Shifter + 'static> ThreeWire<S> {
@@ -22,7 +22,7 @@ impl<S: Shifter + 'static> ThreeWire<S> {
         Box::new(Self {
             shifter,
             label: label.to_owned(),
-            has_cut_supply: false,
+            upsets: Vec::new(),
         })
     }
 }
@@ -41,7 +41,7 @@ impl<S: Shifter> Bus for ThreeWire<S> {
             .map_err(|cause| Fault::unsure(lost(&self.label, &cause)))
     }
 
-    fn has_cut_supply(&self) -> bool {
-        self.has_cut_supply
+    fn upsets(&self) -> Vec<Upset> {
+        self.upsets.clone()
     }
 }

@@ -3,6 +3,7 @@
 use super::models::Mode;
 use super::wires::Firmware;
 use super::*;
+use crate::bus::Upset;
 use crate::bus::backends::spidev::Selected;
 use crate::bus::three_wire::ThreeWire;
 
@@ -140,7 +141,10 @@ fn a_bus_pirates_supply_lasts_from_one_command_to_the_next() {
             Extras { power, pullups },
             state.path(),
         );
-        let (is_cut, model) = (bus.unwrap().has_cut_supply(), cable.model.borrow());
+        let (is_cut, model) = (
+            bus.unwrap().upsets() == [Upset::SupplyCut],
+            cable.model.borrow(),
+        );
         (
             model.has_power,
             model.has_pull_ups,
@@ -192,7 +196,7 @@ fn spidev_sends_a_word_in_one_piece_or_fails() {
     let mut bus = ThreeWire {
         shifter: Selected(&mut room[..]),
         label: "spidev".to_owned(),
-        has_cut_supply: false,
+        upsets: Vec::new(),
     };
     let progress = bus.run(&[
         WORD,

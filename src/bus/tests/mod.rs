@@ -3,6 +3,7 @@
 mod cable;
 mod finding;
 mod habits;
+mod leftovers;
 mod models;
 mod wires;
 

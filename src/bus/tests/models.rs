@@ -212,6 +212,10 @@ pub struct Pirate {
     is_driven: bool,
     is_selected: bool,
     to_write: u8,
+    /// What a byte sent in SPI mode is answered with.
+    pub miso: u8,
+    /// The two counts and the data of a write-then-read command, as far as they have come.
+    request: Option<Vec<u8>>,
 }
 
 impl Pirate {
@@ -257,7 +261,20 @@ impl Pirate {
                 return vec![master.write(byte).into()];
             }
             self.spi_byte(byte, wires);
-            return vec![0xFF];
+            return vec![self.miso];
+        }
+        if let Some(request) = &mut self.request {
+            request.push(byte);
+            match request[..] {
+                [0, count, 0, 0, ref data @ ..] if data.len() == usize::from(count) => {
+                    master.start();
+                    let is_taken = data.iter().all(|byte| !master.write(*byte));
+                    master.stop();
+                    self.request = None;
+                    return vec![is_taken.into()];
+                }
+                _ => return Vec::new(),
+            }
         }
         match (self.mode, byte) {
             (Mode::Terminal, 0x00) if self.zeros == 19 => {
@@ -274,6 +291,10 @@ impl Pirate {
             (Mode::I2c, 0x01) => return "I2C1".into(),
             (Mode::Spi, 0x01) => return "SPI1".into(),
             (Mode::I2c, 0x02) => master.start(),
+            (Mode::I2c, 0x08) => {
+                self.request = Some(Vec::new());
+                return Vec::new();
+            }
             (Mode::I2c, 0x03) => master.stop(),
             (Mode::I2c, 0x04) => return vec![master.byte(0xFF)],
             (Mode::I2c, 0x06 | 0x07) => _ = master.bit(byte == 0x07),

@@ -174,7 +174,13 @@ impl Firmware<'_> {
     }
 
     pub fn start(&mut self) {
-        self.steps(&[(true, true), (true, false), (false, false)]);
+        // Before a repeated START, SDA rises while SCL is still low.
+        self.steps(&[
+            (self.wires.scl(), true),
+            (true, true),
+            (true, false),
+            (false, false),
+        ]);
     }
 
     pub fn stop(&mut self) {

@@ -2,21 +2,18 @@
 
 use std::io;
 use std::path::Path;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use super::NO_BINARY_I2C;
+use super::handshake::Handshake;
 use crate::bus::master::{ByteMaster, Line, Lines};
-use crate::bus::pipe::{PATIENCE, Pipe, lost, unexpected};
+use crate::bus::pipe::{Pipe, lost, unexpected};
 use crate::bus::three_wire::{Shifter, ThreeWire};
-use crate::bus::{Bus, Extras, Fault, Transfer, Wiring};
-use crate::error::{Kind, Result};
+use crate::bus::{Bus, Extras, Fault, Transfer, Upset, Wiring};
+use crate::error::{Error, Result};
 
 /// The next speed up holds SCL high for less than 4 µs.
 pub const SCL_HZ: u32 = 50_000;
 
-const TO_BIT_BANG: u8 = 0x00;
-/// The terminal ignores this, and bit-bang mode takes it as the way into SPI.
-const WHICH_MODE: u8 = 0x01;
 const DONE: u8 = 0x01;
 /// With the number of bytes, less one.
 const WRITE: u8 = 0x10;
@@ -39,17 +36,10 @@ const MODE_0_DRIVEN: u8 = 0x8A;
 
 const SUPPLY_RISE: Duration = Duration::from_millis(100);
 
-/// The command that enters a mode from bit-bang mode, and the name that it answers with.
-fn mode(wiring: Wiring) -> (u8, &'static [u8]) {
-    match wiring {
-        Wiring::I2c => (0x02, b"I2C1"),
-        Wiring::ThreeWire => (0x01, b"SPI1"),
-    }
-}
-
 struct Pirate<P> {
     pipe: P,
     label: String,
+    has_strayed: bool,
     has_cut_supply: bool,
 }
 
@@ -63,98 +53,77 @@ pub fn drive(
     let mut pirate = Pirate {
         pipe,
         label: label.to_owned(),
+        has_strayed: false,
         has_cut_supply: false,
     };
-    let failed = |cause| lost(label, &cause);
-    let was_in_mode = pirate.is_in(wiring).map_err(failed)?;
-    if !was_in_mode {
-        pirate.enter(wiring)?;
-    }
-    let settings: &[u8] = match wiring {
-        Wiring::I2c => &[I2C_AT_50_KHZ],
-        Wiring::ThreeWire => &[DESELECT, SPI_AT_250_KHZ, MODE_0_DRIVEN],
-    };
-    for setting in settings {
-        pirate.command(*setting).map_err(failed)?;
-    }
-    if asked.is_stated() || !was_in_mode {
-        pirate.set_extras(asked, was_in_mode, state)?;
-    }
-    Ok(match wiring {
-        Wiring::I2c => Box::new(pirate),
-        Wiring::ThreeWire => Box::new(ThreeWire {
-            has_cut_supply: pirate.has_cut_supply,
+    let outcome = pirate.set_up(wiring, asked, state);
+    let upsets = Bus::upsets(&pirate);
+    match (outcome, wiring) {
+        (Err(error), _) if upsets.is_empty() => Err(error),
+        (Err(error), _) => Ok(Box::new(Failed { error, upsets })),
+        (Ok(()), Wiring::I2c) => Ok(Box::new(pirate)),
+        (Ok(()), Wiring::ThreeWire) => Ok(Box::new(ThreeWire {
+            upsets,
             label: label.to_owned(),
             shifter: pirate,
-        }),
-    })
+        })),
+    }
+}
+
+/// One that upset the chips and then failed to open. The shadows must hear of that now, since the next
+/// command would find no sign of it. So the failure waits for the first transfer.
+struct Failed {
+    error: Error,
+    upsets: Vec<Upset>,
+}
+
+impl Bus for Failed {
+    fn transfer(&mut self, _: &Transfer) -> Result<Vec<u8>, Fault> {
+        Err(Fault::unsent(self.error.clone()))
+    }
+
+    fn check_lines(&mut self) -> Option<Result<()>> {
+        Some(Err(self.error.clone()))
+    }
+
+    fn upsets(&self) -> Vec<Upset> {
+        self.upsets.clone()
+    }
 }
 
 impl<P: Pipe> Pirate<P> {
-    /// Adds to `heard` until it ends in one of the names, which passes over whatever was still on its way.
-    fn listen(
-        &mut self,
-        heard: &mut Vec<u8>,
-        names: &[&[u8]],
-        patience: Duration,
-    ) -> io::Result<bool> {
-        let started = Instant::now();
-        loop {
-            let more = self
-                .pipe
-                .receive(patience.saturating_sub(started.elapsed()))?;
-            heard.extend(&more);
-            let is_heard = names.iter().any(|name| heard.ends_with(name));
-            if is_heard || more.is_empty() || started.elapsed() > patience {
-                return Ok(is_heard);
+    fn handshake(&mut self) -> Handshake<'_, P> {
+        Handshake {
+            pipe: &mut self.pipe,
+            has_strayed: &mut self.has_strayed,
+        }
+    }
+
+    fn set_up(&mut self, wiring: Wiring, asked: Extras, state: &Path) -> Result<()> {
+        let label = self.label.clone();
+        let failed = |cause| lost(&label, &cause);
+        let found = self.handshake().mode().map_err(failed)?;
+        if self.has_strayed && found == Some(Wiring::I2c) {
+            // An EEPROM stores a write at its STOP, and drops it if a START comes first.
+            for command in [I2C_AT_50_KHZ, START, STOP] {
+                self.command(command).map_err(failed)?;
             }
         }
-    }
-
-    fn is_in(&mut self, wiring: Wiring) -> io::Result<bool> {
-        let (mut heard, names) = (
-            Vec::new(),
-            [Wiring::I2c, Wiring::ThreeWire].map(|wiring| mode(wiring).1),
-        );
-        self.pipe.send(&[WHICH_MODE])?;
-        // Long, because giving up too soon would cut the supply.
-        self.listen(&mut heard, &names, Duration::from_millis(500))?;
-        Ok(heard.ends_with(mode(wiring).1))
-    }
-
-    /// The terminal wants twenty zeros, and a write that was left unfinished swallows up to sixteen.
-    fn reach_bit_bang(&mut self) -> io::Result<bool> {
-        let mut heard = Vec::new();
-        for _ in 0..24 {
-            self.pipe.send(&[TO_BIT_BANG])?;
-            if self.listen(&mut heard, &[b"BBIO1"], Duration::from_millis(10))? {
-                return Ok(true);
-            }
+        let was_in_mode = found == Some(wiring);
+        if !was_in_mode {
+            self.handshake().enter(wiring, &label)?;
         }
-        self.listen(&mut heard, &[b"BBIO1"], PATIENCE / 2)
-    }
-
-    fn enter(&mut self, wiring: Wiring) -> Result<()> {
-        let (label, (command, name)) = (self.label.clone(), mode(wiring));
-        if !self
-            .reach_bit_bang()
-            .map_err(|cause| lost(&label, &cause))?
-        {
-            return Err(Kind::Adapter.error(format!(
-                "{label} does not answer as a Bus Pirate v3 or v4 at 115200 baud; check that \
-                 this is its port, then unplug it and plug it back in"
-            )));
+        let settings: &[u8] = match wiring {
+            Wiring::I2c => &[I2C_AT_50_KHZ],
+            Wiring::ThreeWire => &[DESELECT, SPI_AT_250_KHZ, MODE_0_DRIVEN],
+        };
+        for setting in settings {
+            self.command(*setting).map_err(failed)?;
         }
-        let entered = self
-            .pipe
-            .send(&[command])
-            .and_then(|()| self.listen(&mut Vec::new(), &[name], PATIENCE));
-        if entered.map_err(|cause| lost(&label, &cause))? {
-            return Ok(());
+        if asked.is_stated() || !was_in_mode {
+            self.set_extras(asked, was_in_mode, state)?;
         }
-        Err(Kind::Adapter.error(format!(
-            "{label} has a binary mode, but does not enter {wiring}: {NO_BINARY_I2C}"
-        )))
+        Ok(())
     }
 
     /// Entering a mode has switched both off, so only a mode that was kept has its old settings.
@@ -255,8 +224,15 @@ impl<P: Pipe> Bus for Pirate<P> {
         Some(self.require_idle())
     }
 
-    fn has_cut_supply(&self) -> bool {
-        self.has_cut_supply
+    fn upsets(&self) -> Vec<Upset> {
+        let mut upsets = Vec::new();
+        if self.has_strayed {
+            upsets.push(Upset::StrayBytes);
+        }
+        if self.has_cut_supply {
+            upsets.push(Upset::SupplyCut);
+        }
+        upsets
     }
 }
 

@@ -1,6 +1,7 @@
 //! The Bus Pirate v3 and v4: which serial port it is behind, and how that is opened.
 
 mod binary;
+mod handshake;
 
 use std::io::{self, Read, Write};
 use std::os::unix::fs::FileTypeExt;
