@@ -127,7 +127,8 @@ impl<'a> Assembler<'a> {
         self.damage_in_a_row += 1;
         if self.damage_in_a_row > MOST_DAMAGE_IN_A_ROW {
             let message = format!(
-                "{MOST_DAMAGE_IN_A_ROW} lines in a row cannot be read; check that it is the right file"
+                "{MOST_DAMAGE_IN_A_ROW} lines in a row cannot be read; check that it is the \
+                 right file"
             );
             self.fail(Kind::File, line, &message);
         }
@@ -376,7 +377,8 @@ impl<'a> Assembler<'a> {
                     self.width = Some((width, false));
                 }
                 Err(why) => {
-                    let next = "look at the analyser's setting, and add --address-bits 7 or --address-bits 8";
+                    let next = "look at the analyser's setting, and add --address-bits 7 or \
+                                --address-bits 8";
                     self.fail(
                         Kind::Usage,
                         first.line,

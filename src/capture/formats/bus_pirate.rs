@@ -182,7 +182,10 @@ impl Format for Sniffer {
         let has_brackets = *self.has_brackets.get_or_insert_with(|| {
             let has_brackets = rest.contains(&b'[') || rest.contains(&b']');
             if !has_brackets {
-                bus.sink.warn("`sniff -r` shows no repeated START, and with -7 no direction; each line is taken as one transfer with an 8-bit address");
+                bus.sink.warn(
+                    "`sniff -r` shows no repeated START, and with -7 no \
+                               direction; each line is taken as one transfer with an 8-bit address",
+                );
             }
             has_brackets
         });

@@ -72,7 +72,8 @@ pub fn by_header(line: &str) -> Result<Option<Box<dyn Format>>, &'static str> {
         "a Saleae Logic 2 table of SPI, not I²C; export an I2C analyzer's table, or decode 3-wire \
          words with sigrok-cli"
     } else {
-        "a Saleae export of SPI, not I²C; export an I2C analyzer's results, or decode 3-wire words \
+        "a Saleae export of SPI, not I²C; export an I2C analyzer's results, or decode \
+         3-wire words \
          with sigrok-cli"
     })
 }

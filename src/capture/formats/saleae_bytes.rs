@@ -96,7 +96,8 @@ impl ByteExport {
             Some(_) if self.is_numbered && row.packet.is_some() => true,
             Some(last) if last.acked == Some(false) && row.direction == Direction::Read => false,
             Some(last) if row.time == last.time => {
-                let why = "neither the packet id nor the time advances, so transfers cannot be told apart";
+                let why = "neither the packet id nor the time advances, so transfers cannot \
+                           be told apart";
                 return bus.fail(
                     Kind::File,
                     bus.line,
@@ -108,7 +109,8 @@ impl ByteExport {
                     (0.0..self.byte_time * SHORTEST_PAUSE).contains(&(row.time - last.time));
                 if !self.is_numbered && !std::mem::replace(&mut self.has_warned, true) {
                     bus.sink.warn(
-                        "the packet ids do not change, so transfers are told apart by the pauses between bytes; \
+                        "the packet ids do not change, so transfers are told apart by the \
+                         pauses between bytes; \
                          the data table of Logic 2 is exact",
                     );
                 }

@@ -160,7 +160,8 @@ impl Script {
         }
         if !is_plain {
             return Err(
-                "it is in a loop, a condition or a function, or after an exit, and may not run just once",
+                "it is in a loop, a condition or a function, or after an exit, and may not \
+                 run just once",
             );
         }
         let is_redirection = |word: &&str| {
@@ -205,7 +206,10 @@ impl Script {
         }?;
         self.bus.get_or_insert_with(|| arguments.bus.to_owned());
         if arguments.mask.is_some() && !std::mem::replace(&mut self.has_warned_of_masks, true) {
-            bus.sink.warn("i2cset -m reads the other bits back, which a write-only chip cannot give; only the masked bits are applied");
+            bus.sink.warn(
+                "i2cset -m reads the other bits back, which a write-only chip \
+                           cannot give; only the masked bits are applied",
+            );
         }
         Ok(())
     }

@@ -249,7 +249,8 @@ impl Words {
         }
         if self.layout == Some(Layout::Bytes) {
             bus.sink.warn(&format!(
-                "nothing marks where a word starts, so bytes are paired from the first; to be sure, {DECODE_AGAIN}"
+                "nothing marks where a word starts, so bytes are paired from the first; to \
+                 be sure, {DECODE_AGAIN}"
             ));
         }
         for entry in held {

@@ -17,7 +17,8 @@ pub fn prepare() -> Result<Work> {
             && !adapter.carries(Wiring::I2c)
         {
             return Err(Kind::Usage.error(format!(
-                "nothing answers on three wires, so {} cannot be scanned; choose an I²C bus with --bus",
+                "nothing answers on three wires, so {} cannot be scanned; choose an I²C bus \
+                 with --bus",
                 adapter.label
             )));
         }
