@@ -5,7 +5,7 @@ use std::time::Duration;
 use super::metered::{MeteredChip, judged};
 use super::outcome::{Measurement, Outcome, Verdict};
 use crate::error::{Kind, Result};
-use crate::profile::{Check, Gate, Gauge, Patch, Point, Profile};
+use crate::profile::{Check, Gauge, Patch, Profile};
 use crate::text::{figure, names};
 
 /// What any change of conditions is given before it is measured.
@@ -74,15 +74,6 @@ impl Selected {
     }
 }
 
-fn point(check: &Check, pin: &str) -> Point {
-    Point {
-        pin: pin.to_owned(),
-        quantity: check.quantity,
-        gate: Gate::Whole,
-        carrier: check.carrier,
-    }
-}
-
 /// Meets every refusal that can be foreseen, while nothing has been sent. `first` is written before they run.
 pub fn prepare_checks(
     metered: &mut MeteredChip,
@@ -121,7 +112,7 @@ pub fn prepare_checks(
         for (pin, setup) in check.pins.iter().flat_map(|pin| check.readings(pin)) {
             metered.chip.rehearse(&setup.patch, first)?;
             *excuse = excuse.take().or(metered
-                .refusal(&point(check, pin), setup.signal.as_ref())?
+                .refusal(&check.point(pin), setup.signal.as_ref())?
                 .map(|why| (Verdict::NotMeasured, why)));
         }
     }
@@ -209,7 +200,7 @@ fn with_kept_registers_in_use(conditions: &Patch, resting: &Patch, selected: &[S
 fn rule_out_the_bench(metered: &mut MeteredChip, check: &Check, resting: &Patch) -> Result<()> {
     metered.chip.test_bus()?;
     for pin in &check.pins {
-        if metered.meters.meter_for(&point(check, pin))?.is_manual() {
+        if metered.meters.meter_for(&check.point(pin))?.is_manual() {
             return Ok(());
         }
     }
@@ -236,7 +227,7 @@ fn measure(
         let mut values = Vec::new();
         for (pin, setup) in check.readings(own_pin) {
             let gauge = Gauge {
-                point: point(check, pin),
+                point: check.point(pin),
                 noise: None,
                 settle: SETTLE,
             };
@@ -259,7 +250,7 @@ fn measure(
             )?;
         }
         let value = check.result(&values);
-        let place = point(check, own_pin).place();
+        let place = check.point(own_pin).place();
         if !value.is_finite() {
             failures.push(format!(
                 "at {place} the reading that it is compared with is zero; check the signal"

@@ -8,7 +8,6 @@ use crate::error::{Kind, Result};
 use crate::meter::{Meters, Operator, Probe};
 use crate::profile::{Gauge, Patch, Point, Signal};
 use crate::system::interrupt;
-use crate::text::figure::Quantity;
 
 pub struct MeteredChip<'a> {
     pub chip: Chip<'a>,
@@ -17,8 +16,8 @@ pub struct MeteredChip<'a> {
     /// The signal that the present steps ask for.
     signal: Option<String>,
     /// What the operator was last told, so that it is not said again.
-    told_signal: Option<String>,
-    told_pin: Option<String>,
+    told_signal: Option<Signal>,
+    told_probe: Option<String>,
     /// How long the last writes need to take effect.
     pending: Duration,
 }
@@ -31,7 +30,7 @@ impl<'a> MeteredChip<'a> {
             operator,
             signal: None,
             told_signal: None,
-            told_pin: None,
+            told_probe: None,
             pending: Duration::ZERO,
         }
     }
@@ -66,8 +65,8 @@ impl<'a> MeteredChip<'a> {
             .fixture()
             .map(|fixture| fixture.apply_signal(self.signal.as_deref()));
         match signal {
-            Some(signal) if self.told_signal != self.signal => {
-                self.told_signal = self.signal.clone();
+            Some(signal) if self.told_signal.as_ref() != Some(signal) => {
+                self.told_signal = Some(signal.clone());
                 self.operator.instruct(
                     &signal.instruction,
                     fixture.is_none() && !self.chip.is_dry_run(),
@@ -78,26 +77,17 @@ impl<'a> MeteredChip<'a> {
     }
 
     pub(super) fn place_probe(&mut self, point: &Point) -> Result<()> {
-        if self.told_pin.as_ref() == Some(&point.pin)
+        let instruction = point.instruction();
+        if self.told_probe.as_ref() == Some(&instruction)
             || point.pin.is_empty()
             || self.chip.is_dry_run()
         {
             return Ok(());
         }
-        self.told_pin = Some(point.pin.clone());
+        self.told_probe = Some(instruction.clone());
         let meter = self.meters.meter_for(point)?;
-        self.operator.instruct(
-            &format!(
-                "{} {}.",
-                if point.quantity == Quantity::Current {
-                    "Put the ammeter in series with"
-                } else {
-                    "Put the probe on"
-                },
-                point.place()
-            ),
-            !meter.is_fixture() && !meter.is_manual(),
-        )
+        let must_wait = !meter.is_fixture() && !meter.is_manual();
+        self.operator.instruct(&instruction, must_wait)
     }
 
     pub(super) fn hold(&mut self, patch: &Patch) -> Result<()> {

@@ -4,9 +4,9 @@ use indexmap::IndexMap;
 use serde::Deserialize;
 
 use super::definitions::Definitions;
-use super::schema::{OneOrMore, Scalar, Settings};
+use super::schema::{self, OneOrMore, Scalar, Settings};
 use super::window::optional_figure;
-use super::{Patch, Signal, Window};
+use super::{Edges, Gate, Patch, Point, Signal, Window};
 use crate::text::figure::{self, Quantity};
 use crate::text::names;
 use crate::text::toml_file::Problem;
@@ -20,9 +20,11 @@ pub struct Written {
     aliases: Vec<String>,
     group: Option<String>,
     signal: Option<String>,
+    instruction: Option<String>,
     pin: OneOrMore,
     quantity: Quantity,
     carrier: Option<Scalar>,
+    edges: Option<schema::Edges>,
     #[serde(default)]
     registers: IndexMap<String, u8>,
     #[serde(default)]
@@ -99,6 +101,7 @@ pub struct Check {
     pub quantity: Quantity,
     /// The frequency of the signal that is measured, where it is known.
     pub carrier: Option<f64>,
+    pub edges: Option<Edges>,
     pub setup: Setup,
     pub against: Option<(Combine, Reference)>,
     /// The result's sign is dropped.
@@ -129,6 +132,28 @@ fn patch(
     Ok(patch)
 }
 
+/// The named signal, with what this one check adds to its instruction.
+fn signal(
+    name: Option<String>,
+    addition: Option<String>,
+    definitions: &Definitions,
+) -> Result<Option<Signal>, Problem> {
+    let Some(name) = name else {
+        return match addition {
+            Some(_) => Err(Problem::new(
+                &["instruction"],
+                "it needs a `signal` to add to",
+            )),
+            None => Ok(None),
+        };
+    };
+    let mut signal = definitions.signal(&name)?;
+    if let Some(addition) = addition {
+        signal.instruction = format!("{} {addition}", signal.instruction);
+    }
+    Ok(Some(signal))
+}
+
 fn reference(
     written: &WrittenReference,
     own: &Setup,
@@ -142,12 +167,9 @@ fn reference(
         None if differs => {
             let mut setup = own.clone();
             setup.patch.extend(&changes);
-            setup.signal = written
-                .signal
-                .as_deref()
-                .map(|name| definitions.signal(name))
-                .transpose()?
-                .or(setup.signal);
+            if let Some(name) = &written.signal {
+                setup.signal = Some(definitions.signal(name)?);
+            }
             Ok(Reference::Reading {
                 pin: written.pin.clone().map(|pin| pin.0),
                 setup,
@@ -184,11 +206,7 @@ impl Check {
                 "a check's name is letters, digits and ( ) + - _ . /; put other spellings in `aliases`",
             ));
         }
-        let signal = written
-            .signal
-            .as_deref()
-            .map(|name| definitions.signal(name))
-            .transpose()?;
+        let signal = signal(written.signal, written.instruction, definitions)?;
         let setup = Setup {
             signal,
             patch: patch(&written.registers, &written.fields, definitions)?,
@@ -228,6 +246,7 @@ impl Check {
             pins: written.pin.0,
             quantity: written.quantity,
             carrier,
+            edges: Edges::new(written.edges, written.quantity),
             setup,
             against,
             absolute: written.absolute,
@@ -243,6 +262,16 @@ impl Check {
     pub fn expected(&self) -> Option<f64> {
         let figure = self.typical.or(self.window.min).or(self.window.max);
         figure.filter(|_| self.against.is_none())
+    }
+
+    pub fn point(&self, pin: &str) -> Point {
+        Point {
+            pin: pin.to_owned(),
+            quantity: self.quantity,
+            gate: Gate::Whole,
+            carrier: self.carrier,
+            edges: self.edges.clone(),
+        }
     }
 
     pub fn is_called(&self, name: &str) -> bool {

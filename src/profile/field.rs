@@ -3,7 +3,7 @@
 use super::bits::register_number;
 use super::hazard::Hazard;
 use super::point::Gate;
-use super::{Bits, Code, Point, number, scale::Scale, schema};
+use super::{Bits, Code, Edges, Point, number, scale::Scale, schema};
 use crate::text::toml_file::{Problem, at};
 use crate::text::{figure, names, quoted};
 
@@ -119,6 +119,7 @@ impl Field {
                 quantity,
                 gate: Gate::Whole,
                 carrier: None,
+                edges: Edges::new(written.edges, quantity),
             }),
             (None, None) => None,
             _ => return Err(Problem::new(&[], "`pin` and `quantity` go together")),

@@ -33,7 +33,7 @@ pub use catalog::{Catalog, Listed};
 pub use check::Reference;
 pub use check::{Check, Combine};
 pub use field::Field;
-pub use point::{Gate, Point};
+pub use point::{Edges, Gate, Point};
 pub use procedure::Procedure;
 pub use sequence::Sequence;
 pub use signal::Signal;

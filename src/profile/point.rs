@@ -1,7 +1,8 @@
 //! A measuring point.
 
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
+use super::schema::{self, Edge};
 use crate::text::figure::Quantity;
 
 /// The part of each line that a reading of a video signal is about.
@@ -21,15 +22,104 @@ pub struct Point {
     pub gate: Gate,
     /// The frequency of the signal there, where it may be beyond an instrument.
     pub carrier: Option<f64>,
+    /// Only a delay has them, and only where its profile names them.
+    pub edges: Option<Edges>,
+}
+
+/// The two moments between which a delay is timed.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+pub struct Edges {
+    pub reference_pin: String,
+    pub at_reference: Edge,
+    pub at_pin: Edge,
+    /// The edge at the point's own pin comes first. The delay is a positive figure either way.
+    pub leads: bool,
+    /// The datasheet does not show them.
+    pub inferred: bool,
+}
+
+impl Edges {
+    /// A profile that extends another may change a quantity, and still inherits the edges.
+    pub(super) fn new(written: Option<schema::Edges>, quantity: Quantity) -> Option<Self> {
+        let written = written.filter(|_| quantity == Quantity::Delay)?;
+        Some(Self {
+            reference_pin: written.reference_pin.0,
+            at_reference: written.at_reference,
+            at_pin: written.at_pin,
+            leads: written.leads,
+            inferred: written.inferred,
+        })
+    }
+}
+
+fn in_words(edge: Edge) -> &'static str {
+    match edge {
+        Edge::Rising => "the rising edge",
+        Edge::Falling => "the falling edge",
+        Edge::LineSync => "the start of line sync",
+        Edge::FieldSync => "the start of field sync",
+        Edge::FieldBlanking => "the start of field blanking",
+        Edge::Picture => "the picture's step from black to white",
+        Edge::Ramp => "the start of the ramp",
+    }
+}
+
+/// `pin 60`. A point that is not a pin of the chip, such as a light sensor, goes by its own name.
+fn place(pin: &str) -> String {
+    match pin.chars().next() {
+        None => "the probe".to_owned(),
+        Some('0'..='9') => format!("pin {pin}"),
+        Some(_) => format!("the {pin}"),
+    }
 }
 
 impl Point {
-    /// `pin 60`. A point that is not a pin of the chip, such as a light sensor, goes by its own name.
-    pub fn place(&self) -> String {
-        match self.pin.chars().next() {
-            None => "the probe".to_owned(),
-            Some('0'..='9') => format!("pin {}", self.pin),
-            Some(_) => format!("the {}", self.pin),
+    pub fn new(pin: impl Into<String>, quantity: Quantity) -> Self {
+        Self {
+            pin: pin.into(),
+            quantity,
+            gate: Gate::Whole,
+            carrier: None,
+            edges: None,
         }
+    }
+
+    /// Takes the edges of a field's usual point, if this is the same reading.
+    pub fn with_edges_of(mut self, usual: Option<&Self>) -> Self {
+        if let Some(usual) = usual
+            && usual.pin == self.pin
+            && usual.quantity == self.quantity
+        {
+            self.edges = usual.edges.clone();
+        }
+        self
+    }
+
+    pub fn place(&self) -> String {
+        place(&self.pin)
+    }
+
+    /// What the operator is told before a reading here.
+    pub fn instruction(&self) -> String {
+        let own = self.place();
+        if self.quantity == Quantity::Current {
+            return format!("Put the ammeter in series with {own}.");
+        }
+        let Some(edges) = &self.edges else {
+            return format!("Put the probe on {own}.");
+        };
+        let reference = place(&edges.reference_pin);
+        let mut from = format!("{} at {reference}", in_words(edges.at_reference));
+        let mut to = format!("{} at {own}", in_words(edges.at_pin));
+        if edges.leads {
+            std::mem::swap(&mut from, &mut to);
+        }
+        let mut instruction = format!(
+            "Put the probe on {own}, and a second probe on {reference}. Time from {from} to {to}."
+        );
+        if edges.inferred {
+            instruction += " The sheet does not show these edges; they are inferred.";
+        }
+        instruction
     }
 }

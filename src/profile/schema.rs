@@ -4,7 +4,7 @@ use std::fmt;
 
 use indexmap::IndexMap;
 use serde::de::{self, Deserializer, MapAccess, SeqAccess, Visitor};
-use serde::{Deserialize, de::IgnoredAny};
+use serde::{Deserialize, Serialize, de::IgnoredAny};
 
 use crate::wiring::{BitOrder, Wiring};
 
@@ -84,6 +84,32 @@ pub struct Field {
     pub gradual: bool,
     pub pin: Option<Scalar>,
     pub quantity: Option<crate::text::figure::Quantity>,
+    pub edges: Option<Edges>,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "kebab-case", deny_unknown_fields)]
+pub struct Edges {
+    pub reference_pin: Scalar,
+    pub at_reference: Edge,
+    pub at_pin: Edge,
+    #[serde(default)]
+    pub leads: bool,
+    #[serde(default)]
+    pub inferred: bool,
+}
+
+/// A moment in a waveform. A video signal has many edges, so those go by what they start.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Edge {
+    Rising,
+    Falling,
+    LineSync,
+    FieldSync,
+    FieldBlanking,
+    Picture,
+    Ramp,
 }
 
 #[derive(Deserialize)]

@@ -6,9 +6,11 @@ use serde::Deserialize;
 use super::action::Step;
 use super::definitions::Definitions;
 use super::point::Gate;
-use super::schema::{OneOrMore, Scalar, Settings};
+use super::schema::{self, OneOrMore, Scalar, Settings};
 use super::window::optional_figure;
-use super::{Action, Aim, Crossover, Expectation, Field, Gauge, Point, Target, Tolerance, Window};
+use super::{
+    Action, Aim, Crossover, Edges, Expectation, Field, Gauge, Point, Target, Tolerance, Window,
+};
 use crate::text::figure::{self, Quantity};
 use crate::text::toml_file::{Problem, at};
 
@@ -31,6 +33,7 @@ pub(super) struct WrittenStep {
     pin: Option<Scalar>,
     quantity: Option<Quantity>,
     gate: Option<Gate>,
+    edges: Option<schema::Edges>,
     noise: Option<Scalar>,
     settle: Option<Scalar>,
     target: Option<Scalar>,
@@ -190,9 +193,14 @@ impl WrittenStep {
             .map(|pin| pin.0)
             .or(usual.map(|point| point.pin.clone()));
         let quantity = self.quantity.take().or(usual.map(|point| point.quantity));
-        let (pin, quantity) = pin
-            .zip(quantity)
-            .ok_or_else(|| Problem::new(&[], "the step needs a `pin` and a `quantity`"))?;
+        let (Some(pin), Some(quantity)) = (pin, quantity) else {
+            return Err(Problem::new(&[], "the step needs a `pin` and a `quantity`"));
+        };
+        let mut point = Point::new(pin, quantity).with_edges_of(usual);
+        point.gate = self.gate.take().unwrap_or_default();
+        if self.edges.is_some() {
+            point.edges = Edges::new(self.edges.take(), quantity);
+        }
         let settle = self
             .settle
             .take()
@@ -202,12 +210,7 @@ impl WrittenStep {
         let noise =
             optional_figure("noise", self.noise.take().as_ref(), quantity.unit())?.map(f64::abs);
         Ok(Gauge {
-            point: Point {
-                pin,
-                quantity,
-                gate: self.gate.take().unwrap_or_default(),
-                carrier: None,
-            },
+            point,
             noise,
             settle: settle.unwrap_or_default(),
         })
@@ -285,6 +288,7 @@ impl WrittenStep {
             ("pin", self.pin.is_some()),
             ("quantity", self.quantity.is_some()),
             ("gate", self.gate.is_some()),
+            ("edges", self.edges.is_some()),
             ("noise", self.noise.is_some()),
             ("settle", self.settle.is_some()),
             ("target", self.target.is_some()),

@@ -310,4 +310,21 @@ fn a_check_says_its_note_and_what_the_sheet_asks_for() {
 
     let check = |names: &str| bench.run(&format!("m61206 check {names} --meter 'exec:echo 1'"));
     check("'EXD1(R)'").says("SW30 for red");
+    check("MONI9 MONI2-1").says("RF AGC must be high");
+}
+
+#[test]
+fn every_delay_names_its_edges() {
+    for chip in ["m61206", "ta1270af", "ta1270bfg", "ta1211n", "cxa3503r"] {
+        for check in listed_checks(chip) {
+            let has_edges = check["edges"]["reference_pin"].is_string();
+            assert_eq!(has_edges, check["quantity"] == "delay", "{check}");
+        }
+    }
+    let told = |line: &str| Bench::new().run(&format!("{line} --init --meter 'exec:echo 1e-7'"));
+    told("cxa3503r check tLH1 tHL1")
+        .says("from the rising edge at pin 71 to the rising edge at pin 32")
+        .says("from the falling edge at pin 71 to the falling edge at pin 32");
+    told("ta1270af check Td").says("from the start of field sync at pin 8 to the rising edge");
+    told("m61206 align afc --target 7us").says("at pin 7 to the start of line sync at pin 40");
 }

@@ -90,6 +90,7 @@ fn list(chip_spec: ChipSpec) -> Result<Work> {
                     "about": check.about,
                     "pins": check.pins,
                     "quantity": check.quantity.name(),
+                    "edges": check.edges,
                     "signal": check.setup.signal.as_ref().map(|signal| &signal.name),
                     "unit": check.unit,
                     "min": check.window.min,

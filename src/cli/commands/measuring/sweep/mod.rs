@@ -15,7 +15,7 @@ use crate::cli::shared::job::{Context, Work};
 use crate::cli::shared::session::Session;
 use crate::error::{Kind, Result, usage};
 use crate::procedure;
-use crate::profile::{Code, Gate, Patch, Point};
+use crate::profile::{Code, Patch, Point};
 use crate::text::figure::{self, Quantity};
 use crate::text::is_stream;
 use plot::Curve;
@@ -91,19 +91,16 @@ impl Sweep {
             .collect();
         codes.dedup();
         let usual = field.point.as_ref();
-        let point = Point {
-            gate: Gate::Whole,
-            carrier: None,
-            pin: self
-                .pin
-                .clone()
-                .or(usual.map(|point| point.pin.clone()))
-                .unwrap_or_default(),
-            quantity: self
-                .quantity
-                .or(usual.map(|point| point.quantity))
-                .unwrap_or(Quantity::DcVolts),
-        };
+        let pin = self
+            .pin
+            .clone()
+            .or(usual.map(|point| point.pin.clone()))
+            .unwrap_or_default();
+        let quantity = self
+            .quantity
+            .or(usual.map(|point| point.quantity))
+            .unwrap_or(Quantity::DcVolts);
+        let point = Point::new(pin, quantity).with_edges_of(usual);
         let sweep = procedure::Sweep {
             field,
             point,
