@@ -95,11 +95,6 @@ pub trait Bus {
         Vec::new()
     }
 
-    /// Whether the shadows are in doubt, for a caller that does not give the reason.
-    fn has_cut_supply(&self) -> bool {
-        !self.upsets().is_empty()
-    }
-
     /// What the user should know about this adapter, said once after it is opened.
     fn caveats(&self) -> Vec<String> {
         Vec::new()

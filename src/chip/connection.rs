@@ -189,7 +189,7 @@ impl Connection {
         file.expect("a chip's shadow is opened before it is used")
     }
 
-    /// True means that the bus was not open before. Opening may cut the board's supply, and so change the shadows.
+    /// True means that the bus was not open before. Opening may upset the chips, and so change the shadows.
     pub(super) fn open_bus(&mut self, wiring: Wiring) -> Result<bool> {
         let is_new = self.open_in_silence(wiring)?;
         if is_new && let Some((_, bus)) = &self.bus {
@@ -240,13 +240,12 @@ impl Connection {
         }
         self.bus = None; // a device cannot be opened twice
         let (_, bus) = self.bus.insert((wiring, (self.open)(wiring)?));
-        if bus.has_cut_supply() {
+        let upsets = bus.upsets();
+        for upset in &upsets {
+            self.settings.listener.alert(&upset.to_string());
+        }
+        if !upsets.is_empty() {
             self.doubt_all()?;
-            self.settings.listener.alert(
-                "the adapter's supply has been cut, by --power=off, a change of mode or a reset, \
-                 so the registers of a board that it feeds are unsure; with --power, `restore` \
-                 writes them again",
-            );
         }
         Ok(true)
     }

@@ -4,7 +4,7 @@ use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 use std::time::Duration;
 
-use crate::bus::{Bus, Fault, Reach, Transfer};
+use crate::bus::{Bus, Fault, Reach, Transfer, Upset};
 use crate::chip::{self, Chip, ChipSpec, Connection, Listener, Policy, Settings, Shadow, Source};
 use crate::error::{Kind, Result};
 use crate::meter::{Meter, Meters, Operator, Setup, Spec};
@@ -84,8 +84,12 @@ pub struct Wire {
 struct FaultyBus(Simulator, Rc<Wire>);
 
 impl Bus for FaultyBus {
-    fn has_cut_supply(&self) -> bool {
-        self.1.cuts_supply.take()
+    fn upsets(&self) -> Vec<Upset> {
+        if self.1.cuts_supply.take() {
+            vec![Upset::SupplyCut]
+        } else {
+            Vec::new()
+        }
     }
 
     fn transfer(&mut self, transfer: &Transfer) -> Result<Vec<u8>, Fault> {

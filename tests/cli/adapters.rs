@@ -1,9 +1,11 @@
 //! `scan` and `doctor` on the simulator, and buses that are missing or mute. No test here can reach hardware.
 
+use std::io::{Read, Write};
+
 use serde_json::{Value, json};
 use serialport::{SerialPort, TTYPort};
 
-use crate::bench::Bench;
+use crate::bench::{Bench, Ran};
 
 fn source(bench: &Bench, chip: &str, field: &str) -> Value {
     bench.json(&format!("{chip} get {field}"))["fields"][field]["source"].clone()
@@ -181,4 +183,50 @@ fn bus_pirate_settings_are_checked() {
     bench.ok("m61206 status");
     bench.write("config/tvchip/config.toml", "[buspirate]\npowr = true\n");
     bench.refused("m61206 status", 2).says("power");
+}
+
+/// Answers as a Bus Pirate in I²C mode with a chip behind it, which first waits for `unwritten` bytes of a write.
+fn play_bus_pirate(port: &mut TTYPort, mut unwritten: u8, is_over: impl Fn() -> bool) {
+    let mut byte = [0];
+    while !is_over() {
+        if port.read_exact(&mut byte).is_err() {
+            continue;
+        }
+        let answer: &[u8] = match byte[0] {
+            _ if unwritten > 0 => &[0x00],
+            0x01 => b"I2C1",
+            0x04 => &[0xFF],
+            _ => &[0x01],
+        };
+        unwritten = match unwritten {
+            0 => u8::from(byte == [0x10]),
+            _ => unwritten - 1,
+        };
+        port.write_all(answer).unwrap();
+    }
+}
+
+#[test]
+fn a_bus_pirate_left_in_a_write_makes_every_shadow_unsure() {
+    let (bench, (mut far_end, port)) = (Bench::new(), TTYPort::pair().unwrap());
+    let bus = format!("--bus buspirate:{}", port.name().unwrap());
+    let mut run = |unwritten, line: &str| {
+        let mut command = bench.command(&format!("{bus} {line}"));
+        let running = std::thread::spawn(move || Ran::of(&mut command));
+        play_bus_pirate(&mut far_end, unwritten, || running.is_finished());
+        running.join().unwrap().exits(0)
+    };
+    let sources = || {
+        ["m61206", "ta1211n"].map(|chip| {
+            let fields = bench.json(&format!("{bus} {chip} dump"))["fields"].clone();
+            fields.as_object().unwrap().values().next().unwrap()["source"].clone()
+        })
+    };
+    run(0, "m61206 init");
+    run(0, "ta1211n init");
+    assert_eq!(sources(), ["written", "written"]);
+    run(1, "--quiet m61206 status").says("in the middle of a write");
+    assert_eq!(sources(), ["unsure", "unsure"]);
+    assert_eq!(run(0, "--quiet m61206 restore").err, "");
+    assert_eq!(sources(), ["written", "unsure"]);
 }
