@@ -3,8 +3,11 @@
 use std::io;
 
 use super::pipe::lost;
-use super::{Fault, Reach, Transfer};
+use super::{Bus, Fault, Reach, Transfer};
 use crate::error::{Kind, Result};
+
+/// For an adapter with no limit of its own. Ctrl-C is heard only between transfers, so they stay short.
+pub const LONGEST_READ: usize = 512;
 
 pub const SEATING: &str = "check the board's power, the wiring and the pull-ups";
 
@@ -70,15 +73,18 @@ pub trait Lines {
 }
 
 /// An adapter that reports each acknowledge before it sends the next byte.
-pub trait ByteMaster: Lines + Sized {
+pub trait ByteMaster: Bus + Lines + Sized {
     /// A START and the address byte. True is an acknowledge.
     fn start(&mut self, byte: u8) -> io::Result<bool>;
     fn write(&mut self, byte: u8) -> io::Result<bool>;
-    /// The last byte of a read is not acknowledged.
-    fn read(&mut self, is_last: bool) -> io::Result<u8>;
+    /// A byte and then a repeated START, in one piece. If this process died between the two, the next
+    /// STOP would make an EEPROM store the byte.
+    fn write_and_restart(&mut self, byte: u8) -> io::Result<bool>;
+    /// At least one byte. The last is not acknowledged.
+    fn read(&mut self, length: usize) -> io::Result<Vec<u8>>;
 
     fn carry(&mut self, transfer: &Transfer) -> Result<Vec<u8>, Fault> {
-        let (address, bytes, length) = parts(transfer)?;
+        let (address, bytes, length) = parts(self, transfer)?;
         self.require_idle().map_err(Fault::unsent)?;
         let outcome = up_to_stop(self, address, bytes, length);
         // Also after a failure, so that the bus is not left in the middle of a transfer.
@@ -88,6 +94,7 @@ pub trait ByteMaster: Lines + Sized {
             (_, Ok(Some(low))) => Err(self.disturbed(low)),
             (Ok(Err(position)), _) => Err(refused(
                 self.label(),
+                transfer,
                 address,
                 position,
                 Self::AFTER_A_REFUSAL,
@@ -104,36 +111,68 @@ fn up_to_stop(
     bytes: &[u8],
     length: usize,
 ) -> io::Result<Result<Vec<u8>, usize>> {
-    if !master.start(address << 1 | u8::from(length > 0))? {
+    let (to_write, to_read) = (address << 1, address << 1 | 1);
+    let only_reads = bytes.is_empty() && length > 0;
+    if !master.start(if only_reads { to_read } else { to_write })? {
         return Ok(Err(0));
     }
     for (index, byte) in bytes.iter().enumerate() {
-        if !master.write(*byte)? {
+        let is_taken = if length > 0 && index + 1 == bytes.len() {
+            master.write_and_restart(*byte)?
+        } else {
+            master.write(*byte)?
+        };
+        if !is_taken {
             return Ok(Err(index + 1));
         }
     }
-    (1..=length)
-        .map(|count| master.read(count == length))
-        .collect::<io::Result<_>>()
-        .map(Ok)
+    if length == 0 {
+        return Ok(Ok(Vec::new()));
+    }
+    if !only_reads && !master.write(to_read)? {
+        return Ok(Err(bytes.len() + 1));
+    }
+    Ok(Ok(master.read(length)?))
 }
 
-/// The address, the bytes to write and the number to read.
-pub fn parts(transfer: &Transfer) -> Result<(u8, &[u8], usize), Fault> {
+/// The address, the bytes to write and the number to read, of a transfer that this I²C bus can carry.
+pub fn parts<'a>(bus: &impl Bus, transfer: &'a Transfer) -> Result<(u8, &'a [u8], usize), Fault> {
     match transfer {
         Transfer::Write { address, bytes } => Ok((*address, bytes, 0)),
         Transfer::Read { address, length } => Ok((*address, &[], *length)),
+        Transfer::WriteRead {
+            address,
+            bytes,
+            length,
+        } => {
+            let longest = bus.longest_read_after(bytes.len()).unwrap_or(0);
+            if bytes.is_empty() || !(1..=longest).contains(length) {
+                return Err(Fault::unsent(Kind::Adapter.error(format!(
+                    "this adapter cannot send `{transfer}` with a repeated START; use another"
+                ))));
+            }
+            Ok((*address, bytes, *length))
+        }
         Transfer::Word { .. } => Err(Fault::unsent(
             Kind::Usage.error("an I²C bus cannot carry a 3-wire word"),
         )),
     }
 }
 
-/// Position 0 is the address.
-pub fn refused(adapter: &str, address: u8, position: usize, advice: &str) -> Fault {
-    let (reach, what) = match position {
-        0 => (Reach::Nothing, ""),
-        1 => (Reach::Unknown, " for the sub-address"),
+/// `position` counts the bytes of the transfer that the chip should acknowledge. 0 is the address.
+pub fn refused(
+    adapter: &str,
+    transfer: &Transfer,
+    address: u8,
+    position: usize,
+    advice: &str,
+) -> Fault {
+    let (reach, what) = match (transfer, position) {
+        (_, 0) => (Reach::Nothing, ""),
+        (Transfer::WriteRead { bytes, .. }, _) if position > bytes.len() => {
+            (Reach::Unknown, " after the repeated START")
+        }
+        (Transfer::WriteRead { .. }, _) | (_, 1) => (Reach::Unknown, " for the sub-address"),
         _ => (Reach::Unknown, " for the data byte"),
     };
     let error = Kind::NoAck.error(format!(

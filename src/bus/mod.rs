@@ -85,6 +85,12 @@ pub trait Bus {
         true
     }
 
+    /// The most that a [`Transfer::WriteRead`] can read after writing this many bytes.
+    /// `None` if the adapter has no repeated START for that, so that a STOP could come between.
+    fn longest_read_after(&self, _written: usize) -> Option<usize> {
+        None
+    }
+
     /// Whether the I²C lines idle high, or can be freed. `None` if the adapter cannot see them.
     fn check_lines(&mut self) -> Option<Result<(), Error>> {
         None

@@ -16,6 +16,14 @@ pub enum Transfer {
         address: u8,
         length: usize,
     },
+    /// A write and then a read, joined by a repeated START with no STOP between them. Neither may be
+    /// empty. [`super::Bus::longest_read_after`] says whether a bus can carry it.
+    #[cfg_attr(not(test), allow(dead_code))]
+    WriteRead {
+        address: u8,
+        bytes: Vec<u8>,
+        length: usize,
+    },
     Word {
         word: u16,
         order: BitOrder,
@@ -36,16 +44,26 @@ impl Transfer {
     }
 }
 
+fn show_write(f: &mut fmt::Formatter<'_>, address: u8, bytes: &[u8]) -> fmt::Result {
+    write!(f, "w{}@{address:#04x}", bytes.len())?;
+    for byte in bytes {
+        write!(f, " {byte:#04x}")?;
+    }
+    Ok(())
+}
+
 /// The notation of `i2ctransfer`.
 impl fmt::Display for Transfer {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Write { address, bytes } => {
-                write!(f, "w{}@{address:#04x}", bytes.len())?;
-                for byte in bytes {
-                    write!(f, " {byte:#04x}")?;
-                }
-                Ok(())
+            Self::Write { address, bytes } => show_write(f, *address, bytes),
+            Self::WriteRead {
+                address,
+                bytes,
+                length,
+            } => {
+                show_write(f, *address, bytes)?;
+                write!(f, " r{length}")
             }
             Self::Read { address, length } => write!(f, "r{length}@{address:#04x}"),
             Self::Word { word, .. } => write!(f, "word {word:#06x}"),

@@ -267,6 +267,11 @@ impl Board {
         };
         let address = match transfer {
             Transfer::Write { address, .. } | Transfer::Read { address, .. } => *address,
+            Transfer::WriteRead { .. } => {
+                return Err(unsent(
+                    Kind::Adapter.error("the simulated board has no repeated START"),
+                ));
+            }
             Transfer::Word { .. } => THREE_WIRE,
         };
         let no_ack = || {
@@ -306,7 +311,7 @@ impl Board {
                 .into_iter()
                 .for_each(|(register, bytes)| part.write(*register, bytes)),
             Transfer::Read { .. } if !std::mem::take(&mut part.was_reset) => return Ok(received),
-            Transfer::Read { .. } => {}
+            Transfer::Read { .. } | Transfer::WriteRead { .. } => {}
             Transfer::Word { word, order } => {
                 let [register, byte] = order.arrange(*word).to_be_bytes();
                 part.write(register, &[byte]);

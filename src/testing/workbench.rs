@@ -102,6 +102,7 @@ impl Bus for FaultyBus {
         let length = match transfer {
             Transfer::Write { bytes, .. } => 1 + bytes.len(),
             Transfer::Read { length, .. } => 1 + length,
+            Transfer::WriteRead { bytes, length, .. } => 2 + bytes.len() + length,
             Transfer::Word { .. } => 2,
         };
         let first = wire.bytes.replace(wire.bytes.get() + length);

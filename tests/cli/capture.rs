@@ -356,3 +356,10 @@ fn what_is_listed_can_be_typed_back() {
     let status = bench.json(&format!("m61206 decode status {}", listed("read")));
     assert_eq!(status["raw"], json!([0x84]));
 }
+
+#[test]
+fn a_trace_of_a_repeated_start_is_a_write_and_a_read() {
+    let ran = Bench::new().piped("capture -", "w1@0x50 0x40 r16\nw1@0x50 0x40 r16 0x41\n");
+    let ran = ran.exits(0).says(":2: left out");
+    assert_eq!(ran.out, "0x50 write 0x40\n0x50 read  (length 16)\n");
+}

@@ -5,6 +5,7 @@ mod finding;
 mod habits;
 mod leftovers;
 mod models;
+mod repeated_start;
 mod wires;
 
 use cable::{Cable, Failure};

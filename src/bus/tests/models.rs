@@ -149,9 +149,11 @@ impl Ch341 {
                 } else {
                     0x6F
                 }),
-                read @ (0xC0 | 0xC1) => {
-                    reply.push(master.byte(0xFF));
-                    master.bit(read == 0xC0);
+                read @ 0xC0..=0xE0 => {
+                    for _ in 0..(read - 0xC0).max(1) {
+                        reply.push(master.byte(0xFF));
+                        master.bit(read == 0xC0);
+                    }
                 }
                 other => panic!("I²C command {other:#04x}"),
             }
@@ -183,11 +185,14 @@ impl Model for Ch341 {
             [0xAB, commands @ ..] => self.pins(commands, wires),
             other => panic!("packet {other:02x?}"),
         };
-        bytes
-            .chunks(32)
-            .map(answer)
-            .filter(|reply| !reply.is_empty())
-            .collect()
+        let mut replies: Vec<_> = bytes.chunks(32).map(answer).collect();
+        replies.retain(|reply| !reply.is_empty());
+        assert!(
+            replies.len() <= 4,
+            "it would wait for its answers to be read"
+        );
+        assert!(replies.iter().all(|reply| reply.len() <= 32));
+        replies
     }
 }
 

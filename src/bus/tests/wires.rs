@@ -27,6 +27,8 @@ pub struct Wires {
     pub events: Vec<Event>,
     /// The chip refuses the byte at this position. 0 is the address.
     pub refused: Option<usize>,
+    /// What a read gives, in place of [`STATUS`].
+    pub memory: Option<Vec<u8>>,
     /// Against the rules, it goes on acknowledging after that.
     pub listens_on: bool,
     /// SDA stays low for this many more clocks.
@@ -129,7 +131,10 @@ impl Wires {
         self.chip_low = message.is_selected
             && match (message.is_read && message.position > 0, message.clocks) {
                 (false, 8) => self.refused != Some(message.position),
-                (true, bit @ ..8) => STATUS
+                (true, bit @ ..8) => self
+                    .memory
+                    .as_deref()
+                    .unwrap_or(&STATUS)
                     .get(message.position - 1)
                     .is_some_and(|byte| byte << bit & 0x80 == 0),
                 _ => false,

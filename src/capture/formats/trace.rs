@@ -4,7 +4,7 @@ use super::{About, Format};
 use crate::capture::addressing::{Convention, Width};
 use crate::capture::assembler::Assembler;
 use crate::capture::cells::{Damage, after, bare, digits, hex_byte, hex_pair, is};
-use crate::capture::{Direction, LONGEST_TRANSFER};
+use crate::capture::{Direction, LONGEST_TRANSFER, Transfer};
 
 const NOT_A_TRANSFER: Damage = "not a whole transfer";
 
@@ -41,6 +41,16 @@ fn is_remnant(text: &str) -> bool {
         || (ends_like_one && has_few_words)
 }
 
+/// The number in `w2` or `r16`.
+fn length_in(kind: &str) -> Option<usize> {
+    let length = usize::try_from(digits(kind.get(1..)?, 10)?).ok()?;
+    if length > LONGEST_TRANSFER {
+        None
+    } else {
+        Some(length)
+    }
+}
+
 impl Trace {
     pub fn new(line: &str) -> Option<Self> {
         let mut trace = Self { bytes: Vec::new() };
@@ -48,7 +58,7 @@ impl Trace {
         trace.parse(text.split('#').next()?).map(|_| trace)
     }
 
-    /// The address, and the length if it is a read. The bytes are left in `self`.
+    /// The address, and the length of what is read. The bytes that are written are left in `self`.
     fn parse(&mut self, text: &str) -> Option<(Option<u8>, Option<usize>)> {
         self.bytes.clear();
         let mut words = text.split_ascii_whitespace();
@@ -60,15 +70,22 @@ impl Trace {
         }
         let (kind, address) = head.split_at(head.bytes().position(|byte| byte == b'@')?);
         let address = Some(hex_byte(&address[1..])?);
-        let length = usize::try_from(digits(kind.get(1..)?, 10)?)
-            .ok()
-            .filter(|length| *length <= LONGEST_TRANSFER)?;
+        let length = length_in(kind)?;
+        let mut then_read = None;
         for word in words {
-            self.bytes.push(hex_byte(word)?);
+            match hex_byte(word) {
+                _ if then_read.is_some() => return None,
+                Some(byte) => self.bytes.push(byte),
+                // After a repeated START, as in `w1@0x50 0x00 r16`.
+                None if length > 0 && word.starts_with(['r', 'R']) => {
+                    then_read = Some(length_in(word)?)
+                }
+                None => return None,
+            }
         }
         match kind.as_bytes()[0].to_ascii_lowercase() {
-            b'w' if self.bytes.len() == length => Some((address, None)),
-            b'r' if self.bytes.is_empty() => Some((address, Some(length))),
+            b'w' if self.bytes.len() == length => Some((address, then_read)),
+            b'r' if self.bytes.is_empty() && then_read.is_none() => Some((address, Some(length))),
             _ => None,
         }
     }
@@ -99,14 +116,20 @@ impl Format for Trace {
                 .or(after(remark, "failed"))
                 .is_some()
         });
-        bus.whole(address, &self.bytes, |transfer| {
-            if length.is_some() {
-                (transfer.direction, transfer.length) = (Direction::Read, length);
-            }
+        let mark = |transfer: &mut Transfer| {
             if has_failed {
                 (transfer.acked, transfer.accepted) = (Some(false), 0);
             }
-        });
+        };
+        if length.is_none() || !self.bytes.is_empty() {
+            bus.whole(address, &self.bytes, mark);
+        }
+        if length.is_some() {
+            bus.whole(address, &[], |transfer| {
+                (transfer.direction, transfer.length) = (Direction::Read, length);
+                mark(transfer);
+            });
+        }
         Ok(())
     }
 }

@@ -5,7 +5,7 @@ use std::path::Path;
 use std::time::Duration;
 
 use super::handshake::Handshake;
-use crate::bus::master::{ByteMaster, Line, Lines};
+use crate::bus::master::{ByteMaster, LONGEST_READ, Line, Lines};
 use crate::bus::pipe::{Pipe, lost, unexpected};
 use crate::bus::three_wire::{Shifter, ThreeWire};
 use crate::bus::{Bus, Extras, Fault, Transfer, Upset, Wiring};
@@ -80,6 +80,11 @@ struct Failed {
 impl Bus for Failed {
     fn transfer(&mut self, _: &Transfer) -> Result<Vec<u8>, Fault> {
         Err(Fault::unsent(self.error.clone()))
+    }
+
+    /// As a working one, so that the user hears of the failure and not of a limit.
+    fn longest_read_after(&self, _: usize) -> Option<usize> {
+        Some(LONGEST_READ)
     }
 
     fn check_lines(&mut self) -> Option<Result<()>> {
@@ -207,17 +212,44 @@ impl<P: Pipe> ByteMaster for Pirate<P> {
         }
     }
 
-    fn read(&mut self, is_last: bool) -> io::Result<u8> {
-        match self.exchange([READ, if is_last { REFUSE } else { ACKNOWLEDGE }])? {
-            [byte, DONE] => Ok(byte),
+    fn write_and_restart(&mut self, byte: u8) -> io::Result<bool> {
+        match self.exchange([WRITE, byte, START])? {
+            [DONE, refused @ (0 | 1), DONE] => Ok(refused == 0),
             other => Err(unexpected(&other)),
         }
+    }
+
+    /// Two bytes at a time, since the wait for each answer takes far longer than the bus does.
+    fn read(&mut self, length: usize) -> io::Result<Vec<u8>> {
+        let mut received = Vec::with_capacity(length);
+        while length - received.len() >= 2 {
+            let answer = if length - received.len() == 2 {
+                REFUSE
+            } else {
+                ACKNOWLEDGE
+            };
+            match self.exchange([READ, ACKNOWLEDGE, READ, answer])? {
+                [first, DONE, second, DONE] => received.extend([first, second]),
+                other => return Err(unexpected(&other)),
+            }
+        }
+        if received.len() < length {
+            match self.exchange([READ, REFUSE])? {
+                [last, DONE] => received.push(last),
+                other => return Err(unexpected(&other)),
+            }
+        }
+        Ok(received)
     }
 }
 
 impl<P: Pipe> Bus for Pirate<P> {
     fn transfer(&mut self, transfer: &Transfer) -> Result<Vec<u8>, Fault> {
         self.carry(transfer)
+    }
+
+    fn longest_read_after(&self, _: usize) -> Option<usize> {
+        Some(LONGEST_READ)
     }
 
     fn check_lines(&mut self) -> Option<Result<()>> {

@@ -3,7 +3,7 @@
 use std::io;
 use std::time::Duration;
 
-use crate::bus::master::{ByteMaster, Line, Lines};
+use crate::bus::master::{ByteMaster, LONGEST_READ, Line, Lines};
 use crate::bus::pipe::{Pipe, lost, unexpected};
 use crate::bus::three_wire::{Shifter, ThreeWire};
 use crate::bus::{Bus, Fault, Transfer, Wiring};
@@ -12,6 +12,8 @@ use crate::error::Result;
 pub const SCL_HZ: u32 = 100_000;
 
 const PACKET_LENGTH: usize = 32;
+/// It stops taking commands when the answers to four packets lie unread.
+const LONGEST_BURST: usize = 4 * PACKET_LENGTH;
 /// Its reply has SDA in the top bit of the third byte.
 const READ_INPUTS: u8 = 0xA0;
 
@@ -24,7 +26,8 @@ const STOP: u8 = 0x75;
 /// Only this form, without a count, reports the acknowledge.
 const WRITE_ONE: u8 = 0x80;
 const READ_AND_REFUSE: u8 = 0xC0;
-const READ_AND_ACKNOWLEDGE: u8 = 0xC1;
+/// With the number of bytes.
+const READ_AND_ACKNOWLEDGE: u8 = 0xC0;
 const REFUSED: u8 = 0x80;
 
 const PIN_STREAM: u8 = 0xAB;
@@ -130,18 +133,57 @@ impl<P: Pipe> ByteMaster for Ch341<P> {
         Ok(self.ask(&[WRITE_ONE, byte])? & REFUSED == 0)
     }
 
-    fn read(&mut self, is_last: bool) -> io::Result<u8> {
-        self.ask(&[if is_last {
-            READ_AND_REFUSE
-        } else {
-            READ_AND_ACKNOWLEDGE
-        }])
+    fn write_and_restart(&mut self, byte: u8) -> io::Result<bool> {
+        Ok(self.ask(&[WRITE_ONE, byte, START])? & REFUSED == 0)
     }
+
+    fn read(&mut self, length: usize) -> io::Result<Vec<u8>> {
+        let mut received = Vec::with_capacity(length);
+        while received.len() < length {
+            let end = length.min(received.len() + LONGEST_BURST);
+            self.pipe
+                .send(&read_packets(end - received.len(), end == length))?;
+            while received.len() < end {
+                let reply = self.pipe.reply()?;
+                if received.len() + reply.len() > end {
+                    return Err(unexpected(&reply));
+                }
+                received.extend(reply);
+            }
+        }
+        Ok(received)
+    }
+}
+
+/// Each packet asks for as much as one packet can answer.
+fn read_packets(mut length: usize, ends_the_read: bool) -> Vec<u8> {
+    let mut packets = Vec::new();
+    while length > 0 {
+        let count = length.min(PACKET_LENGTH);
+        length -= count;
+        let is_last = ends_the_read && length == 0;
+        let acknowledged = count as u8 - u8::from(is_last);
+        // The packet before is filled up, so that this stream starts one of its own.
+        packets.resize(packets.len().next_multiple_of(PACKET_LENGTH), I2C_END);
+        packets.push(I2C_STREAM);
+        if acknowledged > 0 {
+            packets.push(READ_AND_ACKNOWLEDGE | acknowledged);
+        }
+        if is_last {
+            packets.push(READ_AND_REFUSE);
+        }
+        packets.push(I2C_END);
+    }
+    packets
 }
 
 impl<P: Pipe> Bus for Ch341<P> {
     fn transfer(&mut self, transfer: &Transfer) -> Result<Vec<u8>, Fault> {
         self.carry(transfer)
+    }
+
+    fn longest_read_after(&self, _: usize) -> Option<usize> {
+        Some(LONGEST_READ)
     }
 
     fn check_lines(&mut self) -> Option<Result<()>> {

@@ -15,6 +15,9 @@ const SCL: u8 = 1 << 0;
 const SDA_OUT: u8 = 1 << 1;
 const SDA_IN: u8 = 1 << 2;
 
+/// The reply must fit the FT232H's buffer of 1 kB, since it is read only when all commands have gone out.
+const LONGEST_READ: usize = 512;
+
 const CLOCK_HZ: u32 = 100_000;
 /// A bit takes three half periods, and SCL is high for only one of them.
 pub const SCL_HZ: u32 = CLOCK_HZ * 2 / 3;
@@ -70,7 +73,13 @@ impl<P: UsbPipe> Master<P> {
             // The HAL's fast `eh0` write panics on an empty buffer.
             (0, 0) => eh1::i2c::I2c::write(&mut self.i2c, address, &[]),
             (0, _) => eh0::blocking::i2c::Read::read(&mut self.i2c, address, &mut vec![0; length]),
-            (1 | 2, _) => eh0::blocking::i2c::Write::write(&mut self.i2c, address, bytes),
+            (1 | 2, 0) => eh0::blocking::i2c::Write::write(&mut self.i2c, address, bytes),
+            (1 | 2, _) => eh0::blocking::i2c::WriteRead::write_read(
+                &mut self.i2c,
+                address,
+                bytes,
+                &mut vec![0; length],
+            ),
             // The bytes after a refused sub-address still go out. A chip could take two as a write to another register.
             _ => {
                 return Err(
@@ -84,11 +93,22 @@ impl<P: UsbPipe> Master<P> {
             .map_err(|cause| lost(&self.label, &io::Error::other(cause)))
     }
 
-    fn refusal(&self, address: u8, acknowledges: &[u8]) -> Option<Fault> {
+    fn refusal(&self, transfer: &Transfer, address: u8, acknowledges: &[u8]) -> Option<Fault> {
         let is_refusal = |bits: &u8| bits & 1 == 1;
         let position = acknowledges.iter().position(is_refusal)?;
-        let fault = master::refused(&self.label, address, position, Self::AFTER_A_REFUSAL);
-        if acknowledges[position..].iter().all(is_refusal) {
+        let fault = master::refused(
+            &self.label,
+            transfer,
+            address,
+            position,
+            Self::AFTER_A_REFUSAL,
+        );
+        // The address after a repeated START begins anew, so its acknowledge says nothing of the bytes before.
+        let written = match transfer {
+            Transfer::WriteRead { bytes, .. } => &acknowledges[..=bytes.len()],
+            _ => acknowledges,
+        };
+        if written[position..].iter().all(is_refusal) {
             return Some(fault);
         }
         let doubt = "a later byte was acknowledged, so the chip may have taken it, even for \
@@ -124,7 +144,7 @@ impl<P: UsbPipe> Lines for Master<P> {
 
 impl<P: UsbPipe> Bus for Master<P> {
     fn transfer(&mut self, transfer: &Transfer) -> Result<Vec<u8>, Fault> {
-        let (address, bytes, length) = master::parts(transfer)?;
+        let (address, bytes, length) = master::parts(self, transfer)?;
         let script = self.script(address, bytes, length).map_err(Fault::unsent)?;
         if self.low.is_some() {
             self.require_idle().map_err(Fault::unsent)?;
@@ -135,10 +155,17 @@ impl<P: UsbPipe> Bus for Master<P> {
         if let Some(low) = self.low.or(low_line(reply[0])) {
             return Err(self.disturbed(low));
         }
-        let (acknowledges, received) = reply[1..].split_at(1 + bytes.len());
-        match self.refusal(address, acknowledges) {
+        let (acknowledges, received) = reply[1..].split_at(reply.len() - 1 - length);
+        match self.refusal(transfer, address, acknowledges) {
             Some(fault) => Err(fault),
             None => Ok(received.to_vec()),
+        }
+    }
+
+    fn longest_read_after(&self, written: usize) -> Option<usize> {
+        match written {
+            1 | 2 => Some(LONGEST_READ),
+            _ => None,
         }
     }
 

@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 use std::{fs, io, thread};
 
-use i2cdev::core::I2CDevice;
-use i2cdev::linux::{LinuxI2CDevice, LinuxI2CError};
+use i2cdev::core::{I2CDevice, I2CMessage, I2CTransfer};
+use i2cdev::linux::{LinuxI2CDevice, LinuxI2CError, LinuxI2CMessage};
 
 use super::faults::fault;
 use crate::bus::access::cannot_open;
@@ -19,6 +19,13 @@ const I2C_FUNCS: libc::Ioctl = 0x0705;
 const PLAIN_I2C: libc::c_ulong = 0x0000_0001;
 const SMBUS_QUICK: libc::c_ulong = 0x0001_0000;
 const SMBUS_READ_BYTE: libc::c_ulong = 0x0002_0000;
+const SMBUS_READ_BYTE_DATA: libc::c_ulong = 0x0008_0000;
+const SMBUS_READ_I2C_BLOCK: libc::c_ulong = 0x0400_0000;
+const SMBUS_BLOCK_LENGTH: usize = 32;
+/// Drivers have limits that I2C_FUNCS does not show. The kernel's own EEPROM driver reads this much at a time.
+const LONGEST_READ: usize = 128;
+/// These claim plain I²C, but hand each message to the adapter alone, so a STOP does or may follow it.
+const WITHOUT_REPEATED_START: [&str; 5] = ["ch341", "ch347", "osif", "dln2", "viperboard"];
 /// The I²C specification reserves it, so no chip answers there.
 const NOBODY: u8 = 0x7F;
 
@@ -99,6 +106,41 @@ impl I2cDev {
         Ok(received)
     }
 
+    fn write_read(&mut self, address: u8, bytes: &[u8], length: usize) -> Result<Vec<u8>, Fault> {
+        let (plain, blocks) = (self.has(PLAIN_I2C), self.has(SMBUS_READ_I2C_BLOCK));
+        let device = self.device_at(address).map_err(Fault::unsent)?;
+        let result = if plain {
+            let mut received = vec![0; length];
+            let messages = &mut [
+                LinuxI2CMessage::write(bytes),
+                LinuxI2CMessage::read(&mut received),
+            ];
+            // Some drivers report a refusal only by the number of messages that went through.
+            match device.transfer(messages) {
+                Ok(2) => Ok(received),
+                Ok(_) => Err(LinuxI2CError::Errno(libc::EREMOTEIO)),
+                Err(cause) => Err(cause),
+            }
+        } else if blocks {
+            device.smbus_read_i2c_block_data(bytes[0], length as u8)
+        } else {
+            device.smbus_read_byte_data(bytes[0]).map(|byte| vec![byte])
+        };
+        let errno = match result {
+            Ok(received) if received.len() == length => return Ok(received),
+            Ok(_) => libc::EPROTO,
+            Err(cause) => self.errno(cause),
+        };
+        // The kernel does not say which address was refused, so the bytes between may have arrived.
+        Err(fault(
+            errno,
+            &self.node.display().to_string(),
+            address,
+            true,
+            false,
+        ))
+    }
+
     /// Drivers have many codes for an adapter that was pulled out. Here they all become ESHUTDOWN.
     fn errno(&self, cause: LinuxI2CError) -> i32 {
         let errno = io::Error::from(cause).raw_os_error().unwrap_or(libc::EIO);
@@ -120,8 +162,9 @@ impl I2cDev {
 
 impl Bus for I2cDev {
     fn transfer(&mut self, transfer: &Transfer) -> Result<Vec<u8>, Fault> {
-        let (address, bytes, length) = master::parts(transfer)?;
-        if length > 0 && !self.can_read(length) {
+        let (address, bytes, length) = master::parts(self, transfer)?;
+        let is_write_read = matches!(transfer, Transfer::WriteRead { .. });
+        if length > 0 && !is_write_read && !self.can_read(length) {
             return Err(Fault::unsent(Kind::Adapter.error(format!(
                 "{} speaks only SMBus, which cannot read {length} bytes without first writing \
                  one, and a shorter read could upset the chip; writing works, but this status \
@@ -129,7 +172,11 @@ impl Bus for I2cDev {
                 self.node.display()
             ))));
         }
-        let received = self.message(address, bytes, length)?;
+        let received = if is_write_read {
+            self.write_read(address, bytes, length)?
+        } else {
+            self.message(address, bytes, length)?
+        };
         // Some adapters take a stuck SDA for an acknowledge and for zeros. Then they hear one from nobody too.
         let is_blank = length > 0 && received.iter().all(|byte| *byte == 0);
         if is_blank && !self.is_behind("ch341") && self.message(NOBODY, &[], 0).is_ok() {
@@ -146,6 +193,22 @@ impl Bus for I2cDev {
         self.has(PLAIN_I2C) || (length == 1 && self.has(SMBUS_READ_BYTE))
     }
 
+    /// SMBus has a repeated START only after a command of one byte.
+    fn longest_read_after(&self, written: usize) -> Option<usize> {
+        if WITHOUT_REPEATED_START
+            .iter()
+            .any(|driver| self.is_behind(driver))
+        {
+            return None;
+        }
+        match written {
+            _ if self.has(PLAIN_I2C) => Some(LONGEST_READ),
+            1 if self.has(SMBUS_READ_I2C_BLOCK) => Some(SMBUS_BLOCK_LENGTH),
+            1 if self.has(SMBUS_READ_BYTE_DATA) => Some(1),
+            _ => None,
+        }
+    }
+
     fn caveats(&self) -> Vec<String> {
         let caveat = if self.is_behind("ch341") {
             "this CH341 is behind a kernel driver that cannot see every acknowledge, so a write \
@@ -156,5 +219,45 @@ impl Bus for I2cDev {
             return Vec::new();
         };
         vec![caveat.to_owned()]
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::bus::Reach;
+
+    #[test]
+    fn a_repeated_start_is_promised_only_where_no_stop_can_come_between() {
+        let smbus = SMBUS_READ_BYTE | SMBUS_READ_BYTE_DATA;
+        for (name, functions, after_one, after_two) in [
+            ("i2c-tiny-usb", PLAIN_I2C | smbus, Some(128), Some(128)),
+            ("CH341 I2C USB bus 003", PLAIN_I2C | smbus, None, None),
+            ("OSIF at bus 001", PLAIN_I2C | smbus, None, None),
+            ("SMBus I801", smbus | SMBUS_READ_I2C_BLOCK, Some(32), None),
+            ("SMBus PIIX4", smbus, Some(1), None),
+            ("SMBus", SMBUS_READ_BYTE, None, None),
+        ] {
+            let mut bus = I2cDev {
+                node: "/no/such/node".into(),
+                name: name.to_owned(),
+                device: None,
+                functions,
+            };
+            assert_eq!(
+                [1, 2].map(|written| bus.longest_read_after(written)),
+                [after_one, after_two]
+            );
+            if after_two.is_none() {
+                let transfer = Transfer::WriteRead {
+                    address: 0x50,
+                    bytes: vec![0, 0],
+                    length: 1,
+                };
+                let fault = bus.transfer(&transfer).unwrap_err();
+                assert_eq!(fault.reach, Reach::Nothing);
+                assert!(fault.error.message.contains("repeated START"), "{name}");
+            }
+        }
     }
 }
