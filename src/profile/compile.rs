@@ -127,7 +127,7 @@ fn wiring_problem(written: &schema::Chip) -> Option<Problem> {
 }
 
 impl Profile {
-    /// Only a built-in profile has `unparsed_routines`.
+    /// Only a built-in profile has `unparsed_test_plan`.
     pub(super) fn new(
         name: &str,
         written: schema::Chip,
@@ -183,9 +183,10 @@ impl Profile {
             aliases: written.aliases,
             wiring: written.wiring,
             bit_order: written.bit_order,
-            addresses: written.address.map_or(Vec::new(), |usual| {
-                [vec![usual], written.other_addresses].concat()
-            }),
+            addresses: match written.address {
+                Some(usual) => [vec![usual], written.other_addresses].concat(),
+                None => Vec::new(),
+            },
             auto_increment: written.auto_increment,
             registers,
             after_latch,

@@ -113,9 +113,9 @@ impl Profile {
     /// The fields under their groups, in the order in which the groups first appear.
     pub fn groups(&self) -> Vec<(&str, Vec<&Field>)> {
         let mut groups = indexmap::IndexMap::<&str, Vec<&Field>>::new();
-        self.fields
-            .iter()
-            .for_each(|field| groups.entry(&field.group).or_default().push(field));
+        for field in &self.fields {
+            groups.entry(&field.group).or_default().push(field);
+        }
         groups.into_iter().collect()
     }
 
@@ -161,9 +161,9 @@ impl Profile {
     pub fn initial(&self) -> Patch {
         let mut patch = self.standard();
         for field in &self.fields {
-            field
-                .default
-                .inspect(|code| patch.extend(&field.bits.patch(*code)));
+            if let Some(code) = field.default {
+                patch.extend(&field.bits.patch(code));
+            }
         }
         patch
     }

@@ -12,14 +12,37 @@ pub struct Sequence {
     pub name: String,
     pub about: String,
     patch: Patch,
-    /// Each applies while the bits hold one of the codes.
-    cases: Vec<(Bits, Vec<Code>, Patch)>,
+    cases: Vec<Case>,
     /// How long the chip needs afterwards.
     pub wait: Duration,
     /// It is the proper way into the hazardous codes that it writes.
     pub harmless: bool,
     /// Its cases hold for `init` too.
     pub ends_init: bool,
+}
+
+/// More settings, which apply while `bits` hold one of `codes`.
+#[derive(Clone, Debug)]
+struct Case {
+    bits: Bits,
+    codes: Vec<Code>,
+    patch: Patch,
+}
+
+impl Case {
+    fn new(written: &schema::SequenceCase, profile: &Profile) -> Result<Self, Problem> {
+        let field = profile.field(&written.field).map_err(at("field"))?;
+        let mut codes = Vec::new();
+        for text in &written.is.0 {
+            codes.push(field.code_of(text).map_err(at("is"))?);
+        }
+        let patch = profile.settings(&written.fields);
+        Ok(Self {
+            bits: field.bits.clone(),
+            codes,
+            patch: patch.map_err(|problem| problem.under(&["fields"]))?,
+        })
+    }
 }
 
 impl Sequence {
@@ -31,41 +54,19 @@ impl Sequence {
         require_plain(&name)?;
         let mut patch = Patch::default();
         if written.rewrite {
-            profile
-                .registers
-                .iter()
-                .for_each(|register| patch.put(register.number, 0, 0));
+            for register in &profile.registers {
+                patch.put(register.number, 0, 0);
+            }
         }
-        patch.extend(
-            &profile
-                .bytes(&written.registers)
-                .map_err(|problem| problem.under(&["registers"]))?,
-        );
-        patch.extend(
-            &profile
-                .settings(&written.fields)
-                .map_err(|problem| problem.under(&["fields"]))?,
-        );
-        let case = |case: &schema::SequenceCase| {
-            let field = profile.field(&case.field).map_err(at("field"))?;
-            let codes = case
-                .is
-                .0
-                .iter()
-                .map(|text| field.code_of(text))
-                .collect::<Result<_, _>>()
-                .map_err(at("is"))?;
-            Ok((
-                field.bits.clone(),
-                codes,
-                profile
-                    .settings(&case.fields)
-                    .map_err(|problem| problem.under(&["fields"]))?,
-            ))
-        };
-        let cases = written.when.iter().enumerate().map(|(index, written)| {
-            case(written).map_err(|problem: Problem| problem.under(&["when", &index.to_string()]))
-        });
+        let bytes = profile.bytes(&written.registers);
+        patch.extend(&bytes.map_err(|problem| problem.under(&["registers"]))?);
+        let settings = profile.settings(&written.fields);
+        patch.extend(&settings.map_err(|problem| problem.under(&["fields"]))?);
+        let mut cases = Vec::new();
+        for (index, case) in written.when.iter().enumerate() {
+            let case = Case::new(case, profile);
+            cases.push(case.map_err(|problem| problem.under(&["when", &index.to_string()]))?);
+        }
         let wait = written
             .wait
             .map(|text| figure::duration(&text.0))
@@ -75,7 +76,7 @@ impl Sequence {
             name,
             about: written.about,
             patch,
-            cases: cases.collect::<Result<_, _>>()?,
+            cases,
             wait: wait.unwrap_or_default(),
             harmless: written.harmless,
             ends_init: written.ends_init,
@@ -92,9 +93,9 @@ impl Sequence {
     /// The part of that which depends on the registers.
     pub fn cases(&self, byte_in: impl Fn(u8) -> u8) -> Patch {
         let mut patch = Patch::default();
-        for (bits, codes, more) in &self.cases {
-            if codes.contains(&bits.read(&byte_in)) {
-                patch.extend(more);
+        for case in &self.cases {
+            if case.codes.contains(&case.bits.read(&byte_in)) {
+                patch.extend(&case.patch);
             }
         }
         patch
