@@ -185,15 +185,22 @@ fn bus_pirate_settings_are_checked() {
     bench.refused("m61206 status", 2).says("power");
 }
 
-/// Answers as a Bus Pirate in I²C mode with a chip behind it, which first waits for `unwritten` bytes of a write.
+/// Answers as a Bus Pirate in I²C mode with two chips behind it, which first waits for `unwritten` bytes of a write.
 fn play_bus_pirate(port: &mut TTYPort, mut unwritten: u8, is_over: impl Fn() -> bool) {
-    let mut byte = [0];
+    let (mut byte, mut awaits_address) = ([0], false);
     while !is_over() {
         if port.read_exact(&mut byte).is_err() {
             continue;
         }
         let answer: &[u8] = match byte[0] {
+            address if unwritten > 0 && std::mem::take(&mut awaits_address) => {
+                &[u8::from(![0x5D, 0x44].contains(&(address >> 1)))]
+            }
             _ if unwritten > 0 => &[0x00],
+            0x02 => {
+                awaits_address = true;
+                &[0x01]
+            }
             0x01 => b"I2C1",
             0x04 => &[0xFF],
             _ => &[0x01],
