@@ -24,7 +24,8 @@ fn a_check_is_read_with_its_rows_bytes_in_the_chip_and_then_puts_them_back() {
         let bench = Bench::initialised(chip);
         let before = bench.registers("sim", chip);
         // The meter notes what the chip holds at each reading. The last is the check's own, and not its reference.
-        let meter = "exec:tvchip sim show --json > seen; echo 1";
+        let reading = if check == "HPT1" { "11us" } else { "1" };
+        let meter = format!("exec:tvchip sim show --json > seen; echo {reading}");
         let ran = bench.run(&format!("{chip} check '{check}' --force --meter '{meter}'"));
         assert!(ran.code <= 1, "{check}: {}", ran.err);
 
