@@ -127,6 +127,12 @@ impl Prover<'_> {
         steepest(3).or(steepest(1)).unwrap_or(0.0)
     }
 
+    /// A step far below the search's slope is noise on a flat reading, and one far above is a step of the meter.
+    fn fits_search(&self, step: f64) -> bool {
+        let searched = self.searched_step();
+        (searched / SLOPE_MARGIN..=searched * SLOPE_MARGIN).contains(&step)
+    }
+
     /// The sample that lies nearest to the position on one side.
     fn searched_beside(&self, side: isize) -> Option<Sample> {
         let position = self.found.position;
@@ -160,9 +166,7 @@ impl Prover<'_> {
 
         let scatter = (again - first).abs();
         let step = (ahead - again) * self.sense(side);
-        let searched = self.searched_step();
-        let follows_ahead = step > ONE_REPEAT_MARGIN * scatter
-            && (searched / SLOPE_MARGIN..=searched * SLOPE_MARGIN).contains(&step);
+        let follows_ahead = step > ONE_REPEAT_MARGIN * scatter && self.fits_search(step);
         let follows_behind = behind.is_none_or(|(_, reading)| {
             (reading - again) * self.sense(-side) >= step / SLOPE_MARGIN
         });
@@ -183,7 +187,7 @@ impl Prover<'_> {
         let rise = lowest_beside - again;
         let is_clear = rise.is_finite()
             && rise > ONE_REPEAT_MARGIN * (again - self.found.reading).abs()
-            && rise >= self.searched_step() / SLOPE_MARGIN;
+            && self.fits_search(rise);
         Ok((again, is_clear.then_some(rise)))
     }
 
@@ -206,21 +210,15 @@ impl Prover<'_> {
             threshold = threshold.max(METER_STEPS * resolution);
         }
 
+        if (first - centre).abs() > self.searched_step() + 2.0 * threshold {
+            return Ok(Proof::Changed(first, centre));
+        }
         let Some(flanks) = self.flanks(centre, threshold)? else {
-            let has_changed = (first - centre).abs() > self.searched_step() + threshold;
-            return Ok(if has_changed {
-                Proof::Changed(first, centre)
-            } else {
-                Proof::Flat
-            });
+            return Ok(Proof::Flat);
         };
         let [low, high] = flanks.ends;
         let span = (high.0 - low.0) as f64;
-        let change = (low.1 - centre).abs() + (high.1 - centre).abs();
-        let step = change / span;
-        if (first - centre).abs() > change {
-            return Ok(Proof::Changed(first, centre));
-        }
+        let step = ((low.1 - centre).abs() + (high.1 - centre).abs()) / span;
 
         let sides = flanks.ends.into_iter().filter(|end| end.0 != position);
         let slopes = sides.map(|end| (end.1 - centre).abs() / end.0.abs_diff(position) as f64);
@@ -232,10 +230,12 @@ impl Prover<'_> {
                 let slope = step * self.sense(1);
                 ((target - centre) / slope, slope)
             }
+            Goal::Target(target) if (low.1 - target) * (high.1 - target) > 0.0 => {
+                return Ok(Proof::Flat);
+            }
             // The tip of a V lies towards the lower of two flanks that are equally far out.
             Goal::Least if position - low.0 == high.0 - position => {
-                let offset = (low.1 - high.1) / (2.0 * steeper);
-                (offset, -steeper.copysign(offset))
+                ((low.1 - high.1) / (2.0 * steeper), steeper)
             }
             _ => (0.0, 0.0),
         };
@@ -244,7 +244,11 @@ impl Prover<'_> {
         if best.abs_diff(position) as f64 > span {
             return Ok(Proof::Changed(first, centre));
         }
-        let predicted = centre + slope * (best as f64 - position as f64);
+        let moved = best as f64 - position as f64;
+        let predicted = match self.goal {
+            Goal::Target(_) => centre + slope * moved,
+            Goal::Least => centre + slope * ((offset - moved).abs() - offset.abs()),
+        };
         self.bench.resend()?;
         let reading = self.bench.read(best)?;
         if (reading - predicted).abs() > threshold + step / 2.0 {
@@ -255,7 +259,7 @@ impl Prover<'_> {
             reading,
             step: gentler,
             noise,
-            blur: step * flanks.flat_for as f64,
+            blur: gentler * flanks.flat_for as f64,
         }))
     }
 
@@ -274,12 +278,10 @@ impl Prover<'_> {
                     *end = (other, self.bench.read(other)?);
                 }
                 let change = (end.1 - centre) * self.sense(side);
-                if change < -threshold && distance > 1 {
-                    return Ok(None);
-                }
                 let has_more_room = self.beside(side, distance + 1) != Some(other);
                 has_moved |= change > threshold;
-                is_flat |= change <= threshold && (has_more_room || self.needs_both_sides);
+                let must_move = has_more_room || self.needs_both_sides || change < -threshold;
+                is_flat |= change <= threshold && must_move;
             }
             if has_moved && !is_flat {
                 return Ok(Some(Flanks { ends, flat_for }));
