@@ -8,6 +8,8 @@ use crate::error::{Kind, Result};
 
 /// For an adapter with no limit of its own. Ctrl-C is heard only between transfers, so they stay short.
 pub const LONGEST_READ: usize = 512;
+/// Two address bytes and a page of the largest EEPROMs.
+pub const LONGEST_WRITE: usize = 2 + 256;
 
 pub const SEATING: &str = "check the board's power, the wiring and the pull-ups";
 
@@ -138,6 +140,13 @@ fn up_to_stop(
 /// The address, the bytes to write and the number to read, of a transfer that this I²C bus can carry.
 pub fn parts<'a>(bus: &impl Bus, transfer: &'a Transfer) -> Result<(u8, &'a [u8], usize), Fault> {
     match transfer {
+        Transfer::Write { bytes, .. } if bytes.len() > bus.longest_write() => {
+            Err(Fault::unsent(Kind::Adapter.error(format!(
+                "this adapter cannot write {} bytes in one transfer, only {}; use another",
+                bytes.len(),
+                bus.longest_write()
+            ))))
+        }
         Transfer::Write { address, bytes } => Ok((*address, bytes, 0)),
         Transfer::Read { address, length } => Ok((*address, &[], *length)),
         Transfer::WriteRead {

@@ -85,6 +85,11 @@ pub trait Bus {
         true
     }
 
+    /// The most bytes that a [`Transfer::Write`] can carry after the chip's address, sub-address included.
+    fn longest_write(&self) -> usize {
+        master::LONGEST_WRITE
+    }
+
     /// The most that a [`Transfer::WriteRead`] can read after writing this many bytes.
     /// `None` if the adapter has no repeated START for that, so that a STOP could come between.
     fn longest_read_after(&self, _written: usize) -> Option<usize> {

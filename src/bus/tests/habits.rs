@@ -60,9 +60,10 @@ fn an_ftdi_is_unsure_of_a_chip_that_listens_on_after_refusing() {
     }
     let long = Transfer::Write {
         address: ADDRESS,
-        bytes: vec![1, 2, 3],
+        bytes: vec![1, 2, 3, 4],
     };
-    assert_eq!(bus.transfer(&long).unwrap_err().reach, Reach::Nothing);
+    cable.wires().refused = Some(2);
+    assert_eq!(bus.transfer(&long).unwrap_err().reach, Reach::AnyRegister);
 }
 
 #[test]

@@ -4,6 +4,7 @@ mod cable;
 mod finding;
 mod habits;
 mod leftovers;
+mod long_writes;
 mod models;
 mod repeated_start;
 mod wires;

@@ -34,6 +34,8 @@ pub const HOLD: u8 = 40;
 pub struct Script {
     commands: Vec<u8>,
     reply_length: usize,
+    /// How many of the commands had been gathered each time that the HAL waited for a reply.
+    waits: Vec<usize>,
 }
 
 impl MpsseCmdExecutor for Script {
@@ -53,6 +55,7 @@ impl MpsseCmdExecutor for Script {
     fn recv(&mut self, reply: &mut [u8]) -> io::Result<()> {
         reply.fill(0);
         self.reply_length += reply.len();
+        self.waits.push(self.commands.len());
         Ok(())
     }
 }
@@ -70,6 +73,20 @@ impl Script {
         }
         self.commands.extend(builder.as_slice());
         self
+    }
+
+    /// Takes off the commands up to the first acknowledge, of a write in the HAL's slow mode.
+    pub fn first_byte(&mut self) -> Self {
+        let end = self.waits.remove(0);
+        for wait in &mut self.waits {
+            *wait -= end;
+        }
+        self.reply_length -= 1;
+        Self {
+            commands: self.commands.drain(..end).collect(),
+            reply_length: 1,
+            waits: Vec::new(),
+        }
     }
 
     /// Adds the pins' levels to the front of the reply.
@@ -117,6 +134,7 @@ impl<P: UsbPipe> Engine<P> {
         let script = Script {
             commands,
             reply_length: BAD_OPCODE_REPLY.len(),
+            ..Script::default()
         };
 
         let mut engine = Self {
@@ -182,7 +200,7 @@ impl<P: UsbPipe> Engine<P> {
         if self.is_in_step {
             let _ = self.run(&Script {
                 commands: MpsseCmdBuilder::new().set_gpio_lower(0, 0).0,
-                reply_length: 0,
+                ..Script::default()
             });
         }
     }

@@ -1,4 +1,4 @@
-//! I²C on AD0 (SCL) and on AD1 and AD2 (SDA), in one USB round trip a transfer.
+//! I²C on AD0 (SCL) and on AD1 and AD2 (SDA), in one USB round trip for a register.
 
 use std::io;
 
@@ -18,6 +18,9 @@ const SDA_IN: u8 = 1 << 2;
 /// The reply must fit the FT232H's buffer of 1 kB, since it is read only when all commands have gone out.
 const LONGEST_READ: usize = 512;
 
+/// A sub-address and one byte. A longer write waits for its first acknowledges.
+const SHORT_WRITE: usize = 2;
+
 const CLOCK_HZ: u32 = 100_000;
 /// A bit takes three half periods, and SCL is high for only one of them.
 pub const SCL_HZ: u32 = CLOCK_HZ * 2 / 3;
@@ -31,6 +34,10 @@ pub struct Master<P: UsbPipe> {
     label: String,
     /// As the last round trip left it.
     low: Option<Line>,
+}
+
+fn is_refusal(acknowledge: &u8) -> bool {
+    acknowledge & 1 == 1
 }
 
 fn low_line(pins: u8) -> Option<Line> {
@@ -47,7 +54,6 @@ impl<P: UsbPipe> Master<P> {
     pub fn open(pipe: P, part: Part, label: &str) -> io::Result<Self> {
         let mut hal = FtHal::init_default(Script::default()).map_err(io::Error::other)?;
         let mut i2c = hal.i2c().map_err(io::Error::other)?;
-        i2c.set_fast(true);
         i2c.set_stop_start_len(HOLD);
         let settled = Script::take(&mut hal).hold_low(0);
         let (engine, pins) = Engine::start(pipe, part, CLOCK_HZ, SCL | SDA_OUT | SDA_IN, &settled)?;
@@ -67,34 +73,43 @@ impl<P: UsbPipe> Master<P> {
         Ok(reply)
     }
 
-    /// Its reply is the pins' levels, a byte for each acknowledge, and the bytes read.
+    /// Its reply is a byte for each acknowledge, and the bytes read.
     fn script(&mut self, address: u8, bytes: &[u8], length: usize) -> Result<Script> {
+        self.i2c.set_fast(bytes.len() <= SHORT_WRITE);
         let composed = match (bytes.len(), length) {
             // The HAL's fast `eh0` write panics on an empty buffer.
             (0, 0) => eh1::i2c::I2c::write(&mut self.i2c, address, &[]),
             (0, _) => eh0::blocking::i2c::Read::read(&mut self.i2c, address, &mut vec![0; length]),
-            (1 | 2, 0) => eh0::blocking::i2c::Write::write(&mut self.i2c, address, bytes),
-            (1 | 2, _) => eh0::blocking::i2c::WriteRead::write_read(
+            (_, 0) => eh0::blocking::i2c::Write::write(&mut self.i2c, address, bytes),
+            (_, _) => eh0::blocking::i2c::WriteRead::write_read(
                 &mut self.i2c,
                 address,
                 bytes,
                 &mut vec![0; length],
             ),
-            // The bytes after a refused sub-address still go out. A chip could take two as a write to another register.
-            _ => {
-                return Err(
-                    Kind::Usage.error(format!("{} writes one register a transfer", self.label))
-                );
-            }
         };
-        let script = Script::take(&mut self.hal).after_a_look();
+        let script = Script::take(&mut self.hal);
         composed
             .map(|()| script)
             .map_err(|cause| lost(&self.label, &io::Error::other(cause)))
     }
 
+    /// The bytes of one script all go out, and a chip could take those after a refused sub-address for
+    /// a write to another register. So the address and the sub-address each have a round trip of their own.
+    fn run_long_write(&mut self, mut script: Script) -> io::Result<Vec<u8>> {
+        let mut reply = self.run(&script.first_byte().after_a_look())?;
+        if low_line(reply[0]).is_none() && !is_refusal(&reply[1]) {
+            reply.extend(self.run(&script.first_byte())?);
+            if !is_refusal(&reply[2]) {
+                reply.extend(self.run(&script)?);
+                return Ok(reply);
+            }
+        }
+        self.stop()?;
+        Ok(reply)
+    }
+
     fn refusal(&self, transfer: &Transfer, address: u8, acknowledges: &[u8]) -> Option<Fault> {
-        let is_refusal = |bits: &u8| bits & 1 == 1;
         let position = acknowledges.iter().position(is_refusal)?;
         let fault = master::refused(
             &self.label,
@@ -149,9 +164,13 @@ impl<P: UsbPipe> Bus for Master<P> {
         if self.low.is_some() {
             self.require_idle().map_err(Fault::unsent)?;
         }
-        let reply = self
-            .run(&script)
-            .map_err(|cause| Fault::unsure(lost(&self.label, &cause)))?;
+        let reply = if bytes.len() > SHORT_WRITE {
+            // A failure between two round trips would leave SCL held low.
+            self.run_long_write(script).inspect_err(|_| _ = self.stop())
+        } else {
+            self.run(&script.after_a_look())
+        };
+        let reply = reply.map_err(|cause| Fault::unsure(lost(&self.label, &cause)))?;
         if let Some(low) = self.low.or(low_line(reply[0])) {
             return Err(self.disturbed(low));
         }

@@ -20,10 +20,15 @@ const PLAIN_I2C: libc::c_ulong = 0x0000_0001;
 const SMBUS_QUICK: libc::c_ulong = 0x0001_0000;
 const SMBUS_READ_BYTE: libc::c_ulong = 0x0002_0000;
 const SMBUS_READ_BYTE_DATA: libc::c_ulong = 0x0008_0000;
+const SMBUS_WRITE_WORD_DATA: libc::c_ulong = 0x0040_0000;
 const SMBUS_READ_I2C_BLOCK: libc::c_ulong = 0x0400_0000;
+const SMBUS_WRITE_I2C_BLOCK: libc::c_ulong = 0x0800_0000;
 const SMBUS_BLOCK_LENGTH: usize = 32;
 /// Drivers have limits that I2C_FUNCS does not show. The kernel's own EEPROM driver reads this much at a time.
 const LONGEST_READ: usize = 128;
+/// Adapters that take fewer bytes in one write than an EEPROM's page may have.
+const SHORT_WRITERS: [(&str, usize); 4] =
+    [("cp2112", 61), ("cp2615", 54), ("ch341", 26), ("ch347", 57)];
 /// These claim plain I²C, but hand each message to the adapter alone, so a STOP does or may follow it.
 const WITHOUT_REPEATED_START: [&str; 5] = ["ch341", "ch347", "osif", "dln2", "viperboard"];
 /// The I²C specification reserves it, so no chip answers there.
@@ -90,11 +95,19 @@ impl I2cDev {
     /// One message a call: the kernel does not say which of several failed, and many drivers take only one.
     fn message(&mut self, address: u8, bytes: &[u8], length: usize) -> Result<Vec<u8>, Fault> {
         let (plain, quick) = (self.has(PLAIN_I2C), self.has(SMBUS_QUICK));
+        let blocks = self.has(SMBUS_WRITE_I2C_BLOCK);
         let device = self.device_at(address).map_err(Fault::unsent)?;
         let mut received = vec![0; length];
         let result = match (bytes, &mut received[..]) {
             ([], []) if quick => device.smbus_write_quick(false),
+            ([register], _) if !plain => device.smbus_write_byte(*register),
             ([register, value], _) if !plain => device.smbus_write_byte_data(*register, *value),
+            ([register, low, high], _) if !plain && !blocks => {
+                device.smbus_write_word_data(*register, u16::from_le_bytes([*low, *high]))
+            }
+            ([register, values @ ..], _) if !plain => {
+                device.smbus_write_i2c_block_data(*register, values)
+            }
             (_, []) => device.write(bytes),
             (_, [only]) if !plain => device.smbus_read_byte().map(|byte| *only = byte),
             (_, several) => device.read(several),
@@ -191,6 +204,21 @@ impl Bus for I2cDev {
 
     fn can_read(&self, length: usize) -> bool {
         self.has(PLAIN_I2C) || (length == 1 && self.has(SMBUS_READ_BYTE))
+    }
+
+    fn longest_write(&self) -> usize {
+        if self.has(PLAIN_I2C) {
+            let short = SHORT_WRITERS
+                .iter()
+                .find(|(driver, _)| self.is_behind(driver));
+            short.map_or(master::LONGEST_WRITE, |(_, longest)| *longest)
+        } else if self.has(SMBUS_WRITE_I2C_BLOCK) {
+            1 + SMBUS_BLOCK_LENGTH
+        } else if self.has(SMBUS_WRITE_WORD_DATA) {
+            3
+        } else {
+            2
+        }
     }
 
     /// SMBus has a repeated START only after a command of one byte.
