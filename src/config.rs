@@ -23,6 +23,7 @@ struct Written {
     _format: IgnoredAny,
     bus: Option<Value>,
     meter: Option<String>,
+    fixture: Option<String>,
     lock_wait: Option<Value>,
     meter_timeout: Option<Value>,
     buspirate: Option<Value>,
@@ -46,6 +47,7 @@ struct WrittenInstrument {
 pub struct Config {
     pub bus: Option<bus::Spec>,
     pub meter: Option<Instrument>,
+    pub fixture: Option<String>,
     pub lock_wait: Option<Duration>,
     pub buspirate: bus::Extras,
     pub instruments: meter::Setup,
@@ -167,6 +169,7 @@ impl Config {
                 .map(|text| instruments.instrument(&text))
                 .transpose()
                 .map_err(at("meter"))?,
+            fixture: written.fixture,
             lock_wait: time("lock-wait", &written.lock_wait)?,
             buspirate: buspirate
                 .map_err(|problem| problem.under(&["buspirate"]))?

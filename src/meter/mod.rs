@@ -1,15 +1,18 @@
 //! Where readings come from.
 
 mod exec;
+mod fixture;
 mod manual;
 mod reading;
 mod routing;
 mod scpi;
+mod shell;
 mod spec;
 
 use std::fmt;
 use std::time::Duration;
 
+pub use fixture::Fixture;
 pub use routing::{Instrument, Meters, Setup};
 pub use scpi::Dialect;
 pub use spec::Spec;

@@ -5,6 +5,7 @@ use std::rc::Rc;
 use std::time::Duration;
 
 use super::exec::Exec;
+use super::fixture::Fixture;
 use super::manual::Manual;
 use super::scpi::{Channel, Connection, Dialect};
 use super::spec::{Address, Spec};
@@ -44,6 +45,10 @@ pub struct Setup {
 }
 
 impl Setup {
+    pub fn fixture(&self, command: String) -> Fixture {
+        Fixture::new(command, self.patience.unwrap_or(EXEC_PATIENCE))
+    }
+
     /// An instrument's name, or anything that `--meter` takes.
     pub fn instrument(&self, text: &str) -> Result<Instrument, String> {
         for (name, instrument) in &self.named {
@@ -124,7 +129,7 @@ impl Meters {
     }
 
     /// The simulator, when it is the chosen meter and so also the one that switches signals.
-    pub fn fixture(&mut self) -> Option<&mut Box<dyn Meter>> {
+    pub fn simulator(&mut self) -> Option<&mut Box<dyn Meter>> {
         let chosen = &self.chosen;
         self.open
             .iter_mut()

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use super::outcome::{Outcome, Reading, Verdict};
 use crate::chip::{Chip, VERTICAL_LATCH};
 use crate::error::{Kind, Result};
-use crate::meter::{Meters, Operator, Probe};
+use crate::meter::{Fixture, Meters, Operator, Probe};
 use crate::profile::{Gauge, Patch, Point, Signal};
 use crate::system::interrupt;
 
@@ -13,6 +13,7 @@ pub struct MeteredChip<'a> {
     pub chip: Chip<'a>,
     pub(super) meters: &'a mut Meters,
     pub(super) operator: &'a dyn Operator,
+    fixture: Option<Fixture>,
     /// The signal that the present steps ask for.
     signal: Option<String>,
     /// What the operator was last told, so that it is not said again.
@@ -28,10 +29,29 @@ impl<'a> MeteredChip<'a> {
             chip,
             meters,
             operator,
+            fixture: None,
             signal: None,
             told_signal: None,
             told_probe: None,
             pending: Duration::ZERO,
+        }
+    }
+
+    pub fn with_fixture(self, fixture: Option<Fixture>) -> Self {
+        Self { fixture, ..self }
+    }
+
+    /// Whether a person ends a wait with Enter.
+    pub(super) fn is_attended(&self) -> bool {
+        self.fixture.is_none() && self.operator.is_present()
+    }
+
+    fn move_fixture(&mut self, point: Option<&Point>) -> Result<()> {
+        match &mut self.fixture {
+            Some(fixture) if !self.chip.is_dry_run() => {
+                fixture.move_to(&self.chip.profile().name, point, self.signal.as_deref())
+            }
+            _ => Ok(()),
         }
     }
 
@@ -60,23 +80,25 @@ impl<'a> MeteredChip<'a> {
 
     pub(super) fn use_signal(&mut self, signal: Option<&Signal>) -> Result<()> {
         self.signal = signal.map(|signal| signal.name.clone());
-        let fixture = self
-            .meters
-            .fixture()
-            .map(|fixture| fixture.apply_signal(self.signal.as_deref()));
+        let mut must_wait = !self.chip.is_dry_run();
+        if let Some(simulator) = self.meters.simulator() {
+            simulator.apply_signal(self.signal.as_deref());
+            must_wait = false;
+        }
         match signal {
+            _ if self.fixture.is_some() => Ok(()),
             Some(signal) if self.told_signal.as_ref() != Some(signal) => {
                 self.told_signal = Some(signal.clone());
-                self.operator.instruct(
-                    &signal.instruction,
-                    fixture.is_none() && !self.chip.is_dry_run(),
-                )
+                self.operator.instruct(&signal.instruction, must_wait)
             }
             _ => Ok(()),
         }
     }
 
     pub(super) fn place_probe(&mut self, point: &Point) -> Result<()> {
+        if self.fixture.is_some() {
+            return self.move_fixture(Some(point));
+        }
         let instruction = point.instruction();
         if self.told_probe.as_ref() == Some(&instruction)
             || point.pin.is_empty()
@@ -150,6 +172,7 @@ impl<'a> MeteredChip<'a> {
 
     /// One reading with no word to the operator, if there is a meter that can take it unaided.
     pub fn glance(&mut self, point: &Point) -> Result<Option<f64>> {
+        self.move_fixture(Some(point))?;
         let (meter, probe) = (
             self.meters.meter_for(point)?,
             Probe {
@@ -166,6 +189,7 @@ impl<'a> MeteredChip<'a> {
 
     /// The status bytes, once the last writes and `settle` have had their time.
     pub(super) fn read_status(&mut self, settle: Duration) -> Result<Vec<u8>> {
+        self.move_fixture(None)?;
         interrupt::sleep(std::mem::take(&mut self.pending).max(settle))?;
         let bytes = self.chip.status()?.unwrap_or_default();
         self.require_no_reset(false).map(|()| bytes)
@@ -177,10 +201,9 @@ impl<'a> MeteredChip<'a> {
         self.chip.test_bus()?;
         self.chip.take_reset(false)?;
         let worked = work(self);
-        self.meters
-            .fixture()
-            .into_iter()
-            .for_each(|fixture| fixture.apply_signal(None));
+        if let Some(simulator) = self.meters.simulator() {
+            simulator.apply_signal(None);
+        }
         match (worked, self.chip.put_back()) {
             (worked, Ok(())) => {
                 // The last reading may have met a dip in the supply, or a bus that only seemed to work.

@@ -8,6 +8,7 @@ mod checking;
 mod completions;
 mod datasheet_checks;
 mod datasheets;
+mod fixture;
 mod formats;
 mod hazards;
 mod instruments;

@@ -34,6 +34,10 @@ pub struct Options {
     #[arg(long, global = true)]
     pub meter: Option<String>,
 
+    /// A shell command that moves the probe and sets the signal, in place of a person [env: TVCHIP_FIXTURE]
+    #[arg(long, global = true, value_name = "COMMAND")]
+    pub fixture: Option<String>,
+
     /// Print one JSON object a line
     #[arg(long, global = true)]
     pub json: bool,
@@ -78,7 +82,7 @@ fn switch(text: &str) -> Result<bool, String> {
 
 impl Options {
     /// The options that take the next word as their value.
-    pub const WITH_VALUE: [&str; 4] = ["--bus", "--addr", "--bit-order", "--meter"];
+    pub const WITH_VALUE: [&str; 5] = ["--bus", "--addr", "--bit-order", "--meter", "--fixture"];
 
     /// A script line's options, on top of those that `run` was given.
     pub fn over(self, outer: &Self) -> Self {
@@ -89,6 +93,7 @@ impl Options {
             pullups: self.pullups.or(outer.pullups),
             power: self.power.or(outer.power),
             meter: self.meter.or_else(|| outer.meter.clone()),
+            fixture: self.fixture.or_else(|| outer.fixture.clone()),
             json: self.json || outer.json,
             dry_run: self.dry_run || outer.dry_run,
             trace: self.trace || outer.trace,

@@ -14,7 +14,7 @@ use crate::cli::shared::recorder::Recorder;
 use crate::cli::shared::reserved;
 use crate::config::Config;
 use crate::error::{Kind, Result};
-use crate::meter::{self, Instrument, Meters};
+use crate::meter::{self, Fixture, Instrument, Meters};
 use crate::procedure::MeteredChip;
 use crate::profile::Catalog;
 use crate::sim::{Board, Simulator};
@@ -260,8 +260,21 @@ impl Session {
         Ok((usual, true))
     }
 
+    /// The fixture that the flag, the environment or the config file names. An empty flag means none.
+    fn fixture(&self) -> Result<Option<Fixture>> {
+        let config = self.config()?;
+        let command = match &self.options.fixture {
+            Some(command) => Some(command.clone()),
+            None => from_environment("TVCHIP_FIXTURE", |text| Ok(text.to_owned()))?
+                .or_else(|| config.fixture.clone()),
+        };
+        let command = command.filter(|command| !command.trim().is_empty());
+        Ok(command.map(|command| config.instruments.fixture(command)))
+    }
+
     pub fn metered<'a>(&'a mut self, chip_spec: &'a ChipSpec) -> Result<MeteredChip<'a>> {
         let (instrument, follow_routes) = self.meter_choice()?;
+        let fixture = self.fixture()?;
         self.connection_for(chip_spec)?;
         let meters = match self.meters {
             Some(ref mut meters) => meters,
@@ -280,7 +293,7 @@ impl Session {
             chip_spec,
             self.options.policy(),
         )?;
-        Ok(MeteredChip::new(chip, meters, &*self.console))
+        Ok(MeteredChip::new(chip, meters, &*self.console).with_fixture(fixture))
     }
 
     /// Where a chip is, as far as that is known by now.

@@ -54,7 +54,7 @@ impl Run<'_, '_> {
         is_trimmed: bool,
     ) -> Result<Attempt> {
         let operator = self.metered.operator;
-        let is_attended = is_trimmed && operator.is_present();
+        let is_attended = is_trimmed && self.metered.is_attended();
         if is_attended {
             operator.instruct("Trim until it is right, then press Enter.", false)?;
         }
@@ -115,7 +115,8 @@ impl Run<'_, '_> {
         let operator = self.metered.operator;
         let is_manual = self.metered.meters.meter_for(&gauge.point)?.is_manual();
         self.metered.place_probe(&gauge.point)?;
-        if operator.is_present() && !is_manual {
+        let is_attended = self.metered.is_attended();
+        if is_attended && !is_manual {
             operator.instruct("Press Enter when it is right.", false)?;
         }
         self.metered.resend()?;
@@ -132,10 +133,9 @@ impl Run<'_, '_> {
             let (shown, limits) = (figure::show(value, unit), window.show(unit));
             let is_entered =
                 operator.live(&format!("{}: {name}: {shown}, {side} {limits}", self.name))?;
-            let is_over = match (operator.is_present(), is_manual) {
+            let is_over = match (is_attended, is_manual) {
                 (true, false) => is_entered,
-                (true, true) => window.contains(value),
-                (false, true) => true,
+                (_, true) => window.contains(value) || !operator.is_present(),
                 (false, false) => {
                     window.contains(value) || started.elapsed() >= self.wait.unwrap_or(USUAL_WAIT)
                 }

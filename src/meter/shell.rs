@@ -1,0 +1,86 @@
+//! Runs a user's shell command, and stops all that it started if it does not end.
+
+use std::io::Read;
+use std::os::unix::process::CommandExt;
+use std::process::{Child, Command, ExitStatus, Stdio};
+use std::time::{Duration, Instant};
+
+use rustix::process::{Pid, Signal, kill_process_group};
+
+use crate::error::{Error, Kind, Result};
+use crate::system::interrupt;
+use crate::text::{self, figure};
+
+const MOST_OUTPUT: usize = 64 << 10;
+
+pub struct ShellCommand<'a> {
+    /// `meter` or `fixture`, for messages.
+    pub role: &'static str,
+    pub text: &'a str,
+    pub patience: Duration,
+}
+
+impl ShellCommand<'_> {
+    pub fn failed(&self, what: impl std::fmt::Display) -> Error {
+        let (role, command) = (self.role, text::quoted(self.text));
+        Kind::Meter.error(format!("the {role} command {command} {what}"))
+    }
+
+    /// Returns what it printed. Names reach it through the environment, so none of them is ever run.
+    pub fn run(&self, environment: &[(&str, &str)]) -> Result<Vec<u8>> {
+        let mut child = Command::new("/bin/sh")
+            .args(["-c", self.text])
+            .envs(environment.iter().copied())
+            .stdin(Stdio::null())
+            .stdout(Stdio::piped())
+            .process_group(0) // so that all it starts can be stopped with it
+            .spawn()
+            .map_err(|cause| self.failed(format_args!("could not be started: {cause}")))?;
+        let (status, output) = self.wait_for(&mut child).inspect_err(|_| {
+            let _ = kill_process_group(Pid::from_child(&child), Signal::KILL);
+            let _ = child.wait();
+        })?;
+        interrupt::check()?;
+        if !status.success() {
+            return Err(self.failed(format_args!("failed ({status}); run it by hand to see why")));
+        }
+        Ok(output)
+    }
+
+    fn wait_for(&self, child: &mut Child) -> Result<(ExitStatus, Vec<u8>)> {
+        let (started, mut output, mut pipe) = (Instant::now(), Vec::new(), child.stdout.take());
+        loop {
+            // Asked first, so that what it printed just before it ended is still read.
+            let ended = child
+                .try_wait()
+                .map_err(|cause| self.failed(format_args!("was lost: {cause}")))?;
+            let patience = if ended.is_some() {
+                Duration::ZERO
+            } else {
+                interrupt::TICK
+            };
+            match (&mut pipe, ended) {
+                (Some(open), _) if interrupt::readable(&*open, patience)? => {
+                    let mut buffer = [0; 4096];
+                    match open.read(&mut buffer) {
+                        Ok(0) | Err(_) => pipe = None,
+                        Ok(length) => output.extend(&buffer[..length]),
+                    }
+                }
+                (_, Some(status)) => return Ok((status, output)),
+                (None, None) => interrupt::sleep(Duration::from_micros(300))?,
+                (Some(_), None) => {}
+            }
+            if output.len() > MOST_OUTPUT {
+                return Err(self.failed("does not stop printing; have it do its work once and end"));
+            }
+            if started.elapsed() > self.patience {
+                let patience = figure::show(self.patience.as_secs_f64(), "s");
+                return Err(self.failed(format_args!(
+                    "did not end within {patience}; check the instrument, \
+                     or raise `meter-timeout` in the config file"
+                )));
+            }
+        }
+    }
+}
