@@ -9,7 +9,7 @@ use super::engine::{Engine, HOLD, Script};
 use crate::bus::master::{self, Line, Lines};
 use crate::bus::pipe::{UsbPipe, lost};
 use crate::bus::{Bus, Fault, Reach, Transfer};
-use crate::error::{Kind, Result};
+use crate::error::Result;
 
 const SCL: u8 = 1 << 0;
 const SDA_OUT: u8 = 1 << 1;
