@@ -5,6 +5,7 @@ mod capture;
 mod chip;
 mod cli;
 mod config;
+mod eeprom;
 mod error;
 mod meter;
 mod preset;

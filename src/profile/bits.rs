@@ -7,44 +7,86 @@ use crate::text::quoted;
 /// A field's value as the chip takes it.
 pub type Code = u16;
 
+/// A run of bits within one byte.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-struct Slice {
-    register: u8,
+pub(super) struct Span {
     high: u8,
     low: u8,
 }
 
-impl Slice {
-    fn width(self) -> u32 {
-        u32::from(self.high - self.low) + 1
-    }
+impl Span {
+    pub const BYTE: Self = Self { high: 7, low: 0 };
 
-    fn mask(self) -> u8 {
-        (u8::MAX >> (7 - self.high)) & (u8::MAX << self.low)
-    }
-
-    fn parse(text: &str) -> Option<Self> {
-        let (register, range) = text.trim().strip_suffix(']')?.split_once('[')?;
+    /// Parts `05[6:0]` into the text that names the byte, and the bits.
+    pub fn split(text: &str) -> Option<(&str, Self)> {
+        let (byte, range) = text.trim().strip_suffix(']')?.split_once('[')?;
         let (high, low) = range.split_once(':').unwrap_or((range, range));
         let (high, low) = (high.parse().ok()?, low.parse().ok()?);
         if low > high || high > 7 {
             return None;
         }
-        Some(Self {
-            register: register_number(register).ok()?,
-            high,
-            low,
-        })
+        Some((byte, Self { high, low }))
     }
+
+    pub fn width(self) -> u32 {
+        u32::from(self.high - self.low) + 1
+    }
+
+    pub fn mask(self) -> u8 {
+        (u8::MAX >> (7 - self.high)) & (u8::MAX << self.low)
+    }
+
+    pub fn read(self, byte: u8) -> Code {
+        Code::from((byte & self.mask()) >> self.low)
+    }
+
+    /// The low bits of `code`, moved to this place in a byte.
+    pub fn placed(self, code: Code) -> u8 {
+        (code << self.low) as u8 & self.mask()
+    }
+}
+
+impl fmt::Display for Span {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.high == self.low {
+            return write!(f, "[{}]", self.high);
+        }
+        write!(f, "[{}:{}]", self.high, self.low)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+struct Slice {
+    register: u8,
+    span: Span,
+}
+
+impl Slice {
+    fn width(self) -> u32 {
+        self.span.width()
+    }
+
+    fn mask(self) -> u8 {
+        self.span.mask()
+    }
+
+    fn parse(text: &str) -> Option<Self> {
+        let (register, span) = Span::split(text)?;
+        let register = register_number(register).ok()?;
+        Some(Self { register, span })
+    }
+}
+
+/// A hex number without its `0x` or `H`, if it has one.
+pub(super) fn hex_digits(text: &str) -> &str {
+    text.strip_prefix("0x")
+        .or_else(|| text.strip_suffix(['h', 'H']))
+        .unwrap_or(text)
 }
 
 /// A profile writes register numbers in hex, as datasheets do.
 pub fn register_number(text: &str) -> Result<u8, String> {
-    let digits = text
-        .strip_prefix("0x")
-        .or_else(|| text.strip_suffix(['h', 'H']))
-        .unwrap_or(text);
-    u8::from_str_radix(digits, 16).map_err(|_| {
+    u8::from_str_radix(hex_digits(text), 16).map_err(|_| {
         format!(
             "{} is not a register number; write it in hex, 00 to FF",
             quoted(text)
@@ -106,8 +148,7 @@ impl Bits {
     }
 
     pub fn read(&self, byte_in: impl Fn(u8) -> u8) -> Code {
-        let part =
-            |slice: &Slice| Code::from((byte_in(slice.register) & slice.mask()) >> slice.low);
+        let part = |slice: &Slice| slice.span.read(byte_in(slice.register));
         self.0
             .iter()
             .fold(0, |code, slice| (code << slice.width()) | part(slice))
@@ -116,7 +157,7 @@ impl Bits {
     pub fn patch(&self, mut code: Code) -> Patch {
         let mut patch = Patch::default();
         for slice in self.0.iter().rev() {
-            patch.put(slice.register, slice.mask(), (code << slice.low) as u8);
+            patch.put(slice.register, slice.mask(), slice.span.placed(code));
             code >>= slice.width();
         }
         patch
@@ -126,14 +167,8 @@ impl Bits {
 impl fmt::Display for Bits {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         for (index, slice) in self.0.iter().enumerate() {
-            let (register, high, low) = (slice.register, slice.high, slice.low);
             let joint = if index == 0 { "" } else { "+" };
-            let range = if high == low {
-                high.to_string()
-            } else {
-                format!("{high}:{low}")
-            };
-            write!(f, "{joint}{register:02X}[{range}]")?;
+            write!(f, "{joint}{:02X}{}", slice.register, slice.span)?;
         }
         Ok(())
     }

@@ -6,7 +6,7 @@ use std::collections::HashMap;
 use indexmap::IndexMap;
 
 use super::bits::register_number;
-use super::{Bits, Field, Patch, Profile, Register, Sequence, StatusItem, schema};
+use super::{Bits, Chassis, Field, Patch, Profile, Register, Sequence, StatusItem, schema};
 use crate::text::names;
 use crate::text::toml_file::{Problem, at};
 use crate::wiring::Wiring;
@@ -194,6 +194,7 @@ impl Profile {
             status_length,
             status,
             sequences: Vec::new(),
+            chassis: None,
             test_plan: OnceCell::new(),
             unparsed_test_plan: unparsed_test_plan.unwrap_or_default(),
         };
@@ -204,6 +205,11 @@ impl Profile {
                 &mut problems,
                 |name, written| Sequence::new(name, written, &profile),
             );
+            match written.eeprom.map(|table| Chassis::new(table, &profile)) {
+                Some(Ok(chassis)) => profile.chassis = Some(chassis),
+                Some(Err(more)) => problems.extend(more),
+                None => {}
+            }
         }
         if unparsed_test_plan.is_none() {
             problems.extend(profile.conflicts());

@@ -3,6 +3,8 @@
 mod action;
 mod bits;
 mod catalog;
+#[allow(dead_code)]
+mod chassis;
 mod check;
 mod compile;
 mod definitions;
@@ -29,6 +31,8 @@ use std::cell::OnceCell;
 pub use action::{Action, Aim, Crossover, Gauge, Target, Tolerance};
 pub use bits::{Bits, Code, Edit, Patch};
 pub use catalog::{Catalog, Listed};
+#[allow(unused_imports)]
+pub use chassis::{Chassis, Checksum, ChecksumKind, Part, Place, Stored};
 #[cfg(test)]
 pub use check::Reference;
 pub use check::{Check, Combine};
@@ -78,6 +82,8 @@ pub struct Profile {
     pub status_length: usize,
     pub status: Vec<StatusItem>,
     pub sequences: Vec<Sequence>,
+    /// Where the set keeps its settings, if the profile is of a chassis that says so.
+    pub chassis: Option<Chassis>,
     test_plan: OnceCell<TestPlan>,
     unparsed_test_plan: &'static str,
 }

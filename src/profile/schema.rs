@@ -46,6 +46,29 @@ pub struct Chip {
     pub status: IndexMap<String, StatusBits>,
     #[serde(default)]
     pub sequences: IndexMap<String, Sequence>,
+    pub eeprom: Option<Eeprom>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Eeprom {
+    pub part: String,
+    pub address: Option<u8>,
+    pub bus: Option<String>,
+    #[serde(default)]
+    pub checksums: Vec<Checksum>,
+    #[serde(default)]
+    pub fields: IndexMap<String, OneOrMore>,
+    #[serde(default)]
+    pub defaults: IndexMap<String, u16>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Checksum {
+    pub kind: String,
+    pub over: String,
+    pub at: String,
 }
 
 #[derive(Deserialize)]

@@ -1,0 +1,63 @@
+//! What an EEPROM holds, as far as it is known.
+
+use std::ops::RangeInclusive;
+
+/// The bytes from address 0. One that was never seen is a gap, and has no value.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Image(Vec<Option<u8>>);
+
+impl Image {
+    /// All gaps.
+    pub fn unknown(size: usize) -> Self {
+        Self(vec![None; size])
+    }
+
+    pub fn of_bytes(bytes: &[u8]) -> Self {
+        Self(bytes.iter().copied().map(Some).collect())
+    }
+
+    /// Gaps included.
+    pub fn size(&self) -> usize {
+        self.0.len()
+    }
+
+    /// `None` in a gap, and beyond the end.
+    pub fn get(&self, address: usize) -> Option<u8> {
+        *self.0.get(address)?
+    }
+
+    /// `None` makes a gap. The image grows to hold the address.
+    pub fn set(&mut self, address: usize, byte: Option<u8>) {
+        if address >= self.0.len() {
+            self.0.resize(address + 1, None);
+        }
+        self.0[address] = byte;
+    }
+
+    /// Each address that is not a gap, with its byte.
+    pub fn known(&self) -> impl Iterator<Item = (usize, u8)> + '_ {
+        let cells = self.0.iter().enumerate();
+        cells.filter_map(|(address, byte)| Some((address, (*byte)?)))
+    }
+
+    /// `None` if there is a gap.
+    pub fn whole(&self) -> Option<Vec<u8>> {
+        self.0.iter().copied().collect()
+    }
+
+    pub fn gaps(&self) -> Vec<RangeInclusive<usize>> {
+        runs((0..self.size()).filter(|address| self.get(*address).is_none()))
+    }
+}
+
+/// Rising addresses, gathered where they follow one another.
+pub fn runs(addresses: impl IntoIterator<Item = usize>) -> Vec<RangeInclusive<usize>> {
+    let mut runs: Vec<RangeInclusive<usize>> = Vec::new();
+    for address in addresses {
+        match runs.last_mut() {
+            Some(run) if run.end() + 1 == address => *run = *run.start()..=address,
+            _ => runs.push(address..=address),
+        }
+    }
+    runs
+}
