@@ -17,6 +17,7 @@ mod system;
 #[cfg(test)]
 mod testing;
 mod text;
+mod waveform;
 mod wiring;
 
 fn main() -> std::process::ExitCode {

@@ -10,6 +10,7 @@ mod shell;
 mod spec;
 
 use std::fmt;
+use std::rc::Rc;
 use std::time::Duration;
 
 pub use fixture::Fixture;
@@ -18,8 +19,9 @@ pub use scpi::Dialect;
 pub use spec::Spec;
 
 use crate::error::Result;
-use crate::profile::{Gate, Point};
+use crate::profile::Point;
 use crate::system::interrupt;
+use crate::waveform::Capture;
 
 /// One reading that is wanted.
 #[derive(Clone, Debug)]
@@ -41,9 +43,9 @@ impl fmt::Display for Probe {
             self.point.quantity.name(),
             self.point.place()
         )?;
-        match self.point.gate {
-            Gate::Whole => Ok(()),
-            Gate::Blanking => f.write_str(" during blanking"),
+        match self.point.gate_words() {
+            "" => Ok(()),
+            words => write!(f, " {words}"),
         }
     }
 }
@@ -54,6 +56,11 @@ pub trait Meter {
 
     /// In the quantity's own unit, finite, and never an overload.
     fn read(&mut self, probe: &Probe) -> Result<f64>;
+
+    /// The traces behind the last [`Self::read`], also one that gave no figure, if it works from traces.
+    fn last_capture(&self) -> Option<Rc<Capture>> {
+        None
+    }
 
     /// Why it cannot take this reading, if it cannot.
     fn refusal(&self, _probe: &Probe) -> Option<String> {

@@ -6,7 +6,7 @@ use serde::Deserialize;
 use super::definitions::Definitions;
 use super::schema::{self, OneOrMore, Scalar, Settings};
 use super::window::optional_figure;
-use super::{Edges, Gate, Patch, Point, Signal, Window};
+use super::{Edges, Patch, Point, Signal, Window};
 use crate::text::figure::{self, Quantity};
 use crate::text::names;
 use crate::text::toml_file::Problem;
@@ -266,11 +266,9 @@ impl Check {
 
     pub fn point(&self, pin: &str) -> Point {
         Point {
-            pin: pin.to_owned(),
-            quantity: self.quantity,
-            gate: Gate::Whole,
             carrier: self.carrier,
             edges: self.edges.clone(),
+            ..Point::new(pin, self.quantity)
         }
     }
 

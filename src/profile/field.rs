@@ -2,7 +2,6 @@
 
 use super::bits::register_number;
 use super::hazard::Hazard;
-use super::point::Gate;
 use super::{Bits, Code, Edges, Point, number, scale::Scale, schema};
 use crate::text::toml_file::{Problem, at};
 use crate::text::{figure, names, quoted};
@@ -115,11 +114,8 @@ impl Field {
         }
         let point = match (written.pin, written.quantity) {
             (Some(pin), Some(quantity)) => Some(Point {
-                pin: pin.0,
-                quantity,
-                gate: Gate::Whole,
-                carrier: None,
                 edges: Edges::new(written.edges, quantity),
+                ..Point::new(pin.0, quantity)
             }),
             (None, None) => None,
             _ => return Err(Problem::new(&[], "`pin` and `quantity` go together")),

@@ -58,6 +58,7 @@ fn forget_removed_fields(parent: &mut Map<String, Value>, child: &Value) {
 pub fn take_test_plan(profile: &mut Value) -> Map<String, Value> {
     let mut take = |key: &str| profile.as_object_mut()?.shift_remove_entry(key);
     [
+        "pins",
         "signals",
         "procedures",
         "checks",

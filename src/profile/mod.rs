@@ -9,10 +9,12 @@ mod check;
 mod compile;
 mod definitions;
 mod field;
+mod gate;
 mod hazard;
 mod kept;
 mod merge;
 pub mod number;
+mod pins;
 mod point;
 mod procedure;
 mod scale;
@@ -37,8 +39,10 @@ pub use chassis::{Chassis, Checksum, ChecksumKind, Part, Place, Stored};
 pub use check::Reference;
 pub use check::{Check, Combine};
 pub use field::Field;
-pub use point::{Edges, Gate, Point};
+pub use gate::{Gate, Shape};
+pub use point::{Edges, Point};
 pub use procedure::Procedure;
+pub use schema::Edge;
 pub use sequence::Sequence;
 pub use signal::Signal;
 pub use status::{Expectation, Meaning, StatusItem};
@@ -46,6 +50,7 @@ pub use test_plan::TestPlan;
 pub use window::Window;
 
 use crate::error::{Kind, Result};
+use crate::text::figure::Quantity;
 use crate::text::{names, quoted};
 use crate::wiring::{BitOrder, Wiring};
 
@@ -256,6 +261,17 @@ impl Profile {
                 own()
             )),
         }
+    }
+
+    /// A reading with no check behind it: in the pin's usual gate, and for a delay, between the edges that a field names.
+    pub fn point(&self, pin: &str, quantity: Quantity) -> Result<Point> {
+        let mut point = self.test_plan()?.pins.point(pin, quantity);
+        for field in &self.fields {
+            if point.edges.is_none() {
+                point = point.with_edges_of(field.point.as_ref());
+            }
+        }
+        Ok(point)
     }
 
     /// The procedures and checks. A built-in profile parses them on first use.

@@ -1,18 +1,10 @@
 //! A measuring point.
 
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
 use super::schema::{self, Edge};
+use super::{Gate, Shape};
 use crate::text::figure::Quantity;
-
-/// The part of each line that a reading of a video signal is about.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum Gate {
-    #[default]
-    Whole,
-    Blanking,
-}
 
 /// Where the probe goes, and what is read there.
 #[derive(Clone, Debug, PartialEq)]
@@ -20,7 +12,8 @@ pub struct Point {
     pub pin: String,
     pub quantity: Quantity,
     pub gate: Gate,
-    /// The frequency of the signal there, where it may be beyond an instrument.
+    pub shape: Shape,
+    /// The frequency of the signal there. In the picture period, an amplitude is that of this sine alone.
     pub carrier: Option<f64>,
     /// Only a delay has them, and only where its profile names them.
     pub edges: Option<Edges>,
@@ -79,6 +72,7 @@ impl Point {
             pin: pin.into(),
             quantity,
             gate: Gate::Whole,
+            shape: Shape::Unknown,
             carrier: None,
             edges: None,
         }
@@ -97,6 +91,14 @@ impl Point {
 
     pub fn place(&self) -> String {
         place(&self.pin)
+    }
+
+    /// The gate as a prompt says it, or nothing for the whole waveform.
+    pub fn gate_words(&self) -> &'static str {
+        match (self.gate, self.shape) {
+            (Gate::Picture, Shape::LineInverted) => "in the picture period of a non-inverted line",
+            (gate, _) => gate.words(),
+        }
     }
 
     /// What the operator is told before a reading here.

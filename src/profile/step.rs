@@ -5,7 +5,7 @@ use serde::Deserialize;
 
 use super::action::Step;
 use super::definitions::Definitions;
-use super::point::Gate;
+use super::gate::Gate;
 use super::schema::{self, OneOrMore, Scalar, Settings};
 use super::window::optional_figure;
 use super::{

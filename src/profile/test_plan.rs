@@ -6,6 +6,7 @@ use serde::Deserialize;
 use super::compile::{clashes, each};
 use super::definitions::Definitions;
 use super::kept::make_standard;
+use super::pins::Pins;
 use super::schema::OneOrMore;
 use super::{Check, Patch, Procedure, Profile, check, procedure};
 use crate::text::names;
@@ -14,6 +15,8 @@ use crate::text::toml_file::Problem;
 #[derive(Deserialize)]
 #[serde(rename_all = "kebab-case", deny_unknown_fields)]
 pub struct Written {
+    #[serde(default)]
+    pins: Pins,
     #[serde(default)]
     signals: IndexMap<String, String>,
     #[serde(default)]
@@ -30,6 +33,7 @@ pub struct Written {
 
 #[derive(Debug)]
 pub struct TestPlan {
+    pub(super) pins: Pins,
     pub procedures: Vec<Procedure>,
     pub checks: Vec<Check>,
     /// What every check starts from: the standard conditions, less the fields that keep the board's own values.
@@ -81,6 +85,7 @@ impl TestPlan {
             return Err(problems);
         }
         Ok(Self {
+            pins: written.pins,
             procedures,
             checks,
             check_conditions,
