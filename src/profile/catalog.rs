@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use serde_json::Value;
 
-use super::{Profile, TestPlan, merge};
+use super::{Pinout, Profile, TestPlan, merge};
 use crate::error::{Error, Kind, Result, gathered};
 use crate::text::toml_file::{Problem, TomlFile, typed};
 use crate::text::{names, quoted};
@@ -22,6 +22,8 @@ struct Builtin {
     /// Only a base for other profiles.
     shared: bool,
     map: &'static str,
+    /// `null` if it has none.
+    pinout: &'static str,
     test_plan: &'static str,
 }
 
@@ -46,14 +48,17 @@ impl Builtin {
 
     fn profile(&self) -> Result<Profile> {
         let written = serde_json::from_str(self.map).map_err(|cause| self.broken(cause))?;
-        Profile::new(self.name, written, Some(self.test_plan))
-            .map_err(|problems| self.broken(problems))
+        let mut profile = Profile::new(self.name, written, Some(self.test_plan))
+            .map_err(|problems| self.broken(problems))?;
+        profile.unparsed_pinout = self.pinout;
+        Ok(profile)
     }
 
     fn value(&self) -> Result<Value> {
         let parse = |json| serde_json::from_str(json).map_err(|cause| self.broken(cause));
         let mut value = parse(self.map)?;
         merge::overlay(&mut value, parse(self.test_plan)?);
+        value["pinout"] = parse(self.pinout)?;
         Ok(value)
     }
 }
@@ -186,7 +191,8 @@ impl Catalog {
         }
         let name = stem(path).unwrap_or_else(|| "profile".to_owned());
         let test_plan = Value::Object(merge::take_test_plan(&mut value));
-        let problems = match self.build(&name, &value, &test_plan) {
+        let pinout = merge::take_pinout(&mut value).unwrap_or_default();
+        let problems = match self.build(&name, &value, &pinout, &test_plan) {
             Ok(profile) => return Ok(Some(profile)),
             Err(problems) => problems,
         };
@@ -198,9 +204,19 @@ impl Catalog {
         Ok(None)
     }
 
-    fn build(&self, name: &str, map: &Value, test_plan: &Value) -> Result<Profile, Vec<Problem>> {
+    fn build(
+        &self,
+        name: &str,
+        map: &Value,
+        pinout: &Value,
+        test_plan: &Value,
+    ) -> Result<Profile, Vec<Problem>> {
         let written = typed(map).map_err(|problem| vec![problem])?;
         let profile = Profile::new(name, written, None)?;
+        if !pinout.is_null() {
+            let pinout = Pinout::new(pinout, profile.wiring).map_err(|problem| vec![problem])?;
+            profile.pinout.get_or_init(|| Some(pinout));
+        }
         let written = typed(test_plan).map_err(|problem| vec![problem])?;
         let test_plan = TestPlan::new(written, &profile)?;
         profile.test_plan.get_or_init(|| test_plan);

@@ -195,6 +195,8 @@ impl Profile {
             status,
             sequences: Vec::new(),
             chassis: None,
+            pinout: OnceCell::new(),
+            unparsed_pinout: "null",
             test_plan: OnceCell::new(),
             unparsed_test_plan: unparsed_test_plan.unwrap_or_default(),
         };

@@ -14,6 +14,7 @@ mod hazard;
 mod kept;
 mod merge;
 pub mod number;
+mod pinout;
 mod pins;
 mod point;
 mod procedure;
@@ -40,6 +41,7 @@ pub use check::Reference;
 pub use check::{Check, Combine};
 pub use field::Field;
 pub use gate::{Gate, Shape};
+pub use pinout::Pinout;
 pub use point::{Edges, Point};
 pub use procedure::Procedure;
 pub use schema::Edge;
@@ -89,6 +91,8 @@ pub struct Profile {
     pub sequences: Vec<Sequence>,
     /// Where the set keeps its settings, if the profile is of a chassis that says so.
     pub chassis: Option<Chassis>,
+    pinout: OnceCell<Option<Pinout>>,
+    unparsed_pinout: &'static str,
     test_plan: OnceCell<TestPlan>,
     unparsed_test_plan: &'static str,
 }
@@ -272,6 +276,15 @@ impl Profile {
             }
         }
         Ok(point)
+    }
+
+    /// The bus, supply and ground pins, if the profile gives them. A built-in one parses them on first use.
+    pub fn pinout(&self) -> Option<&Pinout> {
+        let parse = || {
+            let table = serde_json::from_str(self.unparsed_pinout).ok()?;
+            Pinout::new(&table, self.wiring).ok()
+        };
+        self.pinout.get_or_init(parse).as_ref()
     }
 
     /// The procedures and checks. A built-in profile parses them on first use.

@@ -1,0 +1,249 @@
+//! Where a chip's bus, supplies and ground are, and which voltages its bus pins take.
+
+use serde::Deserialize;
+use serde_json::Value;
+
+use super::schema::{OneOrMore, Scalar};
+use crate::text::toml_file::{Problem, at, typed};
+use crate::text::{figure, names};
+use crate::wiring::Wiring;
+
+/// No pin of a logic input takes more. A larger figure is a slip, such as millivolts without their unit.
+const HIGHEST_LEVEL: f64 = 30.0;
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Written {
+    scl: Option<Scalar>,
+    sda: Option<Scalar>,
+    sck: Option<Scalar>,
+    sdat: Option<Scalar>,
+    sen: Option<Scalar>,
+    ground: Option<OneOrMore>,
+    #[serde(default)]
+    supplies: Vec<WrittenSupply>,
+    low: Option<Scalar>,
+    high: Option<Scalar>,
+    threshold: Option<Scalar>,
+    highest: Option<Scalar>,
+    note: Option<String>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct WrittenSupply {
+    voltage: Scalar,
+    pins: OneOrMore,
+}
+
+#[derive(Debug)]
+pub struct Pinout {
+    /// Each signal of the bus with its pin, such as `("SCL", "5")`.
+    pub bus: Vec<(&'static str, String)>,
+    pub ground: Vec<String>,
+    pub supplies: Vec<Supply>,
+    pub levels: Levels,
+    pub note: Option<String>,
+}
+
+#[derive(Debug)]
+pub struct Supply {
+    pub volts: f64,
+    pub pins: Vec<String>,
+}
+
+/// In volts, at the bus pins. A sheet may give any of them.
+#[derive(Debug)]
+pub struct Levels {
+    /// The most that is sure to be a low.
+    pub low: Option<f64>,
+    /// The least that is sure to be a high.
+    pub high: Option<f64>,
+    /// Where a typical chip switches.
+    pub threshold: Option<f64>,
+    /// The most that the pins take.
+    pub highest: Option<f64>,
+}
+
+fn volts(key: &str, written: &Scalar) -> Result<f64, Problem> {
+    figure::parse(&written.0, "V").map_err(at(key))
+}
+
+fn level(key: &str, written: Option<Scalar>) -> Result<Option<f64>, Problem> {
+    let Some(written) = written else {
+        return Ok(None);
+    };
+    let volts = volts(key, &written)?;
+    if !(0.0..=HIGHEST_LEVEL).contains(&volts) {
+        let message = "this is no logic level; write it as in \"3.5V\"";
+        return Err(Problem::new(&[key], message));
+    }
+    Ok(Some(volts))
+}
+
+/// `pin 5`, or `pins 8 and 9`.
+fn pins_in_words(pins: &[String]) -> String {
+    match pins {
+        [only] => format!("pin {only}"),
+        _ => format!("pins {}", names::list(pins, "and")),
+    }
+}
+
+impl Pinout {
+    pub(super) fn new(table: &Value, wiring: Wiring) -> Result<Self, Problem> {
+        Self::read(table, wiring).map_err(|problem| problem.under(&["pinout"]))
+    }
+
+    fn read(table: &Value, wiring: Wiring) -> Result<Self, Problem> {
+        let written: Written = typed(table)?;
+        // Pins of the other kind of bus are passed over, since a profile may have inherited them.
+        let signals = match wiring {
+            Wiring::I2c => vec![("SCL", written.scl), ("SDA", written.sda)],
+            Wiring::ThreeWire => vec![
+                ("SCK", written.sck),
+                ("SDAT", written.sdat),
+                ("SEN", written.sen),
+            ],
+        };
+        let mut bus = Vec::new();
+        for (signal, pin) in signals {
+            if let Some(pin) = pin {
+                bus.push((signal, pin.0));
+            }
+        }
+        let mut supplies = Vec::new();
+        for supply in written.supplies {
+            supplies.push(Supply {
+                volts: volts("supplies", &supply.voltage)?,
+                pins: supply.pins.0,
+            });
+        }
+        let levels = Levels {
+            low: level("low", written.low)?,
+            high: level("high", written.high)?,
+            threshold: level("threshold", written.threshold)?,
+            highest: level("highest", written.highest)?,
+        };
+        if let (Some(low), Some(high)) = (levels.low, levels.high)
+            && low >= high
+        {
+            return Err(Problem::new(&["high"], "it must be above `low`"));
+        }
+        Ok(Self {
+            bus,
+            ground: written.ground.map(|pins| pins.0).unwrap_or_default(),
+            supplies,
+            levels,
+            note: written.note,
+        })
+    }
+
+    /// What an adapter is wired to: `SCL is pin 5, SDA is pin 10, ground is pins 8 and 9`.
+    pub fn bus_in_words(&self) -> Option<String> {
+        if self.bus.is_empty() {
+            return None;
+        }
+        let mut parts = Vec::new();
+        for (signal, pin) in &self.bus {
+            parts.push(format!("{signal} is pin {pin}"));
+        }
+        if !self.ground.is_empty() {
+            parts.push(format!("ground is {}", pins_in_words(&self.ground)));
+        }
+        Some(parts.join(", "))
+    }
+
+    /// `5 V at pins 2 and 3; 8.7 V at pin 55`.
+    pub fn supplies_in_words(&self) -> Option<String> {
+        if self.supplies.is_empty() {
+            return None;
+        }
+        let mut parts = Vec::new();
+        for Supply { volts, pins } in &self.supplies {
+            let (volts, pins) = (figure::show(*volts, "V"), pins_in_words(pins));
+            parts.push(format!("{volts} at {pins}"));
+        }
+        Some(parts.join("; "))
+    }
+}
+
+impl Levels {
+    /// What a high must reach, as far as the sheet tells.
+    pub fn least_high(&self) -> Option<f64> {
+        self.high.or(self.threshold)
+    }
+
+    /// `a low is 1.5 V or less, a high is 3.5 V or more, the pins take 5 V at most`.
+    pub fn in_words(&self) -> Option<String> {
+        let mut parts = Vec::new();
+        for (level, before, after) in [
+            (self.low, "a low is", " or less"),
+            (self.high, "a high is", " or more"),
+            (self.threshold, "the pins switch at about", ""),
+            (self.highest, "the pins take", " at most"),
+        ] {
+            if let Some(volts) = level {
+                parts.push(format!("{before} {}{after}", figure::show(volts, "V")));
+            }
+        }
+        if parts.is_empty() {
+            return None;
+        }
+        Some(parts.join(", "))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+    use crate::testing::chip;
+
+    #[test]
+    fn the_bus_pins_and_levels_are_those_of_the_sheets() {
+        for (name, pins, high) in [
+            ("m61206", "SCL is pin 5, SDA is pin 10,", Some(3.5)),
+            ("ta1211n", "SCL is pin 11, SDA is pin 10,", Some(2.3)),
+            ("ta1270af", "SCL is pin 33, SDA is pin 34,", None),
+            ("ta1270bfg", "SCL is pin 33, SDA is pin 34,", Some(3.0)),
+            (
+                "cxa3503r",
+                "SCK is pin 14, SDAT is pin 16, SEN is pin 15,",
+                Some(2.6),
+            ),
+        ] {
+            let profile = chip(name);
+            let pinout = profile.pinout().unwrap();
+            assert!(pinout.bus_in_words().unwrap().starts_with(pins), "{name}");
+            assert_eq!(pinout.levels.least_high(), high, "{name}");
+        }
+    }
+
+    #[test]
+    fn supplies_and_levels_are_put_into_words() {
+        let profile = chip("m61206");
+        let pinout = profile.pinout().unwrap();
+        assert_eq!(
+            pinout.supplies_in_words().unwrap(),
+            "5 V at pins 2, 3, 23 and 24; 8 V at pins 18, 19, 44 and 45; 8.7 V at pin 55"
+        );
+        assert_eq!(
+            pinout.levels.in_words().unwrap(),
+            "a low is 1.5 V or less, a high is 3.5 V or more, the pins take 5 V at most"
+        );
+    }
+
+    #[test]
+    fn a_slip_in_a_pinout_is_refused() {
+        for table in [
+            json!({ "high": "3.5A" }),
+            json!({ "high": 3500 }),
+            json!({ "low": "3V", "high": "1V" }),
+            json!({ "clock": 5 }),
+            json!({ "supplies": [{ "voltage": "5V" }] }),
+        ] {
+            assert!(Pinout::new(&table, Wiring::I2c).is_err(), "{table}");
+        }
+    }
+}
