@@ -1,6 +1,7 @@
 //! Where readings come from.
 
 mod exec;
+mod file;
 mod fixture;
 mod manual;
 mod reading;

@@ -5,6 +5,7 @@ use std::rc::Rc;
 use std::time::Duration;
 
 use super::exec::Exec;
+use super::file::SavedTrace;
 use super::fixture::Fixture;
 use super::manual::Manual;
 use super::scpi::{Channel, Connection, Dialect};
@@ -175,6 +176,11 @@ impl Meters {
                 connection: self.connect(address, instrument.dialect.as_deref())?,
                 number: instrument.channel,
             }),
+            Spec::File(source) => Box::new(SavedTrace::new(
+                source.clone(),
+                [instrument.channel, 2],
+                self.operator.clone(),
+            )),
             Spec::Sim => {
                 return Err(Kind::Usage.error(
                     "the sim meter measures only the simulated board; \

@@ -1,9 +1,10 @@
 //! What `--meter` says.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use serialport::{DataBits, Parity, StopBits};
 
+use super::file::Source;
 use crate::text::{names, quoted};
 
 const RAW_SCPI_PORT: u16 = 5025;
@@ -16,6 +17,7 @@ pub enum Spec {
     Status,
     Exec(String),
     Scpi(Address),
+    File(Source),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -35,6 +37,10 @@ pub enum Address {
 impl Spec {
     pub const WORDS: [&str; 3] = ["sim", "manual", "status"];
 
+    pub fn reads(&self, path: &Path) -> bool {
+        matches!(self, Self::File(source) if source.is_at(path))
+    }
+
     pub fn parse(text: &str) -> Result<Self, String> {
         let (kind, detail) = text
             .trim_start()
@@ -46,6 +52,8 @@ impl Spec {
             ("status", "") => Ok(Self::Status),
             ("exec", "") => Err("`exec:` needs a command that prints a reading".to_owned()),
             ("exec", command) => Ok(Self::Exec(command.to_owned())),
+            ("file", "") => Err("`file:` needs the name of a saved trace".to_owned()),
+            ("file", source) => Ok(Self::File(Source::parse(source))),
             ("scpi", address) => match Address::parse(address) {
                 Some(address) => Ok(Self::Scpi(address)),
                 None => Err(format!(
@@ -56,14 +64,14 @@ impl Spec {
                 )),
             },
             _ => {
-                let kinds = Self::WORDS.into_iter().chain(["exec", "scpi"]);
+                let kinds = Self::WORDS.into_iter().chain(["exec", "scpi", "file"]);
                 let hint = match names::nearest(kind, kinds).first() {
                     Some(near) => format!(" (did you mean {near}?)"),
                     None => String::new(),
                 };
                 Err(format!(
                     "{} is not a meter{hint}; use sim, manual, status, exec:COMMAND, \
-                     scpi:ADDRESS or an instrument of the config file",
+                     scpi:ADDRESS, file:TRACE.csv or an instrument of the config file",
                     quoted(text)
                 ))
             }

@@ -240,6 +240,7 @@ impl Session {
 
     /// Whether a reading would come from anything but a question to the operator.
     pub fn has_meter(&mut self) -> Result<bool> {
+        self.connection()?;
         Ok(!matches!(
             self.meter_choice()?.0.spec,
             meter::Spec::Manual | meter::Spec::Status
@@ -247,8 +248,7 @@ impl Session {
     }
 
     /// The meter for readings that have no route, and whether routes count.
-    fn meter_choice(&mut self) -> Result<(Instrument, bool)> {
-        self.connection()?;
+    fn meter_choice(&self) -> Result<(Instrument, bool)> {
         if let Some(named) = self.named_meter(&self.options)? {
             return Ok((named, false));
         }
@@ -261,7 +261,7 @@ impl Session {
     }
 
     /// The fixture that the flag, the environment or the config file names. An empty flag means none.
-    fn fixture(&self) -> Result<Option<Fixture>> {
+    pub fn fixture(&self) -> Result<Option<Fixture>> {
         let config = self.config()?;
         let command = match &self.options.fixture {
             Some(command) => Some(command.clone()),
@@ -272,10 +272,8 @@ impl Session {
         Ok(command.map(|command| config.instruments.fixture(command)))
     }
 
-    pub fn metered<'a>(&'a mut self, chip_spec: &'a ChipSpec) -> Result<MeteredChip<'a>> {
+    fn choose_meters(&mut self) -> Result<()> {
         let (instrument, follow_routes) = self.meter_choice()?;
-        let fixture = self.fixture()?;
-        self.connection_for(chip_spec)?;
         let meters = match self.meters {
             Some(ref mut meters) => meters,
             None => {
@@ -288,6 +286,24 @@ impl Session {
             Hardware::Simulated(simulator) => Some(Box::new(simulator.clone())),
             _ => None,
         });
+        Ok(())
+    }
+
+    /// For a reading that writes nothing, and so needs no adapter.
+    pub fn meters_alone(&mut self, chip_spec: &ChipSpec) -> Result<&mut Meters> {
+        let is_simulated = matches!(self.bus(&self.options)?, Some(Spec::Sim(_)));
+        if is_simulated || matches!(self.hardware, Hardware::Simulated(_)) {
+            self.connection_for(chip_spec)?;
+        }
+        self.choose_meters()?;
+        made(&mut self.meters)
+    }
+
+    pub fn metered<'a>(&'a mut self, chip_spec: &'a ChipSpec) -> Result<MeteredChip<'a>> {
+        let fixture = self.fixture()?;
+        self.connection_for(chip_spec)?;
+        self.choose_meters()?;
+        let meters = made(&mut self.meters)?;
         let chip = Chip::open(
             made(&mut self.connection)?,
             chip_spec,
@@ -317,9 +333,8 @@ impl Session {
     }
 }
 
-fn made(connection: &mut Option<Connection>) -> Result<&mut Connection> {
-    connection
-        .as_mut()
+fn made<T>(part: &mut Option<T>) -> Result<&mut T> {
+    part.as_mut()
         .ok_or_else(|| Kind::Adapter.error("no bus is open"))
 }
 

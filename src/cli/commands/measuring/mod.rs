@@ -1,8 +1,10 @@
 //! The commands that read a meter.
 
 pub mod align;
+mod axis;
 pub mod check;
 mod first_writes;
+mod measure;
 mod results;
 pub mod sweep;
 
@@ -28,6 +30,15 @@ pub fn commands() -> Group {
         .examples(&[
             "{chip} check",
             "{chip} check {group} --meter scpi:/dev/ttyUSB0 --junit results.xml",
+        ]),
+        Verb::new(
+            "measure",
+            "Take one reading at a pin, and draw the trace",
+            |args: measure::Measure, chip, context| args.prepare(chip, &context),
+        )
+        .examples(&[
+            "{chip} measure 15 --quantity level --meter scpi:192.168.1.20:5555",
+            "{chip} measure 15 --meter file:trace.csv --svg trace.svg",
         ]),
         Verb::new(
             "sweep",

@@ -1,0 +1,154 @@
+//! The channels in the CSV that an oscilloscope saves.
+
+use super::headings::{Column, Headings};
+use super::table::Table;
+use crate::text::Lines;
+use crate::text::quoted;
+
+const ADD_HEADINGS: &str = "put a row such as `Time (s),CH1 (V)` above the samples";
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Channel {
+    pub name: String,
+    pub start: f64,
+    pub interval: f64,
+    pub volts: Vec<f32>,
+}
+
+/// The start and the interval that fit a column best. A spreadsheet may have cut each time to three digits.
+fn fitted(times: &[f64]) -> (f64, f64) {
+    let count = times.len() as f64;
+    let (middle, mean) = ((count - 1.0) / 2.0, times.iter().sum::<f64>() / count);
+    let (mut covariance, mut variance) = (0.0, 0.0);
+    for (row, time) in times.iter().enumerate() {
+        let offset = row as f64 - middle;
+        covariance += offset * (time - mean);
+        variance += offset * offset;
+    }
+    let interval = covariance / variance;
+    (mean - middle * interval, interval)
+}
+
+/// The start and the interval of evenly spaced times, or the row of the step that is least like the others.
+fn spacing(times: &[f64]) -> Result<(f64, f64), usize> {
+    if let Some(row) = times.iter().position(|time| time.is_nan()) {
+        return Err(row);
+    }
+    let (start, interval) = fitted(times);
+    let step = |row: usize| times[row] - times[row - 1];
+    let steps = 1..times.len();
+    let largest = times[0].abs().max(times[times.len() - 1].abs());
+    // Times repeat only where they have been rounded.
+    let is_rounded = steps.clone().any(|row| step(row) == 0.0);
+    let slack = 0.75 * interval + if is_rounded { 0.006 * largest } else { 0.0 };
+    let is_even = |row: usize| (times[row] - start - row as f64 * interval).abs() <= slack;
+    if interval > 0.0 && (0..times.len()).all(is_even) && steps.clone().all(|row| step(row) >= 0.0)
+    {
+        return Ok((start, interval));
+    }
+    let oddness = |row: &usize| (step(*row) - interval).abs();
+    Err(steps
+        .max_by(|a, b| oddness(a).total_cmp(&oddness(b)))
+        .unwrap_or(0))
+}
+
+fn timing(table: &Table, columns: &[Column]) -> Result<(f64, f64), String> {
+    let headings = Headings(table);
+    let stated = headings
+        .interval()
+        .filter(|interval| interval.is_normal() && *interval > 0.0);
+    let is_time = |column: &Column| matches!(column, Column::Time(_) | Column::Count);
+    let Some(index) = columns.iter().position(is_time) else {
+        return match stated {
+            Some(interval) => Ok((headings.start().unwrap_or(0.0), interval)),
+            None => Err(format!(
+                "no column says that it is the time; {ADD_HEADINGS}"
+            )),
+        };
+    };
+    let (first, step) = spacing(&table.columns[index]).map_err(|row| {
+        format!(
+            "line {}: the samples are not evenly spaced in time; save one whole sweep, and do not sort it",
+            table.line_of(row)
+        )
+    })?;
+    match (&columns[index], stated) {
+        (Column::Count, Some(interval)) => Ok((
+            headings.start().unwrap_or(0.0) + first * interval,
+            step * interval,
+        )),
+        (_, Some(interval)) => Ok((0.0, interval)),
+        // No trace of a television has a sample every second, so these are counts or some other unit.
+        (Column::Time(unit), None) if step * unit < 0.999 => Ok((first * unit, step * unit)),
+        _ => Err(format!(
+            "it numbers the samples, and does not say how far apart they are; {ADD_HEADINGS}"
+        )),
+    }
+}
+
+/// Keysight leaves a channel's cells empty at both ends of a sweep.
+fn without_empty_ends(column: &[f64]) -> (usize, &[f64]) {
+    let first = column.iter().position(|value| !value.is_nan()).unwrap_or(0);
+    let end = column.iter().rposition(|value| !value.is_nan());
+    (first, &column[first..end.map_or(first, |last| last + 1)])
+}
+
+pub fn channels(lines: Lines) -> Result<Vec<Channel>, String> {
+    let table = Table::read(lines)?;
+    if table.rows() < 2 {
+        return Err("it has only one row of figures; check that this is a trace".to_owned());
+    }
+    let headings = Headings(&table);
+    if headings.holds_envelope() {
+        return Err(
+            "it was taken with peak detection; switch that off, and save it again".to_owned(),
+        );
+    }
+    let columns = headings.columns();
+    let (start, interval) = timing(&table, &columns)?;
+    let mut channels = Vec::new();
+    for (index, column) in columns.iter().enumerate() {
+        let (skipped, values) = without_empty_ends(&table.columns[index]);
+        if values.is_empty() {
+            continue;
+        }
+        if *column == Column::Unnamed {
+            return Err(format!(
+                "column {} has no heading. If commas are decimal marks here, save it with semicolons. \
+                 Otherwise {ADD_HEADINGS}",
+                index + 1
+            ));
+        }
+        let Column::Volts { name, scale } = column else {
+            continue;
+        };
+        let name = name.clone().unwrap_or(format!("CH{}", channels.len() + 1));
+        // Instruments write 9.9E37 where they have no value.
+        if let Some(row) = values
+            .iter()
+            .position(|value| value.is_nan() || value.abs() > 1e6)
+        {
+            let line = table.line_of(skipped + row);
+            return Err(format!(
+                "line {line}: {name} has no sample; save the trace again"
+            ));
+        }
+        channels.push(Channel {
+            name,
+            start: start + skipped as f64 * interval,
+            interval,
+            volts: values.iter().map(|value| (value * scale) as f32).collect(),
+        });
+    }
+    if channels.is_empty() {
+        let found = columns.iter().find_map(|column| match column {
+            Column::Other(heading) => Some(format!(", but one is {}", quoted(heading))),
+            _ => None,
+        });
+        let found = found.unwrap_or_default();
+        return Err(format!(
+            "no column is in volts{found}; save an analog channel, or {ADD_HEADINGS}"
+        ));
+    }
+    Ok(channels)
+}

@@ -1,0 +1,189 @@
+//! Splits a saved trace into the rows of text above its samples, and columns of numbers.
+
+use std::borrow::Cow;
+
+use crate::text::Lines;
+use crate::text::{figure, quoted};
+
+const MOST_HEADING_ROWS: usize = 1000;
+const MOST_COLUMNS: usize = 64;
+/// Two channels and the time, from the deepest memory of a bench oscilloscope.
+const MOST_FIGURES: usize = 75_000_000;
+/// Older Tektronix models put each channel in six columns: a setting, its value, a gap, time, volts and a gap.
+pub const TEKTRONIX_BLOCK: usize = 6;
+
+/// Where a file has the oscilloscope's settings.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Layout {
+    #[default]
+    Above,
+    /// Older Siglent models: in three columns to the left of an ordinary table.
+    Left,
+    /// To the left of each channel, which has no heading.
+    Blocks,
+}
+
+#[derive(Default)]
+pub struct Table {
+    pub headings: Vec<Vec<String>>,
+    /// All of one length. An empty cell is NaN.
+    pub columns: Vec<Vec<f64>>,
+    /// Settings that stood beside the samples have been moved to `headings`.
+    pub layout: Layout,
+    first_sample_line: usize,
+}
+
+fn split(line: &str, separator: u8) -> Vec<Cow<'_, str>> {
+    if !line.contains('"') {
+        let cells = line.split(char::from(separator));
+        return cells.map(|cell| cell.trim().into()).collect();
+    }
+    let mut record = csv::StringRecord::new();
+    let _ = csv::ReaderBuilder::new()
+        .has_headers(false)
+        .delimiter(separator)
+        .buffer_capacity(256)
+        .from_reader(line.as_bytes())
+        .read_record(&mut record);
+    let cells = record.iter();
+    cells.map(|cell| cell.trim().to_owned().into()).collect()
+}
+
+/// A comma may be a decimal mark, so it separates only where nothing else does. sigrok starts a remark with `;`.
+fn separator_of(line: &str) -> u8 {
+    if line.contains('\t') {
+        b'\t'
+    } else if line
+        .trim_start_matches('"')
+        .trim_start_matches("; ")
+        .contains(';')
+    {
+        b';'
+    } else {
+        b','
+    }
+}
+
+pub fn number(cell: &str) -> Option<f64> {
+    match cell.parse::<f64>() {
+        Ok(value) => value.is_finite().then_some(value),
+        Err(_) => match figure::split_number(cell) {
+            Some((value, "")) => Some(value),
+            _ => None,
+        },
+    }
+}
+
+/// The figures of a row, without the empty cells at its end, or the first cell that is not a figure.
+fn figures<'a>(cells: &'a [Cow<str>]) -> Result<Vec<f64>, &'a str> {
+    let last = cells.iter().rposition(|cell| !cell.is_empty());
+    let filled = &cells[..last.map_or(0, |last| last + 1)];
+    let figure = |cell: &'a Cow<str>| match cell.as_ref() {
+        "" => Ok(f64::NAN),
+        text => number(text).ok_or(text),
+    };
+    filled.iter().map(figure).collect()
+}
+
+fn layout_from(cells: &[Cow<str>]) -> Layout {
+    match cells {
+        [first, _, _, fourth, _, ..] if first.eq_ignore_ascii_case("Record Length") => {
+            if number(fourth).is_some() {
+                Layout::Blocks
+            } else if fourth.eq_ignore_ascii_case("Source") {
+                Layout::Left
+            } else {
+                Layout::Above
+            }
+        }
+        _ => Layout::Above,
+    }
+}
+
+impl Table {
+    pub fn read(mut lines: Lines) -> Result<Self, String> {
+        let mut table = Self::default();
+        while let Some((line_number, line)) = lines.next_line().map_err(|error| error.message)? {
+            if line.contains('\0') {
+                return Err("it is not text; save the trace as CSV".to_owned());
+            }
+            table
+                .add_line(&line, line_number)
+                .map_err(|why| format!("line {line_number}: {why}"))?;
+        }
+        if table.rows() == 0 {
+            return Err("it has no samples; save the trace as CSV".to_owned());
+        }
+        Ok(table)
+    }
+
+    pub fn rows(&self) -> usize {
+        self.columns.first().map_or(0, Vec::len)
+    }
+
+    /// The line of a row, if the file has no empty lines among its samples.
+    pub fn line_of(&self, row: usize) -> usize {
+        self.first_sample_line + row
+    }
+
+    fn add_line(&mut self, line: &str, line_number: usize) -> Result<(), String> {
+        let mut cells = split(line, separator_of(line));
+        if self.layout == Layout::Above && self.rows() <= 1 && layout_from(&cells) != Layout::Above
+        {
+            self.layout = layout_from(&cells);
+            self.columns.clear();
+        }
+        if self.layout != Layout::Above && !cells[0].is_empty() {
+            self.add_heading(&cells)?;
+            // The last heading has to stay the one that is over the samples.
+            self.headings.rotate_right(1);
+        }
+        match self.layout {
+            Layout::Above => {}
+            Layout::Left => drop(cells.drain(..cells.len().min(3))),
+            Layout::Blocks => {
+                for block in cells.chunks_mut(TEKTRONIX_BLOCK) {
+                    block.iter_mut().take(3).for_each(|cell| *cell = "".into());
+                }
+            }
+        }
+        match figures(&cells) {
+            Ok(row) if row.is_empty() => Ok(()),
+            Ok(row) => self.add_row(&row, line_number),
+            // A title may be a bare number.
+            Err(_) if self.rows() <= 1 => {
+                self.columns.clear();
+                self.add_heading(&cells)
+            }
+            Err(cell) => Err(format!(
+                "{} is not a number; take out what is not a sample, or save the trace again",
+                quoted(cell)
+            )),
+        }
+    }
+
+    fn add_heading(&mut self, cells: &[Cow<str>]) -> Result<(), String> {
+        if self.headings.len() == MOST_HEADING_ROWS {
+            return Err("there are still no samples; check that this is a trace".to_owned());
+        }
+        let row = cells.iter().take(MOST_COLUMNS).map(|cell| cell.to_string());
+        self.headings.push(row.collect());
+        Ok(())
+    }
+
+    fn add_row(&mut self, row: &[f64], line_number: usize) -> Result<(), String> {
+        let rows = self.rows();
+        if rows == 0 {
+            self.first_sample_line = line_number;
+        }
+        let width = row.len().max(self.columns.len());
+        if width > MOST_COLUMNS || width * rows > MOST_FIGURES {
+            return Err("the trace is too large; save fewer channels or points".to_owned());
+        }
+        self.columns.resize_with(width, || vec![f64::NAN; rows]);
+        for (index, column) in self.columns.iter_mut().enumerate() {
+            column.push(row.get(index).copied().unwrap_or(f64::NAN));
+        }
+        Ok(())
+    }
+}
