@@ -1,10 +1,29 @@
 #!/bin/sh
-# Builds target/debian/tvchip_*.deb.
+# Builds target/debian/tvchip_*.deb from the files of the archive.
 set -eu
 cd "$(dirname "$0")/.."
+umask 022
 
-cargo deb --version >/dev/null 2>&1 || cargo install cargo-deb --locked
-cargo build --release --locked
-release=${CARGO_TARGET_DIR:-target}/release
-"$release/tvchip" man >"$release/tvchip.1"
-cargo deb --no-build
+packaging/archive.sh
+target=${CARGO_TARGET_DIR:-target}
+root=$target/debian/tvchip
+rm -rf "$root"
+mkdir -p "$root/DEBIAN"
+cp -R "$target/dist/tvchip" "$root/usr"
+mv "$root/usr/share/zsh/site-functions" "$root/usr/share/zsh/vendor-completions"
+
+cat >"$root/DEBIAN/control" <<END
+Package: tvchip
+Version: $("$root/usr/bin/tvchip" --version | cut -d ' ' -f 2)-1
+Architecture: $(dpkg --print-architecture)
+Maintainer: The tvchip maintainers
+Installed-Size: $(du -sk "$root/usr" | cut -f 1)
+Section: electronics
+Priority: optional
+Suggests: sigrok-cli
+Description: Sets, decodes and aligns the write-only registers of analog TV chips
+ Drives the M61206FP, TA1270AF, TA1270BFG, TA1211N and CXA3503R through i2c-dev,
+ spidev or a USB adapter. Aligns them against a meter or an oscilloscope, and
+ stores the results in the set's EEPROM.
+END
+dpkg-deb --root-owner-group --build "$root" "$target/debian"

@@ -1,5 +1,5 @@
-//! The register maps against the datasheets. Every expected byte here is model-read from a sheet, and none is
-//! worked out from a profile.
+//! The register maps against the datasheets. Every expected byte here was read by a language model from a sheet,
+//! and none is worked out from a profile.
 
 use serde_json::{Value, json};
 

@@ -124,6 +124,15 @@ fn every_command_does_what_the_manual_shows() {
     }
 }
 
+/// What a link to a heading has after its `#`.
+fn anchor_of(line: &str) -> String {
+    let heading = line.split_once("# ").map_or("", |(_, heading)| heading);
+    let kept = heading
+        .chars()
+        .filter(|c| c.is_alphanumeric() || " -".contains(*c));
+    kept.collect::<String>().to_lowercase().replace(' ', "-")
+}
+
 #[test]
 fn every_link_leads_somewhere_and_the_readme_lists_every_page() {
     let read = |page: &str| std::fs::read_to_string(format!("{ROOT}/{page}")).unwrap();
@@ -132,9 +141,19 @@ fn every_link_leads_somewhere_and_the_readme_lists_every_page() {
         for link in text
             .split("](")
             .skip(1)
-            .filter_map(|rest| rest.split([')', '#']).next())
+            .filter_map(|rest| rest.split(')').next())
         {
-            assert!(folder.join(link).exists(), "{page} links to {link}");
+            let (file, anchor) = link.split_once('#').unwrap_or((link, ""));
+            let target = match file {
+                "" => Path::new(ROOT).join(&page),
+                _ => folder.join(file),
+            };
+            let target = std::fs::read_to_string(target)
+                .unwrap_or_else(|_| panic!("{page} links to {link}"));
+            assert!(
+                anchor.is_empty() || target.lines().any(|line| anchor_of(line) == anchor),
+                "{page} links to {link}"
+            );
         }
         assert!(
             page == "README.md" || read("README.md").contains(&format!("({page})")),

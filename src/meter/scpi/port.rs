@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 use std::io::{self, IsTerminal, Read, Write};
-use std::net::{TcpStream, ToSocketAddrs};
+use std::net::TcpStream;
 use std::os::fd::{AsRawFd, BorrowedFd};
 use std::time::{Duration, Instant};
 
@@ -11,7 +11,7 @@ use serialport::SerialPort;
 use super::usbtmc;
 use crate::error::{Error, Kind, Result};
 use crate::meter::spec::Address;
-use crate::system::interrupt;
+use crate::system::{host_names, interrupt};
 use crate::text;
 
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(4);
@@ -30,7 +30,7 @@ pub struct Port {
 
 fn connect(host: &str, port: u16) -> io::Result<TcpStream> {
     let mut outcome = Err(io::ErrorKind::NotFound.into());
-    for address in (host, port).to_socket_addrs()?.take(2) {
+    for address in host_names::addresses(host, port)?.take(2) {
         outcome = outcome.or_else(|_| TcpStream::connect_timeout(&address, CONNECT_TIMEOUT));
     }
     let stream = outcome?;
