@@ -1,11 +1,13 @@
 #!/bin/sh
 # One M61206FP board at one station: align it, prove it, and file the results.
-# Usage: station.sh SERIAL
+# Usage: station.sh SERIAL [OPTION ...], such as: station.sh A0017 --tag operator=ana
 # The bus and the meter come from the config file, or from TVCHIP_BUS and TVCHIP_METER.
 
 serial=${1:?usage: station.sh SERIAL}
+shift
 
-tvchip run - --serial "$serial" --record line.jsonl --junit last-board.xml <<'END'
+# The commands come in as file 3. That leaves the keyboard free for the operator's answers.
+tvchip run /dev/fd/3 --serial "$serial" --record line.jsonl --junit last-board.xml "$@" 3<<'END'
 m61206 align vif-vco h-vco afc --init
 m61206 check fH1 Hfree
 m61206 status --expect h-lock=true v-lock=true --wait 2s

@@ -11,10 +11,12 @@ mod shared;
 
 use std::ffi::OsString;
 
+use crate::record::Label;
 use crate::system::interrupt;
 use parsing::Parser;
 use shared::job::{Done, Grammar, Parsed};
 use shared::session::Session;
+use shared::words;
 
 /// Returns the exit code.
 pub fn main() -> u8 {
@@ -32,9 +34,12 @@ pub fn main() -> u8 {
     }
 }
 
-fn execute(mut session: Session, arguments: Vec<OsString>) -> anyhow::Result<Done> {
+fn execute(mut session: Session, mut arguments: Vec<OsString>) -> anyhow::Result<Done> {
     let console = session.console.clone();
-    session.owed_junit.note(&arguments, None);
+    if words::value_of("--serial", &arguments).is_some() {
+        words::fill_serial(&mut arguments, None)?;
+    }
+    session.owed_junit.note(&arguments, &Label::default());
     let ended = match Parser::new(commands::all()).parse(&session, arguments, None) {
         Ok(Parsed::Job(job)) => job.run(&mut session),
         Ok(Parsed::Help(text)) => {

@@ -10,7 +10,7 @@ use rustix::fs::{FlockOperation, flock};
 use rustix::io::Errno;
 use serde_json::{Value, json};
 
-use super::{FORMAT, Planned};
+use super::{FORMAT, Label, Planned};
 use crate::error::{Kind, Result};
 use crate::procedure::Outcome;
 
@@ -20,7 +20,7 @@ const LOCK_PATIENCE: Duration = Duration::from_secs(10);
 /// What was tested, and on what.
 #[derive(Clone, Debug, Default)]
 pub struct Subject {
-    pub serial: Option<String>,
+    pub label: Label,
     pub chip: String,
     pub address: Option<u8>,
     pub bus: Option<String>,
@@ -65,7 +65,7 @@ impl Journal {
         let mut record = json!({
             "format": FORMAT,
             "time": humantime::format_rfc3339_millis(SystemTime::now()).to_string(),
-            "serial": subject.serial,
+            "serial": subject.label.serial,
             "run": self.run,
             "version": env!("CARGO_PKG_VERSION"),
             "bus": subject.bus,
@@ -76,6 +76,9 @@ impl Journal {
         });
         if let (Value::Object(record), Value::Object(result)) = (&mut record, outcome.json()) {
             record.extend(result);
+        }
+        if !subject.label.tags.is_empty() {
+            record["tags"] = json!(subject.label.tags);
         }
         if !planned.is_empty() {
             record["planned"] = json!(planned);

@@ -2,7 +2,7 @@
 
 use std::time::SystemTime;
 
-use super::{Planned, Subject};
+use super::{Label, Planned, Subject};
 use crate::procedure::{Outcome, Verdict};
 use crate::text::figure;
 use crate::text::markup::escaped;
@@ -101,7 +101,7 @@ fn cases(results: &[(Subject, Outcome)], planned: &[Planned], error: Option<&str
 
 /// `error` is what ended the command. It gets a case of its own, unless a result already tells of it.
 pub fn document(
-    serial: Option<&str>,
+    label: &Label,
     results: &[(Subject, Outcome)],
     planned: &[Planned],
     error: Option<&str>,
@@ -118,6 +118,7 @@ pub fn document(
     let seconds = cases.iter().fold(0.0, |sum, case| sum + case.seconds);
     let totals = format!(r#"tests="{tests}" failures="{failures}" errors="{errors}""#);
     let time = format!(r#"time="{seconds:.3}""#);
+    let serial = label.serial.as_deref();
     let name = escaped(serial.unwrap_or("tvchip"));
     let now = humantime::format_rfc3339_seconds(SystemTime::now());
 
@@ -141,6 +142,10 @@ pub fn document(
         if let Some(value) = value.map(escaped) {
             xml += &format!("      <property name=\"{name}\" value=\"{value}\"/>\n");
         }
+    }
+    for (key, value) in &label.tags {
+        let (key, value) = (escaped(key), escaped(value));
+        xml += &format!("      <property name=\"tag.{key}\" value=\"{value}\"/>\n");
     }
     xml += "    </properties>\n";
     for case in &cases {

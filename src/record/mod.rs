@@ -1,10 +1,13 @@
 //! Results on file: JSON lines for the factory, JUnit for its dashboards, and the statistics of many.
 
+mod filter;
 mod journal;
 pub mod junit;
+mod label;
 mod report;
 mod serial;
 mod spread;
+mod stored;
 #[cfg(test)]
 mod tests;
 
@@ -15,10 +18,13 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 
 use crate::procedure::Outcome;
+pub use filter::Filter;
 pub use journal::{Journal, Subject};
-pub use report::{Population, Report, Summary, Test};
-pub use serial::clean_serial;
-pub use spread::Spread;
+pub use label::{Label, Tag};
+pub use report::{Board, Details, Population, Report, Standing, Summary, Test};
+pub use serial::{clean_serial, serial_in_file_name};
+pub use spread::{Bar, Spread};
+pub use stored::Record;
 
 const FORMAT: u64 = 1;
 

@@ -19,3 +19,21 @@ pub fn clean_serial(text: &str) -> Option<Cow<'_, str>> {
         Some(trimmed.into())
     }
 }
+
+/// A serial number as part of a file's name. Anything but a letter, a digit and a few marks is written as `%` and
+/// its bytes in hex, `%` itself included, so two serial numbers never give one name.
+pub fn serial_in_file_name(serial: &str) -> String {
+    let mut name = String::new();
+    for c in serial.chars() {
+        // At the start, these would make an option, a hidden file or the folder above.
+        let is_inner_mark = matches!(c, '-' | '.') && !name.is_empty();
+        if c.is_alphanumeric() || c == '_' || is_inner_mark {
+            name.push(c);
+            continue;
+        }
+        for byte in c.to_string().bytes() {
+            name += &format!("%{byte:02X}");
+        }
+    }
+    name
+}

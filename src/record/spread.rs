@@ -2,8 +2,17 @@
 
 use std::collections::BTreeMap;
 
+use crate::text::figure::rounded;
+
 /// The histogram's bins are doubled in width whenever there are more than this.
 const FINE_BINS: usize = 512;
+const MOST_BARS: usize = 10;
+
+pub struct Bar {
+    pub from: f64,
+    pub to: f64,
+    pub count: u64,
+}
 
 #[derive(Clone, Debug, Default)]
 pub struct Spread {
@@ -42,41 +51,43 @@ impl Spread {
 
     /// The sample standard deviation, which one value does not have.
     pub fn deviation(&self) -> Option<f64> {
-        (self.count > 1).then(|| (self.squares / (self.count - 1) as f64).sqrt())
+        if self.count < 2 {
+            return None;
+        }
+        Some((self.squares / (self.count - 1) as f64).sqrt())
     }
 
     /// The distance from the mean to the nearer limit, in units of three standard deviations.
     pub fn cpk(&self, min: Option<f64>, max: Option<f64>) -> Option<f64> {
-        let margins = [
-            min.map(|min| self.mean - min),
-            max.map(|max| max - self.mean),
-        ];
-        Some(margins.into_iter().flatten().reduce(f64::min)? / (3.0 * self.deviation()?))
-            .filter(|cpk| cpk.is_finite())
+        let above_min = self.mean - min.unwrap_or(f64::NEG_INFINITY);
+        let below_max = max.unwrap_or(f64::INFINITY) - self.mean;
+        let cpk = above_min.min(below_max) / (3.0 * self.deviation()?);
+        if cpk.is_finite() { Some(cpk) } else { None }
     }
 
-    /// Up to `most_bars` equal intervals from the least value to the most, as start, end and count.
-    pub fn histogram(&self, most_bars: usize) -> Vec<(f64, f64, u64)> {
-        let bars = if self.most > self.least {
-            most_bars.min(self.bins.len().max(2))
+    /// Equal intervals from the least value to the most.
+    pub fn histogram(&self) -> Vec<Bar> {
+        let count = if self.most > self.least {
+            self.bins.len().clamp(2, MOST_BARS)
         } else {
             1
         };
-        let width = (self.most - self.least) / bars as f64;
-        let mut histogram: Vec<_> = (0..bars)
-            .map(|bar| {
-                (
-                    self.least + bar as f64 * width,
-                    self.least + (bar + 1) as f64 * width,
-                    0,
-                )
-            })
-            .collect();
-        for (bin, count) in &self.bins {
-            let middle = (*bin as f64 + 0.5) * self.bin_width;
-            histogram[(((middle - self.least) / width) as usize).min(bars - 1)].2 += count;
+        let width = (self.most - self.least) / count as f64;
+        let edge = |index: usize| rounded(self.least + index as f64 * width);
+        let mut bars = Vec::new();
+        for index in 0..count {
+            bars.push(Bar {
+                from: edge(index),
+                to: edge(index + 1),
+                count: 0,
+            });
         }
-        histogram
+        for (bin, in_bin) in &self.bins {
+            let middle = (*bin as f64 + 0.5) * self.bin_width;
+            let index = ((middle - self.least) / width) as usize;
+            bars[index.min(count - 1)].count += in_bin;
+        }
+        bars
     }
 }
 
@@ -105,9 +116,9 @@ mod tests {
         let spread = of((0..100_000).map(|index| f64::from(index) / 1e4 - 3.0));
         assert!(spread.bins.len() <= FINE_BINS + 1);
         let counts: Vec<u64> = spread
-            .histogram(10)
+            .histogram()
             .into_iter()
-            .map(|(_, _, count)| count)
+            .map(|bar| bar.count)
             .collect();
         assert_eq!(counts.iter().sum::<u64>(), 100_000);
         assert!(

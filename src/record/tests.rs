@@ -3,7 +3,7 @@
 use proptest::prelude::*;
 use serde_json::json;
 
-use super::{Report, Summary};
+use super::{Record, Report, Summary};
 
 fn report(results: &[(&str, &str, &str)]) -> Report {
     let mut report = Report::default();
@@ -18,7 +18,7 @@ fn report(results: &[(&str, &str, &str)]) -> Report {
             "procedure": test,
             "result": result,
         });
-        report.add(&line.to_string()).unwrap();
+        report.add(&Record::parse(&line.to_string()).unwrap());
     }
     report
 }
@@ -44,7 +44,7 @@ fn yield_goes_by_the_last_word_and_first_pass_yield_by_any_failure() {
     assert_eq!(
         report.summary(),
         Summary {
-            boards: 4,
+            failed: 1,
             passed: 3,
             passed_first_time: 2,
             unfinished: 2
@@ -58,26 +58,13 @@ fn yield_goes_by_the_last_word_and_first_pass_yield_by_any_failure() {
 
 #[test]
 fn a_line_that_is_passed_over_gets_its_reason() {
-    let mut report = Report::default();
-    assert!(
-        report
-            .add(r#"{"format":1,"chip":"m6"#)
-            .unwrap_err()
-            .contains("torn")
-    );
-    assert!(
-        report
-            .add(r#"{"format":2,"other":[]}"#)
-            .unwrap_err()
-            .contains("newer")
-    );
-    assert!(
-        report
-            .add("contrast = 3")
-            .unwrap_err()
-            .contains("not a record")
-    );
-    assert_eq!(report.records, 0);
+    for (line, reason) in [
+        (r#"{"format":1,"chip":"m6"#, "torn"),
+        (r#"{"format":2,"other":[]}"#, "newer"),
+        ("contrast = 3", "not a record"),
+    ] {
+        assert!(Record::parse(line).err().unwrap().contains(reason));
+    }
 }
 
 proptest! {
@@ -88,7 +75,7 @@ proptest! {
         junk in "\\PC{0,40}",
     ) {
         let mut report = Report::default();
-        let _ = report.add(&junk);
+        prop_assert!(Record::parse(&junk).is_err());
         for (value, limit) in &figures {
             let line = json!({
                 "format": 1,
@@ -98,11 +85,11 @@ proptest! {
                 "measured": value,
                 "min": limit,
             });
-            report.add(&line.to_string()).unwrap();
+            report.add(&Record::parse(&line.to_string()).unwrap());
         }
         let populations = report.tests().flat_map(|test| &test.populations);
-        let bars = populations.flat_map(|population| population.spread.histogram(10));
+        let bars = populations.flat_map(|population| population.spread.histogram());
         let countable = figures.iter().filter(|(value, _)| value.abs() < 1e100);
-        prop_assert_eq!(bars.map(|bar| bar.2).sum::<u64>(), countable.count() as u64);
+        prop_assert_eq!(bars.map(|bar| bar.count).sum::<u64>(), countable.count() as u64);
     }
 }

@@ -246,6 +246,17 @@ pub fn decade(value: f64) -> i32 {
     libm::log10(value.abs()).floor() as i32
 }
 
+/// To ten digits, which is more than any meter has. It turns the 2.0500000000000003 of arithmetic into 2.05.
+pub fn rounded(value: f64) -> f64 {
+    let places = 9_i32.saturating_sub(decade(value));
+    // Only these powers of ten are exact.
+    if !(0..=22).contains(&places) {
+        return value;
+    }
+    let scale = libm::pow(10.0, places.into());
+    (value * scale).round() / scale
+}
+
 /// At most `decimals` places, without trailing zeros.
 pub fn trimmed(value: f64, decimals: usize) -> String {
     let text = format!("{value:.decimals$}");
@@ -259,6 +270,11 @@ pub fn trimmed(value: f64, decimals: usize) -> String {
 
 /// A reading for people: `15.734 kHz`, `460 mV`.
 pub fn show(value: f64, unit: &str) -> String {
+    show_finer(value, unit, 0)
+}
+
+/// The same with more digits, for figures that lie close together.
+pub fn show_finer(value: f64, unit: &str, extra_digits: usize) -> String {
     const PREFIXES: [(i32, &str); 6] =
         [(6, "M"), (3, "k"), (0, ""), (-3, "m"), (-6, "µ"), (-9, "n")];
     let fitting = PREFIXES
@@ -269,7 +285,7 @@ pub fn show(value: f64, unit: &str) -> String {
         .unwrap_or((0, ""));
     let value = scaled(value, -power);
     let whole_digits = decade(value).clamp(0, 8) as usize + 1;
-    let significant: usize = if unit == "Hz" { 5 } else { 4 };
+    let significant = extra_digits + if unit == "Hz" { 5 } else { 4 };
     format!(
         "{} {prefix}{unit}",
         trimmed(value, significant.saturating_sub(whole_digits))

@@ -1,5 +1,7 @@
 //! Keeps outside text as text in XML, SVG and CSV.
 
+use super::printable;
+
 /// For an element's content, or an attribute in either kind of quotes.
 pub fn escaped(text: &str) -> String {
     let escape = |c: char| match c {
@@ -21,16 +23,15 @@ pub enum Cell<'a> {
 }
 
 /// One row. A spreadsheet would run text that starts like a formula, and takes a leading `'` to mean text.
+/// Control characters are spelt out, since the row may go to a terminal.
 pub fn csv_row(cells: &[Cell]) -> String {
     let text = |cell: &Cell| match cell {
-        Cell::Text(text)
-            if text.trim_start().starts_with(['=', '+', '-', '@'])
-                || text.starts_with(['\t', '\r']) =>
-        {
-            format!("'{text}")
+        Cell::Text(text) if text.trim_start().starts_with(['=', '+', '-', '@']) => {
+            format!("'{}", printable(text))
         }
-        Cell::Text(text) => (*text).to_owned(),
-        Cell::Number(number) => number.map_or(String::new(), |number| number.to_string()),
+        Cell::Text(text) => printable(text).into_owned(),
+        Cell::Number(Some(number)) => number.to_string(),
+        Cell::Number(None) => String::new(),
     };
     let mut writer = csv::WriterBuilder::new()
         .buffer_capacity(256)

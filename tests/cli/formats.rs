@@ -73,6 +73,24 @@ fn records_are_reported() {
 }
 
 #[test]
+fn records_with_tags_are_reported_beside_those_without() {
+    let bench = with_format_1();
+    bench.write(
+        "tagged.jsonl",
+        include_str!("../samples/tagged-records/records.jsonl"),
+    );
+    let both = "report records.jsonl tagged.jsonl";
+    assert_eq!(bench.json(both)["records"], 6);
+    let report = bench.json(&format!("{both} --tag operator=Zoë"));
+    assert_eq!(report["failed_boards"][0]["serial"], "B2");
+    assert_eq!(report["left_out_records"], 5);
+    bench
+        .ok(&format!("{both} --boards"))
+        .prints(",tag.operator,tag.lot,")
+        .prints(",ana,7,");
+}
+
+#[test]
 fn a_profile_and_a_config_file_with_every_key_work() {
     let bench = with_format_1();
     let run = |line: &str| {

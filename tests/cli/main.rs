@@ -13,6 +13,7 @@ mod formats;
 mod hazards;
 mod instruments;
 mod interface;
+mod line;
 mod manual;
 mod presets;
 mod profiles;

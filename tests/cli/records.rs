@@ -192,7 +192,7 @@ fn the_report_gives_yields_and_spread_and_skips_a_torn_line() {
             spread["stddev"].as_f64(),
             spread["cpk"].as_f64()
         ),
-        (Some(15_900.0), Some(300.0), Some(200.0 / 900.0))
+        (Some(15_900.0), Some(300.0), Some(0.2222222222))
     );
 
     check("C", 15_000);

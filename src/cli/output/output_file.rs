@@ -1,5 +1,6 @@
 //! Files that a command writes whole. `-` is standard output.
 
+use std::io::{BufWriter, Write};
 use std::path::Path;
 
 use crate::cli::output::console::Console;
@@ -23,14 +24,31 @@ pub fn require_writable(path: &Path) -> Result<()> {
 
 /// `kind` says whose fault a failure is by now.
 pub fn write_file(console: &Console, path: &Path, contents: &str, kind: Kind) -> Result<()> {
+    write_pieces(console, path, [contents], kind)
+}
+
+/// The same, for a file that is made while it is written.
+pub fn write_pieces(
+    console: &Console,
+    path: &Path,
+    pieces: impl IntoIterator<Item = impl AsRef<str>>,
+    kind: Kind,
+) -> Result<()> {
     if is_stream(path) {
-        console.raw(contents);
+        for piece in pieces {
+            console.raw(piece.as_ref());
+        }
         return Ok(());
     }
     console.flush();
-    begin(path, kind)?
-        .finish(contents.as_bytes())
-        .map_err(|cause| unwritable(kind, path, &cause))
+    let mut file = BufWriter::new(begin(path, kind)?);
+    let write_all = || {
+        for piece in pieces {
+            file.write_all(piece.as_ref().as_bytes())?;
+        }
+        file.into_inner()?.finish(&[])
+    };
+    write_all().map_err(|cause| unwritable(kind, path, &cause))
 }
 
 fn begin(path: &Path, kind: Kind) -> Result<Replacement> {

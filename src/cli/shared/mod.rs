@@ -10,3 +10,4 @@ pub mod recorder;
 pub mod recording;
 pub mod reserved;
 pub mod session;
+pub mod words;

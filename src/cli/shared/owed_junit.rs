@@ -7,7 +7,6 @@ use std::cell::RefCell;
 use std::ffi::OsStr;
 use std::fs::File;
 use std::io::Read;
-use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf, absolute};
 
 use indexmap::IndexMap;
@@ -15,17 +14,18 @@ use indexmap::IndexMap;
 use crate::chip::Listener;
 use crate::cli::output::console::Console;
 use crate::cli::output::output_file::write_file;
+use crate::cli::shared::words::{label_of, value_of};
 use crate::error::Kind;
-use crate::record::{clean_serial, junit};
+use crate::record::{Label, junit};
 use crate::text::is_stream;
 
-/// Each file, with the serial number of its board.
+/// Each file, with the label of its board.
 #[derive(Default)]
-pub struct OwedJunit(RefCell<IndexMap<PathBuf, Option<String>>>);
+pub struct OwedJunit(RefCell<IndexMap<PathBuf, Label>>);
 
 impl OwedJunit {
-    /// Notes the file that a line names, if it names one. `serial` is for a line that gives none of its own.
-    pub fn note(&self, words: &[impl AsRef<OsStr>], serial: Option<&str>) {
+    /// Notes the file that a line names, if it names one.
+    pub fn note(&self, words: &[impl AsRef<OsStr>], of_script: &Label) {
         let Some(path) = value_of("--junit", words).map(Path::new) else {
             return;
         };
@@ -34,11 +34,8 @@ impl OwedJunit {
         if is_dry_run || record.is_some_and(|record| is_same_path(record.as_ref(), path)) {
             return;
         }
-        let serial = match value_of("--serial", words) {
-            Some(own) => clean_serial(&own.to_string_lossy()).map(String::from),
-            None => serial.map(str::to_owned),
-        };
-        self.0.borrow_mut().insert(path.to_owned(), serial);
+        let label = label_of(words).over(of_script);
+        self.0.borrow_mut().insert(path.to_owned(), label);
     }
 
     /// The file has been given its results.
@@ -49,9 +46,9 @@ impl OwedJunit {
     /// Takes the last board's results out of the files, in case this process is killed. A file that cannot be
     /// written is left for the command that needs it to report.
     pub fn clear_old_results(&self, console: &Console) {
-        for (path, serial) in self.0.borrow().iter() {
+        for (path, label) in self.0.borrow().iter() {
             if !is_stream(path) && may_replace(path) {
-                let document = junit::document(serial.as_deref(), &[], &[], Some(junit::UNREACHED));
+                let document = junit::document(label, &[], &[], Some(junit::UNREACHED));
                 let _ = write_file(console, path, &document, Kind::File);
             }
         }
@@ -59,11 +56,11 @@ impl OwedJunit {
 
     /// Writes the error that ended the command into every file that is still owed.
     pub fn write_error(&self, console: &Console, message: &str) {
-        for (path, serial) in self.0.take() {
+        for (path, label) in self.0.take() {
             if !is_stream(&path) && !may_replace(&path) {
                 continue;
             }
-            let document = junit::document(serial.as_deref(), &[], &[], Some(message));
+            let document = junit::document(&label, &[], &[], Some(message));
             if write_file(console, &path, &document, Kind::Output).is_err() && path.exists() {
                 let path = path.display();
                 console.alert(&format!(
@@ -81,25 +78,6 @@ pub fn is_same_path(one: &Path, other: &Path) -> bool {
 /// Such as `/dev/stdout`, behind which may be a log that is only appended to.
 pub fn is_device_name(path: &Path) -> bool {
     path.starts_with("/proc") || (path.starts_with("/dev") && !path.starts_with("/dev/shm"))
-}
-
-/// The last value of an option, written as `--name VALUE` or `--name=VALUE`.
-fn value_of<'a>(option: &str, words: &'a [impl AsRef<OsStr>]) -> Option<&'a OsStr> {
-    let mut value = None;
-    let mut follows_option = false;
-    for word in words {
-        let word = word.as_ref().as_bytes();
-        let rest = word.strip_prefix(option.as_bytes());
-        if let Some([b'=', joined @ ..]) = rest {
-            value = Some(joined);
-        } else if follows_option && (word == b"-" || !word.starts_with(b"-")) {
-            value = Some(word);
-        }
-        follows_option = rest == Some(b"");
-    }
-    value
-        .filter(|value| !value.is_empty())
-        .map(OsStr::from_bytes)
 }
 
 /// On a line with a mistake, the word after `--junit` may be a script or a preset. Only JUnit is replaced.

@@ -7,11 +7,11 @@ use indexmap::IndexSet;
 use crate::cli::output::view::Place;
 use crate::error::Result;
 use crate::procedure::{Outcome, Verdict};
-use crate::record::{Journal, Planned, Subject};
+use crate::record::{Journal, Label, Planned, Subject};
 
 /// Where results go while one command, or one script, runs.
 struct Recording {
-    serial: Option<String>,
+    label: Label,
     journal: Option<Journal>,
     /// Kept only for a JUnit file.
     results: Option<Vec<(Subject, Outcome)>>,
@@ -32,17 +32,19 @@ impl Recorder {
         !self.open.is_empty()
     }
 
-    pub fn serial(&self) -> Option<String> {
-        self.open
-            .iter()
-            .rev()
-            .find_map(|recording| recording.serial.clone())
+    /// What the open recordings say about the board. The innermost has the last word.
+    pub fn label(&self) -> Label {
+        let mut label = Label::default();
+        for recording in &self.open {
+            label = recording.label.clone().over(&label);
+        }
+        label
     }
 
     /// Starts to file the results of the `planned` tests. With `keep`, [`Self::end`] returns them.
     pub fn begin(
         &mut self,
-        serial: Option<String>,
+        label: Label,
         record: Option<&Path>,
         keep: bool,
         planned: &[Planned],
@@ -53,11 +55,11 @@ impl Recorder {
             _ => None,
         };
         // A script's own plan takes in those of its lines.
-        let has_own_plan = self.open.is_empty() || serial.is_some() || journal.is_some();
+        let has_own_plan = self.open.is_empty() || label.serial.is_some() || journal.is_some();
         self.open.push(Recording {
-            serial,
+            label,
             journal,
-            results: keep.then(Vec::new),
+            results: if keep { Some(Vec::new()) } else { None },
             unannounced: if has_own_plan {
                 planned.to_vec()
             } else {
@@ -76,11 +78,14 @@ impl Recorder {
 
     pub fn file(&mut self, subject: &Subject, outcome: &Outcome) -> Result<()> {
         let subject = Subject {
-            serial: self.serial(),
+            label: self.label(),
             ..subject.clone()
         };
         // The plans outside the recording that names the board are about another board.
-        let names_board = self.open.iter().rposition(|open| open.serial.is_some());
+        let names_board = self
+            .open
+            .iter()
+            .rposition(|open| open.label.serial.is_some());
         let mut planned = IndexSet::new();
         for recording in &mut self.open[names_board.unwrap_or(0)..] {
             planned.extend(recording.unannounced.drain(..));
@@ -103,7 +108,7 @@ impl Recorder {
 
 pub fn subject(place: Place) -> Subject {
     Subject {
-        serial: None,
+        label: Label::default(),
         chip: place.chip.to_owned(),
         address: place.address,
         bus: place.bus.map(str::to_owned),

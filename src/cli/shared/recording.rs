@@ -1,4 +1,4 @@
-//! Where results are filed: `--serial`, `--record` and `--junit`.
+//! Where results are filed: `--serial`, `--tag`, `--record` and `--junit`.
 
 use std::path::{Path, PathBuf};
 
@@ -7,15 +7,19 @@ use clap::Args;
 use crate::cli::output::output_file::write_file;
 use crate::cli::shared::owed_junit::{is_device_name, is_same_path};
 use crate::cli::shared::session::Session;
-use crate::error::{Kind, Result};
-use crate::record::{Planned, clean_serial, junit};
-use crate::text::is_stream;
+use crate::error::{Kind, Result, usage};
+use crate::record::{Label, Planned, Tag, clean_serial, junit};
+use crate::text::{is_stream, names};
 
 #[derive(Args, Clone, Default)]
 pub struct RecordOptions {
     /// The board's serial number, for the record and the JUnit file
-    #[arg(long, value_name = "ID", allow_hyphen_values = true, value_parser = serial)]
+    #[arg(long, value_name = "ID", allow_hyphen_values = true, value_parser = serial_number)]
     serial: Option<String>,
+
+    /// Keep a note with each result, such as operator=ana or lot=7. You can give it several times
+    #[arg(long = "tag", value_name = "KEY=VALUE", value_parser = Tag::parse)]
+    tags: Vec<Tag>,
 
     /// Append each result to this file, as a line of JSON
     #[arg(long, value_name = "FILE")]
@@ -27,7 +31,7 @@ pub struct RecordOptions {
 }
 
 /// An unset shell variable must not file boards under no name, or under the next option's.
-fn serial(text: &str) -> Result<String, String> {
+pub fn serial_number(text: &str) -> Result<String, String> {
     match clean_serial(text) {
         Some(serial) if !serial.starts_with("--") => Ok(serial.into_owned()),
         _ => Err("the serial number is missing; give the board's".to_owned()),
@@ -40,12 +44,30 @@ impl RecordOptions {
         self.serial.is_some()
     }
 
-    pub fn serial(&self) -> Option<&str> {
-        self.serial.as_deref()
+    pub fn label(&self) -> Label {
+        Label::new(self.serial.clone(), self.tags.clone())
     }
 
     pub fn is_given(&self) -> bool {
-        self.serial.is_some() || self.record.is_some() || self.junit.is_some()
+        self.serial.is_some()
+            || !self.tags.is_empty()
+            || self.record.is_some()
+            || self.junit.is_some()
+    }
+
+    /// A filter takes two values for one key, so someone will give two here and expect both to be kept.
+    fn require_one_value_for_each_key(&self) -> Result<()> {
+        for tag in &self.tags {
+            let clashes =
+                |other: &Tag| names::same(&other.key, &tag.key) && other.value != tag.value;
+            if self.tags.iter().any(clashes) {
+                return Err(usage(format!(
+                    "the tag {} has two values; keep one",
+                    tag.key
+                )));
+            }
+        }
+        Ok(())
     }
 }
 
@@ -56,6 +78,7 @@ pub fn recording<T>(
     planned: &[Planned],
     work: impl FnOnce(&mut Session) -> anyhow::Result<T>,
 ) -> anyhow::Result<T> {
+    options.require_one_value_for_each_key()?;
     let options = if session.options.dry_run {
         RecordOptions::default()
     } else {
@@ -69,23 +92,24 @@ pub fn recording<T>(
             .error("--record needs a file of its own; --json prints the results")
             .into());
     }
-    let board = options.serial.clone().or_else(|| session.recorder.serial());
+    let label = options.label().over(&session.recorder.label());
     // Written now as well, so that after a kill it does not still hold the results of the board before.
     if let Some(path) = junit
         && can_be_written_twice(path)
     {
-        let document = junit::document(
-            board.as_deref(),
-            &[],
-            planned,
-            planned.is_empty().then_some(junit::UNREACHED),
-        );
+        // A file with no case at all would look like a pass.
+        let error = if planned.is_empty() {
+            Some(junit::UNREACHED)
+        } else {
+            None
+        };
+        let document = junit::document(&label, &[], planned, error);
         write_file(&session.console, path, &document, Kind::File)?;
     }
 
     session
         .recorder
-        .begin(options.serial, record, junit.is_some(), planned)?;
+        .begin(options.label(), record, junit.is_some(), planned)?;
     let worked = work(session);
     let results = session.recorder.end();
 
@@ -93,7 +117,7 @@ pub fn recording<T>(
         return worked;
     };
     let error = worked.as_ref().err().map(|error| format!("{error:#}"));
-    let document = junit::document(board.as_deref(), &results, planned, error.as_deref());
+    let document = junit::document(&label, &results, planned, error.as_deref());
     let written = write_file(&session.console, path, &document, Kind::Output);
     session.owed_junit.settle(path);
     let value = worked?;

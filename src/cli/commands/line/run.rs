@@ -8,25 +8,27 @@ use anyhow::Context as _;
 use clap::Args;
 use indexmap::IndexSet;
 
+use crate::cli::commands::line::say;
 use crate::cli::output::console::kind_of;
 use crate::cli::output::view::counted;
 use crate::cli::shared::job::{Context, Done, Grammar, Job, Parsed, RecordedAs, Script, Work};
-use crate::cli::shared::owed_junit::OwedJunit;
 use crate::cli::shared::recorder::subject;
 use crate::cli::shared::recording::{RecordOptions, recording};
 use crate::cli::shared::session::Session;
+use crate::cli::shared::words;
 use crate::error::{Kind, MOST_PROBLEMS, Result, gathered};
 use crate::procedure::{Outcome, Verdict};
-use crate::record::Planned;
+use crate::record::{Label, Planned};
 use crate::system::interrupt;
-use crate::text::{Input, is_stream};
+use crate::text::{Input, is_stream, names};
 
 const MOST_REMEMBERED: usize = 10_000;
 const LARGEST_SCRIPT: usize = 256 << 20;
 
 #[derive(Args)]
 pub struct Run {
-    /// One command a line, as after `tvchip`, with # comments and `wait TIME`; - is standard input
+    /// The script, with one command on each line; - is standard input. A line can also be `say TEXT`, `pause TEXT` or
+    /// `wait TIME`. {serial} in a file name becomes the serial number
     file: PathBuf,
 
     /// Go on after a line that fails
@@ -37,30 +39,11 @@ pub struct Run {
     record: RecordOptions,
 }
 
-/// `None` for a line with no command.
-fn job(
-    grammar: &'static dyn Grammar,
-    session: &Session,
-    line: &str,
-    script: &mut Script,
-) -> Result<Option<Job>> {
-    let mut words = shlex::split(line).ok_or_else(|| Kind::Usage.error("a quote is not closed"))?;
-    if words
-        .first()
-        .is_some_and(|word| word.eq_ignore_ascii_case("tvchip"))
-    {
-        words.remove(0);
-    }
-    if words.is_empty() {
-        return Ok(None);
-    }
-    let words = words.into_iter().map(OsString::from).collect();
-    match grammar.parse(session, words, Some(script))? {
-        Parsed::Job(job) => Ok(Some(job)),
-        Parsed::Help(_) => {
-            Err(Kind::Usage.error("help cannot be used in a script; ask for it on its own"))
-        }
-    }
+/// The first word of a line, and what follows it.
+fn first_word(line: &str) -> (&str, &str) {
+    let line = line.trim();
+    let (first, rest) = line.split_once([' ', '\t']).unwrap_or((line, ""));
+    (first, rest.trim_start())
 }
 
 fn tests_of(job: Job) -> Vec<Planned> {
@@ -87,9 +70,13 @@ impl Run {
             grammar: context.grammar,
             name: input.name.clone(),
             text: input.text(LARGEST_SCRIPT)?,
+            label: self.record.label(),
         };
+        if is_stream(&self.file) {
+            console.note_that_input_is_used_up();
+        }
         if !context.options.dry_run {
-            lines.note_junit_files(owed_junit, self.record.serial());
+            lines.note_junit_files(context.session);
             owed_junit.clear_old_results(console);
         }
         let planned = lines.check(context)?;
@@ -107,17 +94,62 @@ struct Lines {
     grammar: &'static dyn Grammar,
     name: String,
     text: String,
+    /// What `run` was told about the board.
+    label: Label,
 }
 
 impl Lines {
+    /// The words of a line, with `{serial}` filled in.
+    fn words(&self, session: &Session, line: &str) -> Result<Vec<OsString>> {
+        let serial = self.label.serial.as_deref();
+        let (mut first, mut rest) = first_word(line);
+        if first.eq_ignore_ascii_case("tvchip") {
+            (first, rest) = first_word(rest);
+        }
+        let is_speech = ["say", "pause"].iter().any(|name| names::same(name, first));
+        if is_speech && session.catalog.find(first)?.is_none() {
+            let text = words::with_serial(&say::plain_text(rest), serial)?;
+            return Ok(vec![first.into(), "--".into(), text.into()]);
+        }
+        let Some(split) = shlex::split(line) else {
+            return Err(Kind::Usage.error("a quote is not closed; add the second quote"));
+        };
+        let mut words: Vec<OsString> = split.into_iter().map(OsString::from).collect();
+        if words
+            .first()
+            .is_some_and(|word| word.eq_ignore_ascii_case("tvchip"))
+        {
+            words.remove(0);
+        }
+        words::fill_serial(&mut words, serial)?;
+        Ok(words)
+    }
+
+    /// `None` for a line with no command.
+    fn job(&self, session: &Session, line: &str, script: &mut Script) -> Result<Option<Job>> {
+        let words = self.words(session, line)?;
+        if words.is_empty() {
+            return Ok(None);
+        }
+        match self.grammar.parse(session, words, Some(script))? {
+            Parsed::Job(job) => Ok(Some(job)),
+            Parsed::Help(_) => {
+                Err(Kind::Usage.error("help cannot be used in a script; ask for it on its own"))
+            }
+        }
+    }
+
     /// A line's own JUnit file is owed even if the script stops before it, or never starts.
-    fn note_junit_files(&self, owed_junit: &OwedJunit, serial: Option<&str>) {
+    fn note_junit_files(&self, session: &Session) {
         for line in self.text.lines().filter(|line| line.contains("--junit")) {
-            let despite_open_quote = || line.split_whitespace().map(str::to_owned).collect();
-            owed_junit.note(
-                &shlex::split(line).unwrap_or_else(despite_open_quote),
-                serial,
-            );
+            if let Ok(words) = self.words(session, line) {
+                session.owed_junit.note(&words, &self.label);
+                continue;
+            }
+            let mut words: Vec<OsString> = line.split_whitespace().map(OsString::from).collect();
+            if words::fill_serial(&mut words, self.label.serial.as_deref()).is_ok() {
+                session.owed_junit.note(&words, &self.label);
+            }
         }
     }
 
@@ -135,7 +167,7 @@ impl Lines {
             if problems.len() > MOST_PROBLEMS {
                 break;
             }
-            match job(self.grammar, context.session, line, &mut script) {
+            match self.job(context.session, line, &mut script) {
                 Ok(None) => {}
                 Ok(Some(job)) => {
                     planned.extend(tests_of(job));
@@ -165,6 +197,7 @@ impl Lines {
         let is_watched = console.is_terminal();
         let (mut failures, mut first_error) = (0, None);
         for (index, line) in self.text.lines().enumerate() {
+            console.set_script_line(Some(index + 1));
             let ended = self.run_line(session, line, &mut script);
             session.set_options(options.clone());
             match ended.with_context(|| format!("{name}:{}", index + 1)) {
@@ -176,7 +209,7 @@ impl Lines {
                 Err(error) if !keep_going || matches!(kind_of(&error), Kind::Interrupted(_)) => {
                     return Err(kind_of(&error)
                         .error(format!("{error:#}"))
-                        .note("Any lines before this one have been carried out.")
+                        .note("The script stopped here. Any earlier lines were carried out.")
                         .into());
                 }
                 Err(error) => {
@@ -192,6 +225,7 @@ impl Lines {
                 console.flush();
             }
         }
+        console.set_script_line(None);
         // A fault of the bench outranks a failed measurement, which it may have caused.
         let Some(kind) = first_error else {
             return Ok(Done::of(failures == 0));
@@ -210,7 +244,7 @@ impl Lines {
         script: &mut Script,
     ) -> anyhow::Result<Done> {
         session.recorder.has_filed_abort = false;
-        let prepared = interrupt::check().and_then(|()| job(self.grammar, session, line, script));
+        let prepared = interrupt::check().and_then(|()| self.job(session, line, script));
         let (recorded_as, chip_spec, ended) = match prepared {
             Ok(None) => return Ok(Done::Passed),
             Ok(Some(job)) => (

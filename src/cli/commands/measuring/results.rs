@@ -61,7 +61,9 @@ impl Reporter<'_> {
             }
         } else if self.console.is_json() {
             let mut json = place.json(outcome.json());
-            json["serial"] = self.recorder.serial().into();
+            let label = self.recorder.label();
+            json["serial"] = label.serial.into();
+            json["tags"] = serde_json::json!(label.tags);
             self.console.json(&json);
         } else {
             let colour = match outcome.verdict {

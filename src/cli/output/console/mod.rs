@@ -7,6 +7,7 @@ use std::io::{self, BufWriter, IsTerminal, Stdout, Write};
 
 use clap::builder::StyledStr;
 use comfy_table::{ContentArrangement, Table, presets};
+use serde::Serialize;
 use serde_json::{Value, json};
 
 use crate::bus::Transfer;
@@ -40,6 +41,17 @@ pub struct Console {
     live: RefCell<String>,
     /// While a full screen is up, what would go to standard error is kept here.
     diverted: RefCell<Option<Vec<String>>>,
+    /// The line of a script that is running.
+    script_line: Cell<Option<usize>>,
+    /// Standard input held a script, so the operator's answers cannot come from it.
+    is_input_used_up: Cell<bool>,
+}
+
+#[derive(Serialize)]
+struct OfScriptLine<T> {
+    #[serde(flatten)]
+    object: T,
+    line: usize,
 }
 
 pub fn kind_of(error: &anyhow::Error) -> Kind {
@@ -77,6 +89,8 @@ impl Console {
             mode: Cell::default(),
             live: RefCell::default(),
             diverted: RefCell::default(),
+            script_line: Cell::default(),
+            is_input_used_up: Cell::default(),
         }
     }
 
@@ -89,6 +103,11 @@ impl Console {
 
     pub fn set_mode(&self, mode: Mode) {
         self.mode.set(mode);
+    }
+
+    /// Every JSON object from now on says that it comes from this line.
+    pub fn set_script_line(&self, line: Option<usize>) {
+        self.script_line.set(line);
     }
 
     pub fn is_json(&self) -> bool {
@@ -153,12 +172,14 @@ impl Console {
         });
     }
 
-    pub fn json(&self, value: &impl serde::Serialize) {
+    pub fn json(&self, object: &impl Serialize) {
         self.end_live_line();
         self.attempt(|out| {
-            serde_json::to_writer(&mut *out, value)
-                .map_err(io::Error::from)
-                .and_then(|()| out.write_all(b"\n"))
+            match self.script_line.get() {
+                Some(line) => serde_json::to_writer(&mut *out, &OfScriptLine { object, line })?,
+                None => serde_json::to_writer(&mut *out, object)?,
+            }
+            out.write_all(b"\n")
         });
     }
 
@@ -222,7 +243,7 @@ impl Console {
     }
 
     pub fn divert(&self, is_on: bool) {
-        *self.diverted.borrow_mut() = is_on.then(Vec::new);
+        *self.diverted.borrow_mut() = if is_on { Some(Vec::new()) } else { None };
     }
 
     pub fn take_diverted(&self) -> Vec<String> {

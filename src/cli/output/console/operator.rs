@@ -1,9 +1,12 @@
 //! The console as the way to whoever is at the bench: prompts, instructions and live lines.
 
+use std::fs::File;
 use std::io::{self, IsTerminal};
+use std::os::fd::AsRawFd;
 use std::time::Duration;
 
 use super::Console;
+use crate::chip::Listener;
 use crate::error::{Kind, Result};
 use crate::meter::Operator;
 use crate::system::interrupt;
@@ -29,12 +32,59 @@ fn read_line() -> Result<Option<String>> {
     Ok(Some(text::decode(&line).into_owned()))
 }
 
+impl Console {
+    pub fn note_that_input_is_used_up(&self) {
+        self.is_input_used_up.set(true);
+    }
+
+    /// Makes the terminal standard input, in place of a script that has been read. This is left until an answer is
+    /// needed, so that a piped script which asks nothing is never stopped for an Enter.
+    fn turn_to_terminal(&self) {
+        if self.is_input_used_up.take()
+            && io::stderr().is_terminal()
+            && let Ok(terminal) = File::open("/dev/tty")
+        {
+            // SAFETY: both descriptors are open, and nothing holds unread input.
+            unsafe { libc::dup2(terminal.as_raw_fd(), libc::STDIN_FILENO) };
+        }
+    }
+
+    /// A script's own words, which `--quiet` does not hide.
+    pub fn say(&self, text: &str) {
+        self.remark("", None, text);
+    }
+
+    pub fn pause_for_enter(&self, text: &str) -> Result<()> {
+        self.turn_to_terminal();
+        if !text.is_empty() {
+            self.say(text);
+        }
+        if !self.is_present() {
+            self.alert("there is no terminal, so `pause` does not wait");
+            return Ok(());
+        }
+        self.wait_for_enter("Press Enter to go on. ")
+    }
+
+    fn wait_for_enter(&self, prompt: &str) -> Result<()> {
+        // Otherwise Ctrl-C would end a script with no word in its records.
+        interrupt::catch();
+        match self.ask(prompt)? {
+            Some(_) => Ok(()),
+            None => {
+                Err(Kind::Meter.error("the input ended before Enter was pressed; run it again"))
+            }
+        }
+    }
+}
+
 impl Operator for Console {
     fn is_present(&self) -> bool {
         io::stdin().is_terminal()
     }
 
     fn ask(&self, prompt: &str) -> Result<Option<String>> {
+        self.turn_to_terminal();
         self.end_live_line();
         match (self.is_present(), self.mode.get().quiet) {
             (true, _) => self.to_stderr(&printable(prompt)),
@@ -51,11 +101,7 @@ impl Operator for Console {
             }
             return Ok(());
         }
-        let ended =
-            || Kind::Meter.error("the input ended while the operator was waited for; run it again");
-        self.ask(&format!("{instruction} Then press Enter. "))?
-            .map(drop)
-            .ok_or_else(ended)
+        self.wait_for_enter(&format!("{instruction} Then press Enter. "))
     }
 
     fn progress(&self, line: &str) {

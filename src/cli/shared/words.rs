@@ -1,0 +1,92 @@
+//! The words of a line, before clap has seen them: an option's values, and `{serial}`.
+
+use std::ffi::{OsStr, OsString};
+use std::os::unix::ffi::OsStrExt;
+
+use crate::error::{Result, usage};
+use crate::record::{Label, Tag, clean_serial, serial_in_file_name};
+
+const SERIAL: &str = "{serial}";
+/// A shell runs their values, and there `${serial}` is the shell's own.
+const SHELL_OPTIONS: [&str; 2] = ["--meter", "--fixture"];
+
+/// Each value of an option, written as `--name VALUE` or `--name=VALUE`.
+fn values_of<'a>(option: &str, words: &'a [impl AsRef<OsStr>]) -> Vec<&'a OsStr> {
+    let mut values = Vec::new();
+    let mut follows_option = false;
+    for word in words {
+        let word = word.as_ref().as_bytes();
+        let rest = word.strip_prefix(option.as_bytes());
+        // Only a serial number may start with a minus.
+        let is_option = word.starts_with(b"--")
+            || (word.starts_with(b"-") && word != b"-" && option != "--serial");
+        if let Some([b'=', joined @ ..]) = rest {
+            values.push(OsStr::from_bytes(joined));
+        } else if follows_option && !is_option {
+            values.push(OsStr::from_bytes(word));
+        }
+        follows_option = rest == Some(b"");
+    }
+    values
+}
+
+/// The last value of an option.
+pub fn value_of<'a>(option: &str, words: &'a [impl AsRef<OsStr>]) -> Option<&'a OsStr> {
+    let last = values_of(option, words).pop();
+    last.filter(|value| !value.is_empty())
+}
+
+/// As much of `--serial` and `--tag` as can be read.
+pub fn label_of(words: &[impl AsRef<OsStr>]) -> Label {
+    let serial = value_of("--serial", words).unwrap_or_default();
+    let serial = clean_serial(&serial.to_string_lossy()).map(String::from);
+    let mut tags = Vec::new();
+    for text in values_of("--tag", words) {
+        tags.extend(Tag::parse(&text.to_string_lossy()));
+    }
+    Label::new(serial, tags)
+}
+
+/// `{serial}` in text that is no file name.
+pub fn with_serial(text: &str, serial: Option<&str>) -> Result<String> {
+    match serial {
+        Some(serial) => Ok(text.replace(SERIAL, serial)),
+        None if text.contains(SERIAL) => Err(usage(format!(
+            "{SERIAL} needs the board's serial number; give it with --serial"
+        ))),
+        None => Ok(text.to_owned()),
+    }
+}
+
+/// Puts the serial number in place of `{serial}`. It is the line's own, or else that of its script.
+pub fn fill_serial(words: &mut [OsString], of_script: Option<&str>) -> Result<()> {
+    let is_wanted = |word: &OsString| word.to_str().is_some_and(|word| word.contains(SERIAL));
+    if !words.iter().any(is_wanted) {
+        return Ok(());
+    }
+    let serial = match label_of(words).serial {
+        Some(own) => Some(with_serial(&own, of_script)?),
+        None => of_script.map(str::to_owned),
+    };
+    let in_file_name = serial.as_deref().map(serial_in_file_name);
+    let mut before = String::new();
+    for word in words {
+        let Some(text) = word.to_str().map(str::to_owned) else {
+            before.clear();
+            continue;
+        };
+        let option = match text.split_once('=') {
+            Some((option, _)) if option.starts_with("--") => option,
+            _ => &before,
+        };
+        if option == "--serial" {
+            *word = with_serial(&text, of_script)?.into();
+        } else if option == "--tag" {
+            *word = with_serial(&text, serial.as_deref())?.into();
+        } else if !SHELL_OPTIONS.contains(&option) {
+            *word = with_serial(&text, in_file_name.as_deref())?.into();
+        }
+        before = text;
+    }
+    Ok(())
+}

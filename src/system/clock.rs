@@ -1,0 +1,70 @@
+//! A moment as a person types it.
+
+use std::time::{Duration, SystemTime, UNIX_EPOCH};
+
+use crate::text::quoted;
+
+/// `2026-12-21` or `2026-12-21 06:00` in local time, the same with `Z` or `+01:00`, or a time ago such as `8h`.
+pub fn moment(text: &str) -> Result<SystemTime, String> {
+    let text = text.trim();
+    match time_ago(text).or_else(|| date_and_time(text)) {
+        Some(moment) => Ok(moment),
+        None => Err(format!(
+            "{} is not a time; write it like 2026-12-21, \"2026-12-21 06:00\", 8h or 7d",
+            quoted(text)
+        )),
+    }
+}
+
+fn time_ago(text: &str) -> Option<SystemTime> {
+    let span = humantime::parse_duration(text.trim_end_matches("ago")).ok()?;
+    Some(SystemTime::now().checked_sub(span)?.max(UNIX_EPOCH))
+}
+
+fn date_and_time(text: &str) -> Option<SystemTime> {
+    let (date, rest) = text.split_once(['T', ' ']).unwrap_or((text, "00:00"));
+    let (time, zone) = rest.split_at(rest.find(['Z', 'U', '+', '-']).unwrap_or(rest.len()));
+    let time = match time.trim().split(':').collect::<Vec<_>>()[..] {
+        [hour, minute] => format!("{hour:0>2}:{minute}:00"),
+        [hour, minute, second] => format!("{hour:0>2}:{minute}:{second}"),
+        _ => return None,
+    };
+    let as_if_utc = humantime::parse_rfc3339(&format!("{date}T{time}Z")).ok()?;
+    let moment = match zone {
+        "" => from_local_time(as_if_utc)?,
+        "Z" | "UTC" => as_if_utc,
+        _ => match zone.split_at(1) {
+            ("+", offset) => as_if_utc - hours_and_minutes(offset)?,
+            ("-", offset) => as_if_utc + hours_and_minutes(offset)?,
+            _ => return None,
+        },
+    };
+    // Neither an earlier nor a much later time can be printed.
+    let latest = UNIX_EPOCH + Duration::from_secs(u32::MAX.into());
+    Some(moment.clamp(UNIX_EPOCH, latest))
+}
+
+/// `01:00`, `0100` or `01`.
+fn hours_and_minutes(text: &str) -> Option<Duration> {
+    let digits = text.replace(':', "");
+    let number: u64 = digits.parse().ok()?;
+    let (hours, minutes) = match digits.len() {
+        2 => (number, 0),
+        4 => (number / 100, number % 100),
+        _ => return None,
+    };
+    Some(Duration::from_secs(60 * (60 * hours + minutes)))
+}
+
+fn from_local_time(as_if_utc: SystemTime) -> Option<SystemTime> {
+    let seconds = as_if_utc.duration_since(UNIX_EPOCH).ok()?.as_secs();
+    let seconds = seconds.try_into().ok()?;
+    // SAFETY: zeros are a valid `tm`, and both calls use only what they are given.
+    let true_seconds = unsafe {
+        let mut parts: libc::tm = std::mem::zeroed();
+        libc::gmtime_r(&seconds, &mut parts);
+        parts.tm_isdst = -1; // the C library works out whether it is summer time
+        libc::mktime(&mut parts)
+    };
+    Some(UNIX_EPOCH + Duration::from_secs(true_seconds.try_into().unwrap_or(0)))
+}

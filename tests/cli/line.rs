@@ -1,0 +1,415 @@
+//! A line's day: tags, filters, the table of boards, one board's history, and scripts that speak.
+
+use std::collections::HashMap;
+
+use serde_json::{Value, json};
+
+use crate::bench::{Bench, Ran};
+use crate::terminal::Terminal;
+
+fn record(serial: &str, test: &str, result: &str, rest: Value) -> String {
+    let mut record = json!({
+        "format": 1, "time": "2026-07-01T10:00:00.000Z", "serial": serial, "run": serial,
+        "chip": "c", "kind": "check", "procedure": test, "result": result,
+    });
+    for (key, value) in rest.as_object().unwrap() {
+        record[key] = value.clone();
+    }
+    format!("{record}\n")
+}
+
+fn with_records(records: &[String]) -> Bench {
+    let bench = Bench::new();
+    bench.write("r", records.concat());
+    bench
+}
+
+fn rows(csv: &str) -> Vec<HashMap<String, String>> {
+    let mut reader = csv::Reader::from_reader(csv.as_bytes());
+    reader.deserialize().map(Result::unwrap).collect()
+}
+
+fn column(rows: &[HashMap<String, String>], heading: &str) -> Vec<String> {
+    rows.iter().map(|row| row[heading].clone()).collect()
+}
+
+/// A passes, B passes after a repair, C fails, and the meter dies under D.
+fn four_boards() -> Bench {
+    let bench = Bench::new();
+    bench.write("s", "m61206 align vif-vco --init\nm61206 check fH1");
+    for (serial, options, code) in [
+        ("A", "--tag operator=ana --bus sim:5", 0),
+        (
+            "B",
+            "--tag operator=ana --tag lot=7 --meter 'exec:echo 0.3'",
+            1,
+        ),
+        ("C", "--tag operator==1+1 --meter 'exec:echo 0.4'", 1),
+        ("D", "--meter exec:false", 3),
+        ("B", "--tag Operator=bo", 0),
+    ] {
+        let line = format!("run s --serial {serial} --record r {options}");
+        bench.run(&line).exits(code);
+    }
+    bench
+}
+
+#[test]
+fn each_board_has_a_row_with_its_last_figures_and_tags() {
+    let bench = four_boards();
+    bench.ok("report r --boards b.csv").prints("yield");
+    let rows = rows(&bench.read("b.csv"));
+    for (heading, cells) in [
+        ("serial", ["A", "B", "C", "D"]),
+        ("result", ["pass", "pass", "fail", "unfinished"]),
+        ("first_pass", ["true", "false", "false", "false"]),
+        ("failed_tests", ["", "", "m61206 vif-vco", ""]),
+        (
+            "unfinished_tests",
+            ["", "", "m61206 fH1", "m61206 vif-vco / m61206 fH1"],
+        ),
+        ("records", ["2", "3", "1", "1"]),
+        ("tag.operator", ["ana", "bo", "'=1+1", ""]),
+        ("tag.lot", ["", "7", "", ""]),
+    ] {
+        assert_eq!(column(&rows, heading), cells, "{heading}");
+    }
+    let best = &bench.simulated("sim:5", "m61206")["best_codes"]["vif_vco"];
+    let codes = column(&rows, "m61206 vif-vco (code)");
+    assert_eq!([&codes[0], &codes[2]], [&best.to_string(), ""]);
+    let volts: f64 = rows[1]["m61206 vif-vco (V)"].parse().unwrap();
+    assert!((2.3..2.7).contains(&volts), "{volts}");
+    assert_eq!(
+        bench.ok("report r --json --boards -").out,
+        bench.read("b.csv")
+    );
+
+    bench
+        .run("report r --boards r")
+        .exits(2)
+        .says("would replace");
+    bench
+        .run("report r --boards --csv")
+        .exits(2)
+        .says("same place");
+}
+
+#[test]
+fn one_boards_history_shows_every_attempt() {
+    let bench = four_boards();
+    let board = bench.json("report r --serial 'B '");
+    assert_eq!(board["result"], "pass");
+    assert_eq!(board["first_pass"], false);
+    let history = board["history"].as_array().unwrap();
+    let results: Vec<&Value> = history.iter().map(|record| &record["result"]).collect();
+    assert_eq!(results, ["fail", "pass", "pass"]);
+    bench
+        .ok("report r --serial B")
+        .prints("B: pass, after an earlier failure (simulated)")
+        .prints("operator=ana, lot=7")
+        .prints("[15.3 kHz to 16.1 kHz]");
+    bench
+        .ok("report r --serial D")
+        .prints("still to do: m61206 vif-vco, m61206 fH1");
+    bench
+        .run("report r --serial E")
+        .exits(2)
+        .says("no record matches --serial E");
+}
+
+#[test]
+fn the_report_starts_with_a_summary_and_names_the_boards_that_need_work() {
+    let bench = with_records(&[
+        record("A", "rare", "fail", json!({})),
+        record("B", "common", "fail", json!({})),
+        record("C", "common", "fail", json!({})),
+        record("D", "common", "pass", json!({})),
+        record("E", "rare", "aborted", json!({})),
+    ]);
+    let expected = "\
+boards            5: 1 passed, 3 failed, 1 unfinished
+yield             25.0 % (1 of 4)
+first-pass yield  25.0 % (1 of 4)
+records           5
+
+COMMONEST FAILURES  FAILED            FIRST BOARDS
+c common            66.7 % (2 of 3)   B, C
+c rare              100.0 % (1 of 1)  A
+
+FAILED BOARD  FAILED TESTS
+B             c common
+C             c common
+A             c rare
+
+UNFINISHED BOARD  STILL TO DO
+E                 c rare
+";
+    assert_eq!(bench.ok("report r").out, expected);
+}
+
+#[test]
+fn a_long_list_of_boards_is_cut_for_people_and_whole_in_json() {
+    let failure = |number: u32| record(&format!("S{number}"), "t", "fail", json!({}));
+    let bench = with_records(&(0..50).map(failure).collect::<Vec<_>>());
+    bench.ok("report r").prints("and 30 more; --boards");
+    assert_eq!(bench.json("report r")["failed_boards"][49]["serial"], "S49");
+}
+
+#[test]
+fn tags_reach_records_json_and_junit_and_a_lines_own_win() {
+    let bench = Bench::new();
+    let script = "m61206 align vif-vco --init\nm61206 check fH1 --tag station=2";
+    let options = "--tag station=1 --tag 'operator=<Ana>\r' --record r --junit j.xml";
+    let printed = bench
+        .piped(&format!("run - --json {options}"), script)
+        .exits(0)
+        .objects();
+    let recorded = bench.shell("cat r").objects();
+    for results in [printed, recorded] {
+        assert_eq!(
+            results[0]["tags"],
+            json!({"station": "1", "operator": "<Ana>"})
+        );
+        assert_eq!(
+            results[1]["tags"],
+            json!({"station": "2", "operator": "<Ana>"})
+        );
+    }
+    let property = r#"<property name="tag.operator" value="&lt;Ana&gt;"/>"#;
+    assert!(bench.read("j.xml").contains(property));
+    bench.refused(&format!("m61206 check fH9 {options}"), 2);
+    assert!(bench.read("j.xml").contains(property));
+
+    for (tags, cause) in [
+        ("ana", "KEY=VALUE"),
+        ("operator=", "no value"),
+        ("=ana", "key"),
+        ("lot=1 --tag LOT=2", "two values"),
+    ] {
+        bench
+            .refused(&format!("m61206 check fH1 --tag {tags}"), 2)
+            .says(cause);
+    }
+}
+
+#[test]
+fn filters_choose_records_by_tag_and_by_local_time() {
+    let at = |serial, time: &str, tags| {
+        let time = format!("2026-07-01T{time}:00.000Z");
+        record(serial, "t", "pass", json!({ "time": time, "tags": tags }))
+    };
+    let bench = with_records(&[
+        at("A", "03:59", json!({"lot": "1", "station": "x"})),
+        at("B", "04:00", json!({"lot": "2", "station": "x"})),
+        at("C", "06:00", json!({"lot": "2", "station": "y"})),
+        at("D", "11:00", json!({})),
+    ]);
+    for (filter, serials) in [
+        ("--tag LOT=2", "BC"),
+        ("--tag lot=2 --tag station=x", "B"),
+        ("--tag lot=1 --tag lot=2", "ABC"),
+        ("--since 2026-07-01", "ABCD"),
+        ("--since '2026-07-01 6:00'", "BCD"),
+        ("--since 2026-07-01T06:00:00Z", "CD"),
+        ("--since 2026-07-01T06:00-05:00", "D"),
+        ("--since 2026-07-01T09:30+0530 --tag station=x", "B"),
+    ] {
+        let mut command = bench.command(&format!("report r {filter} --boards"));
+        // In July this is two hours ahead of UTC.
+        let ran = Ran::of(command.env("TZ", "CET-1CEST,M3.5.0,M10.5.0/3")).exits(0);
+        assert_eq!(
+            column(&rows(&ran.out), "serial").concat(),
+            serials,
+            "{filter}"
+        );
+    }
+    for slip in [
+        "8",
+        "01/07/2026",
+        "20260701",
+        "2026-13-01",
+        "06:00",
+        "2026-07-01T6",
+    ] {
+        bench
+            .run(&format!("report r --since {slip}"))
+            .exits(2)
+            .says("is not a time");
+    }
+    bench
+        .run("report r --tag lot=3")
+        .exits(2)
+        .says("no record matches --tag lot=3");
+
+    bench.write(
+        "r",
+        record("old", "t", "pass", json!({"time": "2001-01-01T00:00:00Z"})),
+    );
+    bench.ok("m61206 align vif-vco --init --record r");
+    let report = bench.json("report r --since 8h");
+    assert_eq!([&report["records"], &report["left_out_records"]], [1, 1]);
+}
+
+#[test]
+fn a_filter_does_not_hide_a_failure_in_silence() {
+    let at = |station: &str| json!({ "tags": { "station": station } });
+    let bench = with_records(&[
+        record("bad", "a", "fail", at("1")),
+        record("bad", "b", "pass", at("2")),
+        record("mended", "a", "fail", at("1")),
+        record("mended", "a", "pass", at("1")),
+        record("mended", "b", "pass", at("2")),
+    ]);
+    bench
+        .ok("report r --tag station=2 --quiet")
+        .says("1 board passed here, but failed a test in records that were left out: bad\n");
+    assert_eq!(bench.ok("report r --tag station=1").err, "");
+}
+
+#[test]
+fn a_report_is_text_with_round_figures_and_distinct_bins() {
+    let figure = |value: f64| json!({ "measured": value, "unit": "V", "min": 2.2 - 0.15 });
+    let bench = with_records(&[
+        record("\x1b[2J", "t\x1b[2J", "fail", figure(2.0971)),
+        record("B", "t\x1b[2J", "pass", figure(2.0972)),
+        record("C", "t\x1b[2J", "pass", figure(2.0974)),
+        record("C", "u", "pass", figure(2.2 - 0.15)),
+        record("D", "u", "pass", figure(2.05)),
+    ]);
+    assert!(bench.read("r").contains("2.0500000000000003"));
+    for form in ["", "--csv", "--boards", "--json", "--serial '\x1b[2J'"] {
+        let out = bench.ok(&format!("report r {form}")).out;
+        assert!(!out.contains('\x1b') && !out.contains("000000"), "{out}");
+    }
+    bench
+        .ok("report r")
+        .prints("2.0971 V to 2.0972 V")
+        .prints("  2.05 V  2");
+}
+
+#[test]
+fn every_serial_number_gets_a_file_of_its_own_inside_the_folder() {
+    let bench = Bench::initialised("m61206");
+    bench.write("out/.keep", "");
+    let script = "m61206 save out/{serial}\nm61206 diff out/{serial}";
+    let files = [
+        ("A-1.b_Ü", "A-1.b_Ü"),
+        ("A/1", "A%2F1"),
+        ("A%2F1", "A%252F1"),
+        ("A 1", "A%201"),
+        ("A_1", "A_1"),
+        ("..", "%2E."),
+        ("../x", "%2E.%2Fx"),
+        ("-", "%2D"),
+        ("-q", "%2Dq"),
+    ];
+    for (serial, file) in files {
+        bench
+            .piped(&format!("run - --serial '{serial}'"), script)
+            .exits(0);
+        assert!(bench.path("out").join(file).is_file(), "{serial}");
+    }
+    assert_eq!(
+        bench.path("out").read_dir().unwrap().count(),
+        files.len() + 1
+    );
+    bench
+        .piped("run -", script)
+        .exits(2)
+        .says("give it with --serial");
+}
+
+#[test]
+fn the_serial_number_also_names_junit_files_and_leaves_shell_commands_alone() {
+    let bench = Bench::initialised("m61206");
+    let script = "m61206 check fH1 --meter 'exec:serial=15700; echo ${serial}'\n\
+                  m61206 check fH1 --serial {serial}-b --junit={serial}.xml";
+    bench
+        .piped("run - --serial A/1 --junit {serial}.xml", script)
+        .exits(0);
+    assert!(bench.read("A%2F1.xml").contains(r#"name="A/1" tests="2""#));
+    assert!(
+        bench
+            .read("A%2F1-b.xml")
+            .contains(r#"name="A/1-b" tests="1""#)
+    );
+}
+
+#[test]
+fn say_takes_plain_text_and_pause_goes_on_without_a_terminal() {
+    let bench = Bench::new();
+    let script = "say Don't turn VR #2, it's {serial}'s # why\nSAY \"--help  me\"\npause -5 V on";
+    let ran = bench
+        .piped("run - --serial A/1 --quiet --json", script)
+        .exits(0);
+    let expected = "Don't turn VR #2, it's A/1's\n--help  me\n-5 V on\n\
+                    warning: there is no terminal, so `pause` does not wait\n";
+    assert_eq!([ran.out, ran.err], ["", expected]);
+    bench.piped("run -", "pause 2s").exits(2).says("`wait 2s`");
+    bench.run("say hello").exits(2).says("a line of a script");
+
+    bench.write(
+        "config/tvchip/profiles/say.toml",
+        "format = 1\nextends = 'm61206'",
+    );
+    let ran = bench.piped("run - --trace", "say set contrast 1").exits(0);
+    assert_eq!(ran.transfers(), ["w2@0x5d 0x05 0x01"]);
+}
+
+fn at_a_terminal(bench: &Bench, shell_line: &str) -> Terminal {
+    let mut command = bench.program("sh");
+    command.args(["-c", shell_line]);
+    Terminal::start(command)
+}
+
+#[test]
+fn pause_waits_for_enter_even_in_a_piped_script() {
+    for line in [
+        "exec tvchip run s --record r",
+        "exec tvchip run - --record r <s",
+    ] {
+        let bench = Bench::new();
+        bench.write("s", "pause Fit the jumper.\nm61206 save after");
+        let mut terminal = at_a_terminal(&bench, line);
+        terminal.shows(&["Fit the jumper."]).shows(&["Press Enter"]);
+        assert_eq!(terminal.press("\x03").ends(), Some(130));
+        assert!(!bench.path("after").exists());
+        assert_eq!(bench.json("report r")["unfinished"], 1);
+
+        let mut terminal = at_a_terminal(&bench, line);
+        assert_eq!(terminal.shows(&["Press Enter"]).press("\r").ends(), Some(0));
+        assert!(bench.path("after").exists());
+    }
+}
+
+#[test]
+fn the_manual_meter_asks_at_the_terminal_under_the_station_script_and_a_pipe() {
+    let station = concat!("sh '", env!("CARGO_MANIFEST_DIR"), "/docs/station.sh' A1");
+    let piped = "echo m61206 align vif-vco --init | tvchip run - --record line.jsonl";
+    for line in [station, piped] {
+        let bench = Bench::new();
+        let mut terminal = at_a_terminal(
+            &bench,
+            &format!("TVCHIP_METER=manual; export TVCHIP_METER; {line}"),
+        );
+        terminal.shows(&["pin 60, in V:"]).press("1.234\r\x04");
+        assert_eq!(terminal.ends(), Some(3));
+        assert!(bench.read("line.jsonl").contains(r#""value":1.234"#));
+    }
+}
+
+#[test]
+fn json_from_a_script_says_which_line_it_comes_from() {
+    let script = "# first\nm61206 set v-shift 1\nm61206 status --expect h-lock=true\nm61206 init";
+    let objects = Bench::new()
+        .piped("run - --json --keep-going", script)
+        .exits(5)
+        .objects();
+    let lines: Vec<Option<u64>> = objects.iter().map(|one| one["line"].as_u64()).collect();
+    assert_eq!(lines, [Some(2), Some(3), Some(4), None]);
+    assert_eq!(objects[0]["error"]["kind"], "guard");
+    assert_eq!(
+        Bench::new().piped("run - --json", script).object()["line"],
+        2
+    );
+}
