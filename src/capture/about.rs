@@ -10,6 +10,10 @@ pub struct About {
     pub advice: &'static str,
     /// Whether it writes no line ends, so that its input must be cut into pieces.
     pub has_endless_lines: bool,
+    /// Whether its own reader must see the comments.
+    pub has_own_comments: bool,
+    /// Whether one file may hold several buses.
+    pub names_buses: bool,
 }
 
 impl About {
@@ -20,6 +24,15 @@ impl About {
             advice: "give the export as the analyser wrote it, or check the probes and \
                      capture again",
             has_endless_lines: false,
+            has_own_comments: false,
+            names_buses: false,
+        }
+    }
+
+    pub fn naming_buses(self) -> Self {
+        Self {
+            names_buses: true,
+            ..self
         }
     }
 }

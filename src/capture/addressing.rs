@@ -2,7 +2,8 @@
 
 use std::fmt;
 
-use super::{Chips, Direction, Transfer};
+use super::chips::Chips;
+use super::transfer::{Direction, Transfer};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Width {

@@ -1,17 +1,11 @@
-//! Joins bus events into transfers, and passes those on with 7-bit addresses.
+//! Joins bus events into transfers.
 
-use super::about::About;
-use super::addressing::{self, Convention, Width};
 use super::cells::Damage;
-use super::{Direction, LONGEST_TRANSFER, Settings, Sink, Transfer};
-use crate::error::{Error, Kind, Result};
+use super::delivery::Delivery;
+use super::sources::{Sources, Standing};
+use super::transfer::{Direction, LONGEST_TRANSFER, Transfer};
+use crate::error::{Kind, Result};
 use crate::text::quoted;
-
-/// How much is held back while the addresses' width is in doubt, in transfers and in bytes.
-const LOOK_AHEAD: (usize, usize) = (10_000, 1 << 20);
-const MOST_DAMAGE_IN_A_ROW: usize = 1000;
-const MOST_OTHER_SOURCES: usize = 16;
-const LONGEST_SOURCE: usize = 100;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum State {
@@ -22,12 +16,10 @@ enum State {
 }
 
 pub struct Assembler<'a> {
-    pub settings: &'a Settings<'a>,
-    pub sink: &'a mut dyn Sink,
+    pub delivery: Delivery<'a>,
+    pub sources: Sources,
     /// The line that events are coming from.
     pub line: usize,
-    name: &'a str,
-    about: About,
     state: State,
     open: Transfer,
     /// Kept for its buffer, so that a long capture does not allocate for each line.
@@ -38,56 +30,14 @@ pub struct Assembler<'a> {
     first_refused: Option<usize>,
     shows_acks: bool,
     shows_stops: bool,
-    /// The analyser that is followed where a file has several, and the others.
-    source: Option<String>,
-    other_sources: Vec<String>,
-    /// With whether the capture itself proves it.
-    width: Option<(Width, bool)>,
-    held: Vec<Transfer>,
-    held_bytes: usize,
-    has_transfers: bool,
-    damage_in_a_row: usize,
-    failure: Option<Error>,
 }
 
 impl<'a> Assembler<'a> {
-    pub fn new(
-        name: &'a str,
-        about: About,
-        settings: &'a Settings<'a>,
-        sink: &'a mut dyn Sink,
-    ) -> Self {
-        let width = match about.convention {
-            Convention::Fixed(width) => {
-                sink.note(&format!(
-                    "reading {name} as {}, with {width} addresses",
-                    about.name
-                ));
-                if settings.address_bits.is_some_and(|given| given != width) {
-                    sink.warn(&format!(
-                        "--address-bits is ignored, since this format has {width} addresses"
-                    ));
-                }
-                Some((Width::Seven, true))
-            }
-            _ => {
-                let given = settings
-                    .address_bits
-                    .map(|width| format!(", with {width} addresses as told"));
-                sink.note(&format!(
-                    "reading {name} as {}{}",
-                    about.name,
-                    given.unwrap_or_default()
-                ));
-                settings.address_bits.map(|width| (width, false))
-            }
-        };
+    pub fn new(delivery: Delivery<'a>, sources: Sources) -> Self {
         Self {
-            settings,
-            sink,
+            delivery,
+            sources,
             line: 0,
-            name,
-            about,
             state: State::Idle,
             open: Transfer::default(),
             spare: Transfer::default(),
@@ -96,42 +46,21 @@ impl<'a> Assembler<'a> {
             first_refused: None,
             shows_acks: false,
             shows_stops: false,
-            source: None,
-            other_sources: Vec::new(),
-            width,
-            held: Vec::new(),
-            held_bytes: 0,
-            has_transfers: false,
-            damage_in_a_row: 0,
-            failure: None,
         }
     }
 
-    pub fn wants_more(&mut self) -> Result<bool> {
-        match &self.failure {
-            Some(failure) => Err(failure.clone()),
-            None => Ok(self.sink.wants_more()),
-        }
+    pub fn warn(&mut self, message: &str) {
+        self.delivery.sink.warn(message);
     }
 
     /// Ends the reading with an error.
     pub fn fail(&mut self, kind: Kind, line: usize, message: &str) {
-        self.failure
-            .get_or_insert_with(|| kind.error(format!("{}:{line}: {message}", self.name)));
+        self.delivery.fail(kind, line, message);
     }
 
+    /// Says that a line is left out.
     pub fn report(&mut self, line: usize, why: &str) {
-        if self.failure.is_none() {
-            self.sink.damage(line, why);
-        }
-        self.damage_in_a_row += 1;
-        if self.damage_in_a_row > MOST_DAMAGE_IN_A_ROW {
-            let message = format!(
-                "{MOST_DAMAGE_IN_A_ROW} lines in a row cannot be read; check that it is the \
-                 right file"
-            );
-            self.fail(Kind::File, line, &message);
-        }
+        self.delivery.report(line, why);
     }
 
     /// A lost line may have been a byte or an address, so no byte after it can be placed until the next address.
@@ -146,39 +75,34 @@ impl<'a> Assembler<'a> {
         self.report(self.line, why);
     }
 
-    /// Whether a line is from the first analyser to show an address. The first line of another I²C analyser counts as
-    /// damage, since it may as well be one of ours with a damaged name.
+    /// Whether a line is from the analyser or bus that is read. `address` is the one that the line shows, as printed.
+    /// The first line of another I²C bus counts as damage, since it may as well be one of ours with a damaged name.
     pub fn follows(
         &mut self,
         source: &str,
         is_i2c: bool,
-        is_address: bool,
+        address: Option<u8>,
     ) -> Result<bool, Damage> {
-        match &self.source {
-            Some(followed) if followed.eq_ignore_ascii_case(source) => return Ok(true),
-            None => {
-                if is_address {
-                    self.source = Some(source.to_owned());
-                }
-                return Ok(is_i2c);
+        match self
+            .sources
+            .standing(source, address, self.delivery.settings.chips)
+        {
+            Standing::Followed => Ok(true),
+            Standing::Undecided => Ok(is_i2c),
+            Standing::PassedOver => Ok(false),
+            Standing::Nameless => Err("it is not from the I²C analyser"),
+            Standing::New if is_i2c => Err(
+                "only one I²C bus is read, so this one's lines are all left out; \
+                 --chip chooses the bus that has the chip",
+            ),
+            Standing::New => {
+                let (name, line, source) = (self.delivery.name, self.line, quoted(source));
+                self.warn(&format!(
+                    "{name}:{line}: the lines of {source} are not I²C, and are passed over"
+                ));
+                Ok(false)
             }
-            Some(_) if self.other_sources.iter().any(|other| other == source) => return Ok(false),
-            Some(_) => {}
         }
-        if self.other_sources.len() == MOST_OTHER_SOURCES || source.len() > LONGEST_SOURCE {
-            return Err("it is not from the I²C analyser");
-        }
-        self.other_sources.push(source.to_owned());
-        if is_i2c {
-            return Err("only one I²C analyser is read, so this one's lines are all left out");
-        }
-        self.sink.warn(&format!(
-            "{}:{}: the lines of {} are not I²C, and are passed over",
-            self.name,
-            self.line,
-            quoted(source)
-        ));
-        Ok(false)
     }
 
     pub fn is_open(&self) -> bool {
@@ -279,7 +203,7 @@ impl<'a> Assembler<'a> {
             .min();
         transfer.accepted =
             first_lost.map_or(transfer.bytes.len(), |position| position.saturating_sub(1));
-        self.pass_on(&mut transfer);
+        self.delivery.pass_on(&mut transfer);
         self.open = transfer;
     }
 
@@ -296,100 +220,8 @@ impl<'a> Assembler<'a> {
             ..Transfer::default()
         };
         adjust(&mut transfer);
-        self.pass_on(&mut transfer);
+        self.delivery.pass_on(&mut transfer);
         self.spare = transfer;
-    }
-
-    fn pass_on(&mut self, transfer: &mut Transfer) {
-        if self.width.is_some() || (transfer.address.is_none() && self.held.is_empty()) {
-            return self.deliver(transfer);
-        }
-        self.damage_in_a_row = 0;
-        self.held.push(transfer.clone());
-        self.held_bytes += transfer.bytes.len();
-        if let Some((width, why)) = self.proof(transfer) {
-            self.sink
-                .note(&format!("took the addresses as {width}, since {why}"));
-            self.width = Some((width, true));
-        }
-        if self.width.is_some()
-            || self.held.len() >= LOOK_AHEAD.0
-            || self.held_bytes >= LOOK_AHEAD.1
-        {
-            self.release();
-        }
-    }
-
-    /// The width that a transfer proves, unless that is the one already taken.
-    fn proof(&self, transfer: &Transfer) -> Option<(Width, String)> {
-        let address = transfer.address?;
-        let (width, why) = addressing::proof(address, transfer.direction, self.about.convention)?;
-        if self.width.is_some_and(|(taken, _)| taken == width) {
-            return None;
-        }
-        Some((width, format!("{address:#04x} {why}")))
-    }
-
-    fn deliver(&mut self, transfer: &mut Transfer) {
-        if let Some((taken, is_proven)) = self.width {
-            match self.proof(transfer) {
-                Some((_, why)) if is_proven => {
-                    return self.report(
-                        transfer.line,
-                        &format!("the addresses are {taken}, but {why}"),
-                    );
-                }
-                Some((width, why)) => {
-                    let next = format!("run it again with --address-bits {}", width as u8);
-                    self.fail(
-                        Kind::Usage,
-                        transfer.line,
-                        &format!("{why}, so the addresses are not {taken}; {next}"),
-                    );
-                }
-                None => {
-                    transfer.address = transfer.address.map(|address| taken.seven_bits(address))
-                }
-            }
-        }
-        if self.failure.is_none() {
-            (self.has_transfers, self.damage_in_a_row) = (true, 0);
-            self.sink.transfer(transfer);
-        }
-    }
-
-    pub fn is_holding(&self) -> bool {
-        !self.held.is_empty()
-    }
-
-    /// Settles the addresses' width on what has been seen, and passes on what was held back.
-    pub fn release(&mut self) {
-        let held = std::mem::take(&mut self.held);
-        if self.width.is_none()
-            && self.failure.is_none()
-            && let Some(first) = held.first()
-        {
-            match addressing::weigh(&held, self.settings.chips) {
-                Ok((width, why)) => {
-                    self.sink.note(&format!(
-                        "took the addresses as {width}, since {why}; --address-bits overrides that"
-                    ));
-                    self.width = Some((width, false));
-                }
-                Err(why) => {
-                    let next = "look at the analyser's setting, and add --address-bits 7 or \
-                                --address-bits 8";
-                    self.fail(
-                        Kind::Usage,
-                        first.line,
-                        &format!("cannot tell 7-bit addresses from 8-bit: {why}; {next}"),
-                    );
-                }
-            }
-        }
-        for mut transfer in held {
-            self.deliver(&mut transfer);
-        }
     }
 
     pub fn finish(mut self) -> Result<()> {
@@ -397,14 +229,6 @@ impl<'a> Assembler<'a> {
             self.damage("the capture ends inside a transfer");
         }
         self.close();
-        self.release();
-        match self.failure {
-            Some(failure) => Err(failure),
-            None if self.has_transfers => Ok(()),
-            None => Err(Kind::File.error(format!(
-                "{} has no transfer that can be read; {}",
-                self.name, self.about.advice
-            ))),
-        }
+        self.delivery.finish()
     }
 }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::Direction;
+use super::transfer::Direction;
 
 /// Why a line cannot be read.
 pub type Damage = &'static str;
@@ -94,8 +94,10 @@ impl<'a> Row<'a> {
         if is_quoted_space { cell } else { cell.trim() }
     }
 
+    /// Spaces and underscores in a heading do not count.
     pub fn column(&self, heading: &str) -> Option<usize> {
-        (0..self.width()).find(|column| is(&self.cell(*column).replace('_', " "), heading))
+        let letters = |text: &str| text.replace(['_', ' '], "");
+        (0..self.width()).find(|column| is(&letters(self.cell(*column)), &letters(heading)))
     }
 
     pub fn columns<const N: usize>(&self, headings: [&str; N]) -> Option<[usize; N]> {

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::{Direction, Transfer};
+use super::transfer::{Direction, Transfer};
 use crate::profile::Profile;
 
 /// One for each 7-bit address, and a last one for the 3-wire bus.

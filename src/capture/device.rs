@@ -2,7 +2,7 @@
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 
-use super::{Direction, Transfer};
+use super::transfer::{Direction, Transfer};
 
 pub struct Device {
     bytes: [u8; 256],

@@ -85,6 +85,12 @@ pub fn readable(source: impl AsFd, patience: Duration) -> Result<bool> {
     }
 }
 
+/// As [`readable`], for what is still on its way after a signal.
+pub fn readable_despite_signals(source: impl AsFd, patience: Duration) -> bool {
+    let patience = Timespec::try_from(patience).unwrap_or_default();
+    poll(&mut [PollFd::new(&source, PollFlags::IN)], Some(&patience)).is_ok_and(|ready| ready > 0)
+}
+
 /// Standard output or error. Once signals are caught, a reader that has stopped reading must not outlast one.
 pub struct Outlet<T>(pub T);
 

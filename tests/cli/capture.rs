@@ -1,13 +1,10 @@
 //! `capture`.
 
-use std::io::{BufRead, BufReader, Write};
-use std::process::Stdio;
-
 use serde_json::{Value, json};
 
-use crate::bench::{Bench, Ran};
+use crate::bench::Bench;
 
-fn with_sample(name: &str) -> Bench {
+pub fn with_sample(name: &str) -> Bench {
     let bench = Bench::new();
     bench.write(
         name,
@@ -278,14 +275,9 @@ fn saving_is_guarded() {
 
 #[test]
 fn other_files_are_refused_by_name() {
-    let bench = with_sample("levels.vcd");
-    bench
-        .refused("capture levels.vcd", 2)
-        .says("sigrok-cli -i levels.vcd -I vcd -P 'i2c:scl=scl:sda=sda'");
-    bench.write("my $set.sr", b"PK\x03\x04\x14\0");
-    bench
-        .refused("capture 'my $set.sr'", 2)
-        .says("sigrok-cli -i 'my $set.sr' -P");
+    let bench = Bench::new();
+    bench.write("set.sal", b"PK\x03\x04\x14\0");
+    bench.refused("capture set.sal", 2).says("a Saleae session");
     bench
         .piped("capture -", "name,type,start_time,duration,\"mosi\"\n")
         .exits(2)
@@ -297,48 +289,6 @@ fn other_files_are_refused_by_name() {
     bench
         .refused("capture /dev/zero", 2)
         .says("longer than 1 MiB");
-}
-
-#[test]
-fn a_live_pipe_is_listed_as_it_comes() {
-    for start in [
-        "[0x88+0x00+0x3F+][0x8",
-        "w2@0x44 0x00 0x3f\nw2@",
-        "1-2 i2c-1: Address write: 44\n3-4 i2c-1: Stop\n",
-    ] {
-        let bench = Bench::new();
-        let mut child = bench
-            .command("capture -")
-            .stdin(Stdio::piped())
-            .spawn()
-            .unwrap();
-        child
-            .stdin
-            .as_mut()
-            .unwrap()
-            .write_all(start.as_bytes())
-            .unwrap();
-        let mut line = String::new();
-        BufReader::new(child.stdout.as_mut().unwrap())
-            .read_line(&mut line)
-            .unwrap();
-        assert!(line.starts_with("0x44 write"), "{line}");
-        Ran::from(child).exits(0);
-    }
-}
-
-#[test]
-fn a_closed_pipe_ends_the_listing_but_not_a_save() {
-    let bench = Bench::new();
-    bench
-        .shell("yes 'word 0x0340' | tvchip capture - | head -n 1")
-        .exits(0)
-        .prints("contrast = 64");
-    bench.write("long.txt", "word 0x0340\n".repeat(20_000) + "word 0x0341\n");
-    bench
-        .shell("tvchip capture long.txt --save p.toml | head -n 1")
-        .exits(0);
-    assert!(bench.read("p.toml").contains("\ncontrast = 65"));
 }
 
 #[test]

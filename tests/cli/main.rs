@@ -4,6 +4,8 @@ mod adapters;
 mod aligning;
 mod bench;
 mod capture;
+mod capture_levels;
+mod capture_live;
 mod checking;
 mod completions;
 mod datasheet_checks;

@@ -2,10 +2,10 @@
 //! options drop the brackets or the `+`, or print `W[0x44]`.
 
 use super::{About, Format};
-use crate::capture::Direction;
 use crate::capture::addressing::{Convention, Width};
 use crate::capture::assembler::Assembler;
 use crate::capture::cells::{Damage, after, bare, hex_pair};
+use crate::capture::transfer::Direction;
 use crate::text::quoted;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -72,9 +72,12 @@ fn token(text: &[u8]) -> Option<(Token, &[u8])> {
     ))
 }
 
+fn starts_marked_frame(text: &[u8]) -> bool {
+    matches!(text, [b'[', b'0', b'x' | b'X', _, _, b'+' | b'-', ..])
+}
+
 fn has_marked_frame(text: &[u8]) -> bool {
-    text.windows(6)
-        .any(|start| matches!(start, [b'[', b'0', b'x' | b'X', _, _, b'+' | b'-']))
+    text.windows(6).any(starts_marked_frame)
 }
 
 /// Where a line of version 3 may be broken: after the last STOP of `next`.
@@ -182,7 +185,7 @@ impl Format for Sniffer {
         let has_brackets = *self.has_brackets.get_or_insert_with(|| {
             let has_brackets = rest.contains(&b'[') || rest.contains(&b']');
             if !has_brackets {
-                bus.sink.warn(
+                bus.warn(
                     "`sniff -r` shows no repeated START, and with -7 no \
                                direction; each line is taken as one transfer with an 8-bit address",
                 );
@@ -195,10 +198,11 @@ impl Format for Sniffer {
         while !rest.is_empty() {
             let next = token(rest).and_then(|(token, next)| self.play(token, bus).map(|()| next));
             rest = next.unwrap_or_else(|| {
+                // In version 5, `0x[` opens a byte. In version 3, it is a byte that was lost in an overrun.
                 let starts_frame = |at: &usize| {
                     rest[*at] == b'['
                         && matches!(token(&rest[*at..]), Some((Token::Start, _)))
-                        && !rest[..*at].ends_with(b"0x")
+                        && (!rest[..*at].ends_with(b"0x") || starts_marked_frame(&rest[*at..]))
                 };
                 let (junk, next) =
                     rest.split_at((1..rest.len()).find(starts_frame).unwrap_or(rest.len()));

@@ -1,10 +1,10 @@
 //! I2CDriver's capture mode, as CSV (`START,WRITE,70,ACK`) or as printed (`<START 0x46 WRITE ACK>`).
 
 use super::{About, Format};
-use crate::capture::Direction;
 use crate::capture::addressing::{Convention, Width};
 use crate::capture::assembler::Assembler;
 use crate::capture::cells::{Damage, answer, bare, direction, hex_byte, is, whole};
+use crate::capture::transfer::Direction;
 
 const NOT_AN_EVENT: Damage = "not an I2CDriver event";
 

@@ -3,10 +3,10 @@
 use std::time::SystemTime;
 
 use super::{About, Format};
-use crate::capture::Direction;
 use crate::capture::addressing::{Convention, Width};
 use crate::capture::assembler::Assembler;
 use crate::capture::cells::{Bytes, Damage, Row, Table, is, seconds};
+use crate::capture::transfer::Direction;
 
 pub struct DataTable {
     table: Table,
@@ -55,7 +55,7 @@ impl DataTable {
 
 impl Format for DataTable {
     fn about(&self) -> About {
-        About::new("a Saleae Logic 2 table", Convention::Fixed(Width::Seven))
+        About::new("a Saleae Logic 2 table", Convention::Fixed(Width::Seven)).naming_buses()
     }
 
     fn line(&mut self, line: &str, bus: &mut Assembler) -> Result<(), Damage> {
@@ -72,7 +72,12 @@ impl Format for DataTable {
             || ["start", "stop", "address"]
                 .iter()
                 .any(|known| is(kind, known));
-        if !bus.follows(name, is_i2c, is(kind, "address"))? {
+        let shown = if is(kind, "address") {
+            self.bytes.read(address).ok()
+        } else {
+            None
+        };
+        if !bus.follows(name, is_i2c, shown)? {
             return Ok(());
         }
         match kind {

@@ -1,12 +1,12 @@
-//! The export of Saleae's I2C analyzer: a row for each data byte, and none for a START or a STOP.
+//! The export of Saleae's I2C analyzer, and of KingstVIS: a row for each data byte, and none for a START or a STOP.
 //!
 //! Logic 1 numbers the transfers. Logic 2 gives them all one number, which leaves only the pauses to go by.
 
 use super::{About, Format};
-use crate::capture::Direction;
 use crate::capture::addressing::Convention;
 use crate::capture::assembler::Assembler;
 use crate::capture::cells::{Bytes, Damage, Row, Table, answer, direction, seconds, whole};
+use crate::capture::transfer::Direction;
 use crate::error::Kind;
 
 /// How many rows are searched for a second number, and for the time that a byte takes.
@@ -28,6 +28,7 @@ struct ByteRow {
 }
 
 pub struct ByteExport {
+    name: &'static str,
     table: Table,
     columns: [usize; 6],
     bytes: Bytes,
@@ -45,16 +46,39 @@ pub struct ByteExport {
 
 impl ByteExport {
     pub fn new(header: &Row, table: Table) -> Option<Self> {
-        Some(Self {
-            table,
-            columns: header.columns([
+        let headed = |last| {
+            header.columns([
                 "time [s]",
                 "packet id",
                 "address",
                 "data",
                 "read/write",
-                "ack/nak",
-            ])?,
+                last,
+            ])
+        };
+        match headed("ack/nak") {
+            Some(columns) => Some(Self::with("a Saleae byte export", columns, table)),
+            None => Some(Self::with("a KingstVIS byte export", headed("ack")?, table)),
+        }
+    }
+
+    /// From a row that was copied without the header.
+    pub fn of_row(row: &Row, table: Table) -> Option<Self> {
+        seconds(row.cell(0)).ok()?;
+        direction(row.cell(4)).ok()?;
+        answer(row.cell(5)).ok()?;
+        Some(Self::with(
+            "a byte export with no header",
+            [0, 1, 2, 3, 4, 5],
+            table,
+        ))
+    }
+
+    fn with(name: &'static str, columns: [usize; 6], table: Table) -> Self {
+        Self {
+            name,
+            table,
+            columns,
             bytes: Bytes::default(),
             held: Some(Vec::new()),
             first_packet: None,
@@ -64,7 +88,7 @@ impl ByteExport {
             last: None,
             is_adrift: false,
             has_warned: false,
-        })
+        }
     }
 
     fn take(&mut self, row: Result<ByteRow, String>, bus: &mut Assembler) {
@@ -94,7 +118,10 @@ impl ByteExport {
             .filter(|last| last.byte.is_some() && row.byte.is_some());
         let goes_on = match last {
             Some(_) if self.is_numbered && row.packet.is_some() => true,
-            Some(last) if last.acked == Some(false) && row.direction == Direction::Read => false,
+            // The controller acknowledges each byte that it reads but the last, however long the chip makes it wait.
+            Some(last) if row.direction == Direction::Read && last.acked.is_some() => {
+                last.acked == Some(true)
+            }
             Some(last) if row.time == last.time => {
                 let why = "neither the packet id nor the time advances, so transfers cannot \
                            be told apart";
@@ -108,7 +135,7 @@ impl ByteExport {
                 let goes_on =
                     (0.0..self.byte_time * SHORTEST_PAUSE).contains(&(row.time - last.time));
                 if !self.is_numbered && !std::mem::replace(&mut self.has_warned, true) {
-                    bus.sink.warn(
+                    bus.warn(
                         "the packet ids do not change, so transfers are told apart by the \
                          pauses between bytes; \
                          the data table of Logic 2 is exact",
@@ -135,7 +162,7 @@ impl ByteExport {
 
 impl Format for ByteExport {
     fn about(&self) -> About {
-        About::new("a Saleae byte export", Convention::EitherOrEven)
+        About::new(self.name, Convention::EitherOrEven)
     }
 
     fn line(&mut self, line: &str, bus: &mut Assembler) -> Result<(), Damage> {

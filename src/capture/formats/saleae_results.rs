@@ -1,10 +1,10 @@
 //! The result list of Saleae's Logic 1: `Setup Write to [0x46] + ACK`, then `0x04 + ACK` for each byte.
 
 use super::{About, Format};
-use crate::capture::Direction;
 use crate::capture::addressing::Convention;
 use crate::capture::assembler::Assembler;
 use crate::capture::cells::{Bytes, Damage, Row, Table, after, answer, seconds};
+use crate::capture::transfer::Direction;
 
 pub struct Results {
     table: Table,
@@ -21,11 +21,23 @@ impl Results {
             bytes: Bytes::default(),
         })
     }
+
+    /// From a row that was copied without the header.
+    pub fn of_row(row: &Row, table: Table) -> Option<Self> {
+        seconds(row.cell(0)).ok()?;
+        let (_, acked) = row.cell(2).rsplit_once(" + ")?;
+        answer(acked).ok()?;
+        Some(Self {
+            table,
+            columns: [0, 1, 2],
+            bytes: Bytes::default(),
+        })
+    }
 }
 
 impl Format for Results {
     fn about(&self) -> About {
-        About::new("a Saleae Logic 1 result list", Convention::EitherOrEven)
+        About::new("a Saleae Logic 1 result list", Convention::EitherOrEven).naming_buses()
     }
 
     fn line(&mut self, line: &str, bus: &mut Assembler) -> Result<(), Damage> {
@@ -45,19 +57,20 @@ impl Format for Results {
             let write = after(value, "setup write to [").map(|address| (address, Direction::Write));
             write.or_else(|| Some((after(value, "setup read to [")?, Direction::Read)))
         });
-        if !bus.follows(name, matches!(parts, Some((_, Ok(_)))), setup.is_some())? {
+        let setup = match setup {
+            Some((text, direction)) => {
+                let text = text.strip_suffix(']').ok_or("the address cannot be read")?;
+                Some((self.bytes.read(text)?, direction))
+            }
+            None => None,
+        };
+        let is_i2c = matches!(parts, Some((_, Ok(_))));
+        if !bus.follows(name, is_i2c, setup.map(|(address, _)| address))? {
             return Ok(());
         }
         let (value, acked) = parts.ok_or("it ends in neither ACK nor NAK")?;
         match setup {
-            Some((address, direction)) => {
-                let address = self.bytes.read(
-                    address
-                        .strip_suffix(']')
-                        .ok_or("the address cannot be read")?,
-                )?;
-                bus.address(Some(time), address, direction, acked?);
-            }
+            Some((address, direction)) => bus.address(Some(time), address, direction, acked?),
             None => bus.byte(self.bytes.read(value)?, None, acked?),
         }
         Ok(())

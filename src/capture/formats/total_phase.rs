@@ -41,6 +41,19 @@ impl DataCenter {
             time,
         })
     }
+
+    /// From a row that was copied without the header, with the columns in their usual order.
+    pub fn of_row(row: &Row, table: Table) -> Option<Self> {
+        seconds(row.cell(2))?;
+        if !is(row.cell(8), "write transaction") && !is(row.cell(8), "read transaction") {
+            return None;
+        }
+        Some(Self {
+            table,
+            columns: [4, 5, 7, 8, 9],
+            time: Some(2),
+        })
+    }
 }
 
 impl Format for DataCenter {

@@ -4,7 +4,7 @@ use super::{About, Format};
 use crate::capture::addressing::{Convention, Width};
 use crate::capture::assembler::Assembler;
 use crate::capture::cells::{Damage, after, bare, digits, hex_byte, hex_pair, is};
-use crate::capture::{Direction, LONGEST_TRANSFER, Transfer};
+use crate::capture::transfer::{Direction, LONGEST_TRANSFER, Transfer};
 
 const NOT_A_TRANSFER: Damage = "not a whole transfer";
 

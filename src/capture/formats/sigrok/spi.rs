@@ -3,7 +3,9 @@
 //! It prints bare hex with no leading zeros past two digits, and sigrok-cli does not say which class a line is of.
 //! So `40` may be a byte, a 16-bit word, or a transfer of either, and the first lines have to tell.
 
-use super::{OUT_OF_ORDER, Span};
+use std::rc::Rc;
+
+use super::{OUT_OF_ORDER, Span, time_of};
 use crate::capture::assembler::Assembler;
 use crate::capture::cells::{Damage, after, digits};
 use crate::error::Kind;
@@ -47,6 +49,7 @@ pub struct Words {
     last_bit_line: usize,
     last: Option<Entry>,
     first_half: Option<Entry>,
+    times: Option<Rc<[f64]>>,
 }
 
 fn value(text: &str) -> Result<Value, Damage> {
@@ -68,7 +71,7 @@ fn is_within(inner: Span, outer: Span) -> bool {
 }
 
 fn arranged(word: u16, bus: &Assembler) -> [u8; 2] {
-    let word = if bus.settings.is_lsb_first {
+    let word = if bus.delivery.settings.is_lsb_first {
         word.reverse_bits()
     } else {
         word
@@ -112,7 +115,7 @@ fn layout(entries: &[Entry], bus: &Assembler) -> Result<Layout, &'static str> {
         if let (Value::One(high), Value::One(low)) = (pair[0].value, pair[1].value) {
             let [register, _] = arranged(high << 8 | low, bus);
             pairs += 1;
-            fitting += usize::from(bus.settings.chips.has_register(None, register));
+            fitting += usize::from(bus.delivery.settings.chips.has_register(None, register));
         }
     }
     // Three in four are enough, since a set may write registers that its chip's sheet leaves out.
@@ -123,6 +126,13 @@ fn layout(entries: &[Entry], bus: &Assembler) -> Result<Layout, &'static str> {
 }
 
 impl Words {
+    pub fn timed(times: Option<Rc<[f64]>>) -> Self {
+        Self {
+            times,
+            ..Self::default()
+        }
+    }
+
     /// `class` is what PulseView puts before the value.
     pub fn line(
         &mut self,
@@ -229,7 +239,10 @@ impl Words {
             _ => return bus.report(entry.line, "the transfer is not 16 bits long"),
         };
         bus.whole(None, &arranged(word, bus), |transfer| {
-            transfer.line = entry.line
+            transfer.line = entry.line;
+            transfer.time = entry
+                .span
+                .and_then(|(first, _)| time_of(self.times.as_deref(), first));
         });
     }
 
@@ -248,7 +261,7 @@ impl Words {
             Err(why) => return bus.fail(Kind::File, first.line, &format!("{why}; {DECODE_AGAIN}")),
         }
         if self.layout == Some(Layout::Bytes) {
-            bus.sink.warn(&format!(
+            bus.warn(&format!(
                 "nothing marks where a word starts, so bytes are paired from the first; to \
                  be sure, {DECODE_AGAIN}"
             ));

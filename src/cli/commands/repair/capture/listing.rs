@@ -1,13 +1,13 @@
 //! Prints a capture's transfers as they come, and keeps what they have written.
 
-use std::fmt::Write;
 use std::os::fd::OwnedFd;
 use std::rc::Rc;
 use std::time::Duration;
 
 use serde_json::json;
 
-use super::explain::{Explainer, Parts, push_hex};
+use super::explain::{Explainer, Parts};
+use super::rows::{push_json, push_text};
 use crate::capture::{Chips, Device, Direction, SLOTS, Sink, Transfer, slot};
 use crate::chip::Listener;
 use crate::cli::output::console::Console;
@@ -91,120 +91,6 @@ impl Seen {
             doubts_bursts,
         }
     }
-}
-
-/// `write!` is several times slower.
-fn push_number(out: &mut String, number: usize) {
-    if number >= 10 {
-        push_number(out, number / 10);
-    }
-    out.push(char::from(b'0' + (number % 10) as u8));
-}
-
-fn push_json(out: &mut String, transfer: &Transfer, label: &str, parts: &Parts) {
-    let is_read = transfer.direction == Direction::Read;
-    match transfer.time {
-        Some(time) => _ = write!(out, "{{\"time\":{time:?},\"address\":"),
-        None => out.push_str("{\"time\":null,\"address\":"),
-    }
-    match transfer.address {
-        Some(address) => push_number(out, address.into()),
-        None => out.push_str("null"),
-    }
-    out.push_str(if is_read {
-        ",\"direction\":\"read\",\"bytes\":["
-    } else {
-        ",\"direction\":\"write\",\"bytes\":["
-    });
-    for (index, byte) in transfer.bytes.iter().enumerate() {
-        if index > 0 {
-            out.push(',');
-        }
-        push_number(out, usize::from(*byte));
-    }
-    out.push_str(match transfer.acked {
-        Some(true) => "],\"acked\":true",
-        Some(false) => "],\"acked\":false",
-        None => "],\"acked\":null",
-    });
-    out.push_str(label);
-    let mut object =
-        |opening, members: &str| out.extend([opening, members.get(1..).unwrap_or(""), "}"]);
-    object(
-        if is_read {
-            ",\"fields\":{},\"status\":{"
-        } else {
-            ",\"fields\":{"
-        },
-        &parts.whole,
-    );
-    for (opening, members) in [
-        (",\"partial\":{", &parts.partial),
-        (",\"unnamed\":{", &parts.unnamed),
-    ] {
-        if !members.is_empty() {
-            object(opening, members);
-        }
-    }
-    for (key, number) in [
-        (",\"length\":", transfer.length),
-        (",\"mask\":", transfer.mask.map(usize::from)),
-    ] {
-        if let Some(number) = number {
-            out.push_str(key);
-            push_number(out, number);
-        }
-    }
-    out.push_str(if transfer.is_cut_short {
-        ",\"cut_short\":true}\n"
-    } else {
-        "}\n"
-    });
-}
-
-fn push_text(out: &mut String, transfer: &Transfer, label: &str, parts: &Parts) {
-    if let Some(time) = transfer.time {
-        let _ = write!(out, "{time:10.6}  ");
-    }
-    match transfer.address {
-        Some(address) => {
-            out.push_str("0x");
-            push_hex(out, address);
-            out.push_str(if transfer.direction == Direction::Read {
-                " read "
-            } else {
-                " write"
-            });
-        }
-        None => out.push_str("word"),
-    }
-    // With its prefix, since `write` and `decode` take a bare 40 as decimal.
-    for byte in &transfer.bytes {
-        out.push_str(" 0x");
-        push_hex(out, *byte);
-    }
-    if let Some(length) = transfer.length {
-        out.push_str(" (length ");
-        push_number(out, length);
-        out.push(')');
-    }
-    if let Some(mask) = transfer.mask {
-        let _ = write!(out, " (mask {mask:#04x})");
-    }
-    match transfer.acked {
-        Some(false) => out.push_str(" (refused)"),
-        _ if transfer.is_cut_short => out.push_str(" (cut short)"),
-        _ if transfer.accepted < transfer.bytes.len() => out.push_str(" (ACK missing)"),
-        _ => {}
-    }
-    out.push_str(label);
-    if let Some(items) = parts.whole.strip_prefix(',') {
-        out.extend([":", items]);
-    }
-    if out.ends_with(' ') {
-        out.pop();
-    }
-    out.push('\n');
 }
 
 impl<'a> Listing<'a> {
@@ -376,7 +262,13 @@ impl Sink for Listing<'_> {
     }
 
     fn wants_more(&mut self) -> bool {
-        (self.reads_to_the_end || !self.console.is_closed()) && interrupt::check().is_ok()
+        // A live input ends by itself after a signal, once what was on its way has been read.
+        (self.reads_to_the_end || !self.console.is_closed())
+            && (self.live.is_some() || interrupt::check().is_ok())
+    }
+
+    fn is_stopped(&self) -> bool {
+        self.live.is_some() && interrupt::check().is_err()
     }
 
     fn await_input(&mut self, patience: Duration) -> bool {

@@ -4,7 +4,7 @@ use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 
 use super::listing::{Listing, place};
-use super::{handle, is_stream};
+use super::source::standard_input;
 use crate::capture::Device;
 use crate::chip::{Listener, Source};
 use crate::cli::output::output_file::{require_writable, write_file};
@@ -13,7 +13,7 @@ use crate::cli::shared::options::Options;
 use crate::error::{Kind, Result};
 use crate::preset;
 use crate::profile::{Field, Profile};
-use crate::text::names;
+use crate::text::{is_stream, names};
 
 pub fn require_usable(preset: &Path, capture: &Path, options: &Options) -> Result<()> {
     if is_stream(preset) {
@@ -26,7 +26,7 @@ pub fn require_usable(preset: &Path, capture: &Path, options: &Options) -> Resul
         };
     }
     let source = if is_stream(capture) {
-        handle(capture).and_then(|file| file.metadata().ok())
+        standard_input().and_then(|file| file.metadata().ok())
     } else {
         capture.metadata().ok()
     };

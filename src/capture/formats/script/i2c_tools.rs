@@ -2,7 +2,7 @@
 
 use crate::capture::assembler::Assembler;
 use crate::capture::cells::{Damage, after, digits, is};
-use crate::capture::{Direction, LONGEST_TRANSFER};
+use crate::capture::transfer::{Direction, LONGEST_TRANSFER};
 
 /// As C's `strtol` reads it: a leading 0 is octal.
 fn number(text: &str, largest: usize) -> Result<usize, Damage> {
@@ -57,6 +57,15 @@ impl<'a> Arguments<'a> {
             mask,
             rest,
         })
+    }
+
+    /// Of `i2cset`'s chip, or of `i2ctransfer`'s first message.
+    pub fn first_address(&self) -> Result<u8, Damage> {
+        match self.rest[0].split_once('@') {
+            Some((_, named)) => address(named),
+            None if self.rest[0].starts_with(['w', 'r']) => Err("the first message has no address"),
+            None => address(self.rest[0]),
+        }
     }
 
     pub fn i2cset(&self, bus: &mut Assembler) -> Result<(), Damage> {

@@ -1,14 +1,19 @@
 //! Shell scripts of `i2cset` and `i2ctransfer`. Only a command that plainly runs once is taken.
 
-use super::i2c_tools::Arguments;
+mod i2c_tools;
+mod shell;
+
 use super::{About, Format};
 use crate::capture::addressing::{Convention, Width};
 use crate::capture::assembler::Assembler;
 use crate::capture::cells::{Damage, after, is};
 use crate::text::{LONGEST_LINE, quoted};
+use i2c_tools::Arguments;
+use shell::{first_command, take_substitutions, traced_command};
 
 /// Room for these saves growing a list for each command.
 const USUAL_WORDS: usize = 16;
+const DEEPEST_SUBSTITUTION: usize = 8;
 
 #[derive(Default)]
 pub struct Script {
@@ -19,8 +24,10 @@ pub struct Script {
     /// The word that ends a here-document.
     document_end: Option<String>,
     has_exited: bool,
-    /// The first bus that is named, which is the one that is read.
-    bus: Option<String>,
+    /// How many `$(` are open.
+    substitutions: usize,
+    /// Whether it is what `sh -x` prints, where each line ran once and the others are the commands' output.
+    is_trace: bool,
     has_warned_of_masks: bool,
 }
 
@@ -35,28 +42,6 @@ fn is_tool(word: &str) -> bool {
     is(program(word), "i2cset") || is(program(word), "i2ctransfer")
 }
 
-/// The first command of a line, the operator after it, and the rest. A comment is dropped.
-fn first_command(line: &str) -> (&str, &str, &str) {
-    let (bytes, mut quote, mut is_escaped) = (line.as_bytes(), None, false);
-    for (index, byte) in bytes.iter().enumerate() {
-        let before = || bytes[..index].last().unwrap_or(&b' ');
-        match (byte, quote) {
-            _ if std::mem::take(&mut is_escaped) => {}
-            (b'\\', None | Some(b'"')) => is_escaped = true,
-            (_, Some(open)) => quote = Some(open).filter(|open| open != byte),
-            (b'"' | b'\'', None) => quote = Some(*byte),
-            (b'#', None) if before().is_ascii_whitespace() => return (&line[..index], "", ""),
-            (b'&', None) if *before() == b'>' || bytes.get(index + 1) == Some(&b'>') => {}
-            (b';' | b'&' | b'|', None) => {
-                let end = index + 1 + usize::from(bytes.get(index + 1) == Some(byte));
-                return (&line[..index], &line[index..end], &line[end..]);
-            }
-            _ => {}
-        }
-    }
-    (line, "", "")
-}
-
 impl Script {
     pub fn new(line: &str) -> Option<Self> {
         let words: Vec<&str> = line
@@ -67,7 +52,10 @@ impl Script {
             |word: &str| word.starts_with(|c: char| c.is_ascii_digit() || "-$\"\\".contains(c));
         for pair in words.windows(2) {
             if is_tool(pair[0].trim_start_matches('"')) && is_argument(pair[1]) {
-                return Some(Self::default());
+                return Some(Self {
+                    is_trace: traced_command(line).is_some(),
+                    ..Self::default()
+                });
             }
         }
         None
@@ -79,8 +67,7 @@ impl Script {
             match *first {
                 "for" | "while" | "until" | "select" | "if" | "case" | "{" => self.depth += 1,
                 "done" | "fi" | "esac" | "}" => self.depth = self.depth.saturating_sub(1),
-                "do" | "then" | "else" | "elif" | "!" | "sudo" | "doas" | "$" | "+"
-                | "function" => {}
+                "do" | "then" | "else" | "elif" | "!" | "sudo" | "doas" | "$" | "function" => {}
                 _ if first.ends_with("(){") => self.depth += 1,
                 _ if first.ends_with("()")
                     || rest
@@ -100,6 +87,8 @@ impl Script {
         is_conditional: bool,
         bus: &mut Assembler,
     ) -> Result<bool, Damage> {
+        let (text, substitutions) = take_substitutions(text);
+        let text = &*text;
         // Most lines have no quotes, and splitting those at spaces is much faster.
         let has_quotes = text
             .bytes()
@@ -125,7 +114,11 @@ impl Script {
                 .filter(|end| end.starts_with(char::is_alphabetic))
                 .map(str::to_owned);
         }
-        let [name, arguments @ ..] = self.enter(&words) else {
+        let words = self.enter(&words);
+        for inner in substitutions {
+            self.substitute(inner, is_conditional, bus)?;
+        }
+        let [name, arguments @ ..] = words else {
             return Ok(false);
         };
         let is_plain = self.depth == 0 && !is_conditional && !self.has_exited;
@@ -186,27 +179,72 @@ impl Script {
         .map(|()| true)
     }
 
+    fn substitute(
+        &mut self,
+        inner: &str,
+        is_conditional: bool,
+        bus: &mut Assembler,
+    ) -> Result<(), Damage> {
+        if self.substitutions == DEEPEST_SUBSTITUTION {
+            return Err("its substitutions go too deep");
+        }
+        // It runs in a shell of its own, so what it opens or ends stays there.
+        let outer = (self.depth, self.has_exited, self.document_end.take());
+        self.substitutions += 1;
+        self.commands(inner, is_conditional, bus);
+        self.substitutions -= 1;
+        (self.depth, self.has_exited, self.document_end) = outer;
+        Ok(())
+    }
+
+    fn commands(&mut self, mut rest: &str, is_all_conditional: bool, bus: &mut Assembler) {
+        let mut is_conditional = false;
+        while !rest.is_empty() {
+            let (command, operator, next) = first_command(rest);
+            let goes_on = self
+                .command(command, is_conditional || is_all_conditional, bus)
+                .unwrap_or_else(|why| {
+                    bus.damage(&format!("{why}: {}", quoted(command.trim())));
+                    false
+                });
+            (rest, is_conditional) = (next, operator == "||" || (operator == "&&" && !goes_on));
+        }
+    }
+
+    /// A trace shows a loop's head on each round, and never its end. So no line bears on the next.
+    fn traced(&mut self, command: &str, bus: &mut Assembler) -> Result<(), Damage> {
+        if ["for ", "case ", "select "]
+            .iter()
+            .any(|head| command.starts_with(head))
+        {
+            return Ok(());
+        }
+        let outer = (
+            std::mem::take(&mut self.depth),
+            std::mem::take(&mut self.has_exited),
+        );
+        let ended = self.command(command, false, bus);
+        (self.depth, self.has_exited) = outer;
+        self.document_end = None;
+        ended.map(drop)
+    }
+
     fn send(
         &mut self,
         is_i2cset: bool,
         arguments: &Arguments,
         bus: &mut Assembler,
     ) -> Result<(), Damage> {
-        if self
-            .bus
-            .as_ref()
-            .is_some_and(|first| first != arguments.bus)
-        {
-            return Err("only one bus is read, and this is not the script's first");
+        if !bus.follows(arguments.bus, true, Some(arguments.first_address()?))? {
+            return Ok(());
         }
         if is_i2cset {
             arguments.i2cset(bus)
         } else {
             arguments.i2ctransfer(bus)
         }?;
-        self.bus.get_or_insert_with(|| arguments.bus.to_owned());
         if arguments.mask.is_some() && !std::mem::replace(&mut self.has_warned_of_masks, true) {
-            bus.sink.warn(
+            bus.warn(
                 "i2cset -m reads the other bits back, which a write-only chip \
                            cannot give; only the masked bits are applied",
             );
@@ -221,7 +259,8 @@ impl Format for Script {
             "write the commands out with plain numbers, or give what `sh -x` prints of the script";
         About {
             advice,
-            ..About::new("a script of i2c-tools", Convention::Fixed(Width::Seven))
+            has_own_comments: true,
+            ..About::new("a script of i2c-tools", Convention::Fixed(Width::Seven)).naming_buses()
         }
     }
 
@@ -230,7 +269,16 @@ impl Format for Script {
             self.document_end = Some(end.clone()).filter(|end| end != line.trim());
             return Ok(());
         }
-        let mut whole = std::mem::take(&mut self.continued);
+        if let Some(command) = traced_command(line).filter(|_| self.continued.is_empty()) {
+            return self.traced(command, bus);
+        }
+        if self.is_trace {
+            return match Self::new(line) {
+                Some(_) => Err("this is a trace, but the line has no + to show that it ran"),
+                None => Ok(()),
+            };
+        }
+        let whole = std::mem::take(&mut self.continued);
         if let Some(start) = line.strip_suffix('\\').filter(|start| !start.contains('#')) {
             if whole.len() > LONGEST_LINE {
                 return Err("the command is continued past 1 MiB");
@@ -238,22 +286,10 @@ impl Format for Script {
             self.continued = whole + start;
             return Ok(());
         }
-        let mut rest = if whole.is_empty() {
-            line
+        if whole.is_empty() {
+            self.commands(line, false, bus);
         } else {
-            whole.push_str(line);
-            &whole
-        };
-        let mut is_conditional = false;
-        while !rest.is_empty() {
-            let (command, operator, next) = first_command(rest);
-            let goes_on = self
-                .command(command, is_conditional, bus)
-                .unwrap_or_else(|why| {
-                    bus.damage(&format!("{why}: {}", quoted(command.trim())));
-                    false
-                });
-            (rest, is_conditional) = (next, operator == "||" || (operator == "&&" && !goes_on));
+            self.commands(&(whole + line), false, bus);
         }
         Ok(())
     }

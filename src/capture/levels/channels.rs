@@ -1,0 +1,242 @@
+//! Finds the bus among a file's channels: as the user says, or by their names, or by their behaviour.
+
+use super::behaviour::Frames;
+use super::recording::{Levels, Recording, is_high};
+use crate::capture::chips::Chips;
+use crate::capture::sink::{Settings, Sink};
+use crate::error::{Kind, Result};
+use crate::text::{names, quoted};
+
+/// What the clock, the data and the enable of three wires are usually called.
+pub const THREE_WIRE_NAMES: [&[&str]; 3] = [
+    &["SCK", "SCLK", "CLK"],
+    &["SDAT", "MOSI", "SDI", "DATA"],
+    &["SEN", "CS", "SS"],
+];
+
+#[derive(Debug, PartialEq, Eq)]
+pub enum Wires {
+    /// SCL and SDA.
+    I2c([usize; 2]),
+    Three([usize; 3]),
+}
+
+/// The one channel with such a word in its name, as `PB2/SCL`, `i2c_scl` and `SCL1` have.
+pub fn named(channels: &[String], usual: &[&str]) -> Option<usize> {
+    let is_usual = |word: &str| {
+        let word = word.trim_end_matches(|c: char| c.is_ascii_digit());
+        usual.iter().any(|name| name.eq_ignore_ascii_case(word))
+    };
+    let mut found = (0..channels.len()).filter(|index| {
+        channels[*index]
+            .split(|c: char| !c.is_ascii_alphanumeric())
+            .any(is_usual)
+    });
+    let first = found.next()?;
+    if found.next().is_some() {
+        None
+    } else {
+        Some(first)
+    }
+}
+
+fn all_of(channels: &[String]) -> String {
+    names::list(channels.iter().map(|name| quoted(name)), "and")
+}
+
+fn asked_for(option: &str, typed: &str, channels: &[String]) -> Result<usize> {
+    let having = |fits: fn(&str, &str) -> bool| -> Vec<usize> {
+        (0..channels.len())
+            .filter(|index| fits(&channels[*index], typed))
+            .collect()
+    };
+    let mut found = having(str::eq);
+    if found.is_empty() {
+        found = having(names::same);
+    }
+    let typed = quoted(typed);
+    match found[..] {
+        [only] => Ok(only),
+        [] => Err(Kind::Usage.error(format!(
+            "{option}: no channel is called {typed}; the file has {}",
+            all_of(channels)
+        ))),
+        _ => Err(Kind::Usage.error(format!(
+            "{option}: several channels are called {typed}; rename one in the analyser's program"
+        ))),
+    }
+}
+
+pub struct Search<'a> {
+    name: &'a str,
+    channels: &'a [String],
+    chips: &'a Chips,
+    /// SCL and SDA, where the user has given them.
+    given: [Option<usize>; 2],
+    /// Both, where they are given or their names tell.
+    known: Option<[usize; 2]>,
+}
+
+impl<'a> Search<'a> {
+    pub fn new(name: &'a str, channels: &'a [String], settings: &Settings<'a>) -> Result<Self> {
+        let scl = settings
+            .scl
+            .map(|typed| asked_for("--scl", typed, channels))
+            .transpose()?;
+        let sda = settings
+            .sda
+            .map(|typed| asked_for("--sda", typed, channels))
+            .transpose()?;
+        if scl.is_some() && scl == sda {
+            return Err(Kind::Usage.error("--scl and --sda name the same channel; give two"));
+        }
+        let known = match (
+            scl,
+            sda,
+            named(channels, &["SCL"]),
+            named(channels, &["SDA"]),
+        ) {
+            (Some(scl), Some(sda), _, _) => Some([scl, sda]),
+            (None, None, Some(scl), Some(sda)) if scl != sda => Some([scl, sda]),
+            _ => None,
+        };
+        Ok(Self {
+            name,
+            channels,
+            chips: settings.chips,
+            given: [scl, sda],
+            known,
+        })
+    }
+
+    fn three_wires(&self) -> Option<[usize; 3]> {
+        let [clock, data, enable] = THREE_WIRE_NAMES.map(|usual| named(self.channels, usual));
+        Some([clock?, data?, enable?]).filter(|_| self.given == [None, None])
+    }
+
+    /// The channels that have to be recorded.
+    pub fn candidates(&self) -> Levels {
+        match self.known {
+            Some([scl, sda]) if self.three_wires().is_none() => 1 << scl | 1 << sda,
+            _ => Levels::MAX,
+        }
+    }
+
+    fn describe(&self, [scl, sda]: [usize; 2]) -> String {
+        format!(
+            "{} as SCL and {} as SDA",
+            quoted(&self.channels[scl]),
+            quoted(&self.channels[sda])
+        )
+    }
+
+    pub fn finish(&self, recording: &Recording, sink: &mut dyn Sink) -> Result<Wires> {
+        let active = recording.active();
+        let three_wires = self
+            .three_wires()
+            .filter(|wires| wires.iter().all(|wire| is_high(active, *wire)));
+        let wants_three_wires = self.chips.is_chosen_at(None) && three_wires.is_some();
+        let pair = match self.known {
+            _ if wants_three_wires => None,
+            Some(pair) if three_wires.is_none() || is_high(active, pair[0]) => {
+                Some(self.checked(pair, recording, sink)?)
+            }
+            _ => self.by_behaviour(recording, sink)?,
+        };
+        match (pair, three_wires) {
+            (Some(pair), _) => Ok(Wires::I2c(pair)),
+            (None, Some(wires)) => {
+                let [clock, data, enable] = wires.map(|wire| quoted(&self.channels[wire]));
+                sink.note(&format!("took {clock}, {data} and {enable} as a 3-wire bus, by their names"));
+                Ok(Wires::Three(wires))
+            }
+            (None, None) => Err(Kind::File.error(format!(
+                "{} has no two channels that behave as I²C; check the probes and the sample rate, or name two of {} \
+                 with --scl and --sda. For three wires, call the channels SCK, SDAT and SEN",
+                self.name,
+                all_of(self.channels)
+            ))),
+        }
+    }
+
+    /// Crossed probes decode as well as right ones, into bytes that were never sent.
+    fn checked(
+        &self,
+        [scl, sda]: [usize; 2],
+        recording: &Recording,
+        sink: &mut dyn Sink,
+    ) -> Result<[usize; 2]> {
+        let is_given = self.given != [None, None];
+        let taken = self.describe([scl, sda]);
+        if Frames::on(recording, [scl, sda]).look_like_i2c() {
+            if !is_given {
+                sink.note(&format!("took {taken}, by their names"));
+            }
+        } else if Frames::on(recording, [sda, scl]).look_like_i2c() {
+            let crossed = self.describe([sda, scl]);
+            if is_given {
+                return Err(Kind::Usage.error(format!(
+                    "{} is I²C only with {crossed}; exchange --scl and --sda",
+                    self.name
+                )));
+            }
+            sink.warn(&format!(
+                "took {crossed}, against their names: the probes were crossed"
+            ));
+            return Ok([sda, scl]);
+        } else {
+            sink.warn(&format!(
+                "with {taken}, few transfers have whole bytes; check the probes and the sample rate"
+            ));
+        }
+        Ok([scl, sda])
+    }
+
+    fn by_behaviour(
+        &self,
+        recording: &Recording,
+        sink: &mut dyn Sink,
+    ) -> Result<Option<[usize; 2]>> {
+        let active = recording.active();
+        let choices = |given: Option<usize>| {
+            (0..self.channels.len()).filter(move |channel| {
+                is_high(active, *channel) && given.is_none_or(|given| given == *channel)
+            })
+        };
+        let mut buses = Vec::new();
+        for scl in choices(self.given[0]) {
+            for sda in choices(self.given[1]).filter(|sda| *sda != scl) {
+                let frames = Frames::on(recording, [scl, sda]);
+                if frames.look_like_i2c() {
+                    buses.push(([scl, sda], frames));
+                }
+            }
+        }
+        // A line that moves once for each transfer, as a trigger or a port's output does, can frame the clock too.
+        // It spells no address but 0x00 or 0x7F.
+        buses.retain(|(_, frames)| frames.addresses & !(1 | 1 << 0x7F) != 0);
+        let has_chosen_chip = |(_, frames): &([usize; 2], Frames)| {
+            (0..0x80).any(|address| {
+                frames.addresses >> address & 1 == 1 && self.chips.is_chosen_at(Some(address))
+            })
+        };
+        if buses.iter().any(has_chosen_chip) {
+            buses.retain(has_chosen_chip);
+        }
+        match &buses[..] {
+            [] => Ok(None),
+            [(pair, _)] => {
+                sink.note(&format!(
+                    "took {}, by their behaviour; --scl and --sda override that",
+                    self.describe(*pair)
+                ));
+                Ok(Some(*pair))
+            }
+            _ => Err(Kind::Usage.error(format!(
+                "{} has more than one I²C bus: {}; choose with --scl and --sda",
+                self.name,
+                names::list(buses.iter().map(|(pair, _)| self.describe(*pair)), "or")
+            ))),
+        }
+    }
+}

@@ -1,0 +1,211 @@
+//! Tells what kind of file a capture is, and feeds its lines to that format.
+
+use std::io::Cursor;
+use std::path::Path;
+use std::time::{Duration, Instant};
+
+use super::assembler::Assembler;
+use super::delivery::Delivery;
+use super::formats::{self, Format};
+use super::levels::{self, Decoded};
+use super::raw;
+use super::sink::{Settings, Sink, Unheard};
+use super::sources::Sources;
+use crate::error::{Kind, Result};
+use crate::text::{Input, Lines};
+
+/// How far a file is searched for its first transfer or header, in lines and in bytes.
+const MOST_PREAMBLE: (usize, usize) = (2000, 1 << 20);
+/// How far it is searched for the bus that has the chosen chip.
+const MOST_SEARCHED: (usize, usize) = (200_000, 16 << 20);
+/// How long transfers from a live pipe are held back for the sake of what may follow.
+const LIVE_PATIENCE: Duration = Duration::from_secs(1);
+
+/// The lines that have been read ahead, and that the format has yet to see.
+type Opening = Vec<(usize, String)>;
+
+enum Recognised {
+    /// With the line that told it.
+    Text(Box<dyn Format>, String, Opening),
+    /// With its first line.
+    Vcd(String),
+}
+
+/// `path` is where `input` comes from.
+pub fn read(input: Input, path: &Path, settings: &Settings, sink: &mut dyn Sink) -> Result<()> {
+    raw::refuse_binary(&input, path)?;
+    if levels::is_session(&input.head) {
+        let decoded = levels::decode_session(&input.name, path, settings, sink)?;
+        return read_decoded(&input.name, decoded, settings, sink);
+    }
+    let mut lines = input.lines();
+    match recognise(&mut lines)? {
+        Recognised::Vcd(first_line) => {
+            let name = lines.name.clone();
+            let decoded = levels::decode_vcd(&first_line, lines, path, settings, sink)?;
+            read_decoded(&name, decoded, settings, sink)
+        }
+        Recognised::Text(format, telling_line, mut opening) => {
+            if settings.scl.is_some() || settings.sda.is_some() {
+                sink.warn("--scl and --sda are ignored, since this capture is decoded already");
+            }
+            let mut source = None;
+            if settings.chips.chosen().is_some() && format.about().names_buses {
+                source =
+                    bus_of_chosen_chip(&telling_line, &mut lines, &mut opening, settings, sink)?;
+            }
+            follow(
+                format,
+                &opening,
+                lines,
+                Sources::following(source),
+                settings,
+                sink,
+            )
+        }
+    }
+}
+
+fn read_decoded(
+    name: &str,
+    decoded: Decoded,
+    settings: &Settings,
+    sink: &mut dyn Sink,
+) -> Result<()> {
+    let lines = Input::new(name, Cursor::new(decoded.text))?.lines();
+    let settings = Settings {
+        is_live: false,
+        ..*settings
+    };
+    let format = formats::decoded_levels(decoded.times);
+    follow(
+        format,
+        &Opening::new(),
+        lines,
+        Sources::default(),
+        &settings,
+        sink,
+    )
+}
+
+fn follow(
+    mut format: Box<dyn Format>,
+    opening: &Opening,
+    mut lines: Lines,
+    sources: Sources,
+    settings: &Settings,
+    sink: &mut dyn Sink,
+) -> Result<()> {
+    let (name, about) = (lines.name.clone(), format.about());
+    let mut bus = Assembler::new(Delivery::new(&name, about, settings, sink), sources);
+    for (number, line) in opening {
+        formats::feed(&mut *format, *number, line, &mut bus);
+    }
+
+    let mut held_since: Option<Instant> = None;
+    while bus.delivery.wants_more()? {
+        if settings.is_live && lines.is_drained() {
+            if format.is_holding() || bus.delivery.is_holding() {
+                let waited = held_since.get_or_insert_with(Instant::now).elapsed();
+                let patience = LIVE_PATIENCE.saturating_sub(waited);
+                if patience.is_zero() || !bus.delivery.sink.await_input(patience) {
+                    format.release(&mut bus);
+                    bus.delivery.release();
+                    held_since = None;
+                }
+            } else {
+                held_since = None;
+            }
+            // The sink shows what it has, since the next line may be long in coming.
+            bus.delivery.sink.await_input(Duration::ZERO);
+            bus.delivery.wants_more()?;
+        }
+        let line = if about.has_endless_lines {
+            lines.next_piece(formats::cut)
+        } else {
+            lines.next_line()
+        };
+        match line {
+            Ok(Some((number, line))) => formats::feed(&mut *format, number, &line, &mut bus),
+            Err(error) if !bus.delivery.sink.is_stopped() => return Err(error),
+            // A line that a stop has cut short is dropped with the error, since it might still read as a whole one.
+            Ok(None) | Err(_) => {
+                format.finish(&mut bus);
+                return bus.finish();
+            }
+        }
+    }
+    Ok(())
+}
+
+/// Reads ahead, into `opening`, until some bus addresses the chip that the user has named.
+fn bus_of_chosen_chip(
+    telling_line: &str,
+    lines: &mut Lines,
+    opening: &mut Opening,
+    settings: &Settings,
+    sink: &mut dyn Sink,
+) -> Result<Option<String>> {
+    let by_header = formats::by_header(telling_line).ok().flatten();
+    let Some(mut format) = by_header.or_else(|| formats::by_content(telling_line)) else {
+        return Ok(None);
+    };
+    let mut unheard = Unheard;
+    let delivery = Delivery::new("", format.about(), settings, &mut unheard);
+    let mut bus = Assembler::new(delivery, Sources::searching());
+    for (number, line) in &*opening {
+        formats::feed(&mut *format, *number, line, &mut bus);
+    }
+    let (started, mut size) = (Instant::now(), 0);
+    while bus.sources.followed().is_none()
+        && opening.len() < MOST_SEARCHED.0
+        && size < MOST_SEARCHED.1
+    {
+        let patience = LIVE_PATIENCE.saturating_sub(started.elapsed());
+        if settings.is_live && lines.is_drained() && !sink.await_input(patience) {
+            break;
+        }
+        let (number, line) = match lines.next_line() {
+            Ok(Some(numbered)) => numbered,
+            Err(error) if !sink.is_stopped() => return Err(error),
+            Ok(None) | Err(_) => break,
+        };
+        formats::feed(&mut *format, number, &line, &mut bus);
+        size += line.len();
+        opening.push((number, line.into_owned()));
+    }
+    Ok(bus.sources.followed().map(str::to_owned))
+}
+
+fn recognise(lines: &mut Lines) -> Result<Recognised> {
+    let (name, mut opening, mut size) = (lines.name.clone(), Opening::new(), 0);
+    while opening.len() < MOST_PREAMBLE.0 && size < MOST_PREAMBLE.1 {
+        let Some((number, line)) = lines.next_piece(formats::cut)? else {
+            break;
+        };
+        let line = line.into_owned();
+        if levels::is_vcd(&line) {
+            return Ok(Recognised::Vcd(line));
+        }
+        if let Some(format) = formats::by_header(&line)
+            .map_err(|what| Kind::File.error(format!("{name} is {what}")))?
+        {
+            return Ok(Recognised::Text(format, line, Opening::new()));
+        }
+        size += line.len();
+        opening.push((number, line.clone()));
+        if let Some(format) = formats::by_content(&line) {
+            return Ok(Recognised::Text(format, line, opening));
+        }
+    }
+    let cause = if size == 0 {
+        "is empty"
+    } else {
+        "is not a capture in a known format, or has lost its header row"
+    };
+    Err(Kind::File.error(format!(
+        "{name} {cause}; give a .sr or .vcd file, decoded I²C from sigrok-cli, PulseView, Saleae Logic, \
+         KingstVIS, Total Phase, I2CDriver or a Bus Pirate, a Linux trace, i2cset or i2ctransfer lines, \
+         or the output of --trace"
+    )))
+}
