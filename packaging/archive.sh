@@ -6,10 +6,7 @@ cd "$(dirname "$0")/.."
 umask 022
 
 target=${CARGO_TARGET_DIR:-target}
-host=$(rustc -vV | sed -n 's/^host: //p')
-# With no libraries to load and no addresses to relocate, it starts sooner. --target keeps these flags from build scripts.
-RUSTFLAGS="-C target-feature=+crt-static -C relocation-model=static" cargo build --release --locked --target "$host"
-binary=$target/$host/release/tvchip
+binary=$(packaging/static.sh)
 version=$("$binary" --version | cut -d ' ' -f 2)
 
 tree=$target/dist/tvchip
@@ -26,6 +23,6 @@ mkdir -p "$tree/share/man/man1"
 TVCHIP_PROFILES=$tree/none XDG_CONFIG_HOME=$tree/none "$binary" man >"$tree/share/man/man1/tvchip.1"
 gzip -9n "$tree/share/man/man1/tvchip.1"
 
-archive=$target/dist/tvchip-$version-$host.tar.gz
+archive=$target/dist/tvchip-$version-$(uname -m)-linux.tar.gz
 tar --create --gzip --file "$archive" --owner 0 --group 0 --sort name --directory "$target/dist" tvchip
 echo "$archive"
