@@ -7,6 +7,7 @@ use super::name::Name;
 use super::usb::UsbInterface;
 use super::{Bus, Extras, Wiring, access, sysfs};
 use crate::error::{Error, Kind, Result};
+use crate::text::quoted;
 
 /// One kind of adapter. Only [`Self::open`] opens a device.
 ///
@@ -83,7 +84,7 @@ pub trait Backend: Debug + Sync {
 }
 
 pub struct Unasked {
-    /// The [`Adapter::about`] of those that may be used.
+    /// How the [`Adapter::about`] of those that may be used begins.
     pub part: &'static str,
     /// Only the lowest rank that is attached counts. A new back end takes a rank above all others, so
     /// that a bench which names no bus keeps its adapter.
@@ -195,6 +196,19 @@ pub(super) fn the_one(matching: Vec<Adapter>, none: impl FnOnce() -> Error) -> R
         .next()
         .ok_or_else(none)?
         .usable()
+}
+
+/// Of a part's adapters, which are labelled by their USB ports, the one that a name means.
+pub(super) fn at_usb_port(attached: &[Adapter], name: &Name, part: &str) -> Result<Adapter> {
+    let fits = |adapter: &&Adapter| name.detail.is_none() || adapter.label == name.to_string();
+    the_one(attached.iter().filter(fits).cloned().collect(), || {
+        let place = match &name.detail {
+            Some(port) => format!(" at the USB port {}", quoted(port)),
+            None => String::new(),
+        };
+        let next = instead(attached);
+        Kind::Adapter.error(format!("no {part} is attached{place}; {next}"))
+    })
 }
 
 /// The next step when a name fits none of these.

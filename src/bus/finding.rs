@@ -56,7 +56,7 @@ pub(super) fn candidates(backends: &[&dyn Backend], usb: &Path) -> Vec<Adapter> 
             continue;
         };
         for adapter in backend.list(usb) {
-            if adapter.about == unasked.part && adapter.obstacle.is_none() {
+            if adapter.about.starts_with(unasked.part) && adapter.obstacle.is_none() {
                 ranked.push((unasked.rank, adapter));
             }
         }

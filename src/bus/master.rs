@@ -11,7 +11,11 @@ pub const LONGEST_READ: usize = 512;
 /// Two address bytes and a page of the largest EEPROMs.
 pub const LONGEST_WRITE: usize = 2 + 256;
 
+/// The I²C specification reserves this address, so no chip answers there.
+pub const NOBODY: u8 = 0x7F;
+
 pub const SEATING: &str = "check the board's power, the wiring and the pull-ups";
+pub const CONTROLLER: &str = "hold the set's own microcontroller off the bus";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Line {
@@ -25,8 +29,8 @@ pub trait Lines {
     const RECOVERY_STOPS: usize = 9;
     /// The next step when a line is stuck low.
     const WHAT_TO_CHECK: &str = SEATING;
-    /// The next step when a byte is not acknowledged.
-    const AFTER_A_REFUSAL: &str = SEATING;
+    /// For [`Bus::pins`].
+    const PINS: &str;
 
     fn label(&self) -> &str;
 
@@ -65,12 +69,59 @@ pub trait Lines {
         let error = match self.recover(Some(low)) {
             Err(still_stuck) => still_stuck,
             Ok(()) => Kind::BusFault.error(format!(
-                "SDA was held low during a transfer on {}, and is free again; hold the set's own \
-                 microcontroller off the bus, and {SEATING}",
+                "SDA was held low during a transfer on {}, and is free again; {CONTROLLER}, and \
+                 {SEATING}",
                 self.label()
             )),
         };
         Fault::unsure(error)
+    }
+
+    /// `position` counts the bytes of the transfer that the chip should acknowledge. 0 is the address.
+    fn refused(&self, transfer: &Transfer, address: u8, position: usize) -> Fault {
+        let (reach, what) = match (transfer, position) {
+            (_, 0) => (Reach::Nothing, ""),
+            (Transfer::WriteRead { bytes, .. }, _) if position > bytes.len() => {
+                (Reach::Unknown, " after the repeated START")
+            }
+            (Transfer::WriteRead { .. }, _) | (_, 1) => (Reach::Unknown, " for the sub-address"),
+            _ => (Reach::Unknown, " for the data byte"),
+        };
+        // A chip that took its address is wired the right way round.
+        let advice = match position {
+            0 => format!("check the board's power, and that {}", Self::PINS),
+            _ => format!("{CONTROLLER}, and check the pull-ups"),
+        };
+        let error = Kind::NoAck.error(format!(
+            "no acknowledge from {address:#04x}{what} on {}; {advice}",
+            self.label()
+        ));
+        Fault { error, reach }
+    }
+
+    /// For an adapter that goes on sending after a refusal. True is an acknowledge.
+    fn first_refusal(
+        &self,
+        transfer: &Transfer,
+        address: u8,
+        acknowledges: &[bool],
+    ) -> Option<Fault> {
+        let position = acknowledges.iter().position(|is_taken| !is_taken)?;
+        let fault = self.refused(transfer, address, position);
+        // The address after a repeated START begins anew, so its acknowledge says nothing of the bytes before.
+        let written = match transfer {
+            Transfer::WriteRead { bytes, .. } => &acknowledges[..=bytes.len()],
+            _ => acknowledges,
+        };
+        if !written[position..].contains(&true) {
+            return Some(fault);
+        }
+        let doubt = "a later byte was acknowledged, so the chip may have taken it, even for \
+                     another register; run `restore`";
+        Some(Fault {
+            error: fault.error.note(doubt),
+            reach: Reach::AnyRegister,
+        })
     }
 }
 
@@ -94,13 +145,7 @@ pub trait ByteMaster: Bus + Lines + Sized {
         match (outcome, stopped) {
             (Err(cause), _) | (_, Err(cause)) => Err(Fault::unsure(lost(self.label(), &cause))),
             (_, Ok(Some(low))) => Err(self.disturbed(low)),
-            (Ok(Err(position)), _) => Err(refused(
-                self.label(),
-                transfer,
-                address,
-                position,
-                Self::AFTER_A_REFUSAL,
-            )),
+            (Ok(Err(position)), _) => Err(self.refused(transfer, address, position)),
             (Ok(Ok(received)), _) => Ok(received),
         }
     }
@@ -148,6 +193,11 @@ pub fn parts<'a>(bus: &impl Bus, transfer: &'a Transfer) -> Result<(u8, &'a [u8]
             ))))
         }
         Transfer::Write { address, bytes } => Ok((*address, bytes, 0)),
+        Transfer::Read { length, .. } if *length > 0 && !bus.can_read(*length) => {
+            Err(Fault::unsent(Kind::Adapter.error(format!(
+                "this adapter cannot read {length} bytes in one transfer; use another"
+            ))))
+        }
         Transfer::Read { address, length } => Ok((*address, &[], *length)),
         Transfer::WriteRead {
             address,
@@ -166,26 +216,4 @@ pub fn parts<'a>(bus: &impl Bus, transfer: &'a Transfer) -> Result<(u8, &'a [u8]
             Kind::Usage.error("an I²C bus cannot carry a 3-wire word"),
         )),
     }
-}
-
-/// `position` counts the bytes of the transfer that the chip should acknowledge. 0 is the address.
-pub fn refused(
-    adapter: &str,
-    transfer: &Transfer,
-    address: u8,
-    position: usize,
-    advice: &str,
-) -> Fault {
-    let (reach, what) = match (transfer, position) {
-        (_, 0) => (Reach::Nothing, ""),
-        (Transfer::WriteRead { bytes, .. }, _) if position > bytes.len() => {
-            (Reach::Unknown, " after the repeated START")
-        }
-        (Transfer::WriteRead { .. }, _) | (_, 1) => (Reach::Unknown, " for the sub-address"),
-        _ => (Reach::Unknown, " for the data byte"),
-    };
-    let error = Kind::NoAck.error(format!(
-        "no acknowledge from {address:#04x}{what} on {adapter}; {advice}"
-    ));
-    Fault { error, reach }
 }

@@ -5,11 +5,12 @@ mod adapter;
 mod backends;
 mod extras;
 mod finding;
+mod holders;
 mod master;
 mod name;
 mod pipe;
+mod serial;
 mod spec;
-
 mod sysfs;
 #[cfg(test)]
 mod tests;
@@ -20,7 +21,8 @@ mod upset;
 mod usb;
 
 pub use adapter::Adapter;
-pub use extras::Extras;
+pub use extras::{Extras, Power};
+pub use master::CONTROLLER;
 pub use spec::Spec;
 pub use transfer::Transfer;
 pub use udev::udev_rule;
@@ -73,6 +75,14 @@ pub struct Progress {
     pub fault: Option<Fault>,
 }
 
+/// The voltage of a high on an adapter's lines.
+#[derive(Clone, Copy, Debug)]
+pub struct HighLevel {
+    pub volts: f64,
+    /// The next step, where that does not suit a chip.
+    pub cure: &'static str,
+}
+
 /// Opens a bus when it is first needed, and again if it has been closed.
 pub type Opener = Box<dyn FnMut(Wiring) -> Result<Box<dyn Bus>, Error>>;
 
@@ -98,6 +108,16 @@ pub trait Bus {
 
     /// Whether the I²C lines idle high, or can be freed. `None` if the adapter cannot see them.
     fn check_lines(&mut self) -> Option<Result<(), Error>> {
+        None
+    }
+
+    /// Which of its pins carry I²C, in words that can follow "check that".
+    fn pins(&self) -> Option<&'static str> {
+        None
+    }
+
+    /// `None` where the board's pull-ups set it, or where it is not known.
+    fn high_level(&self) -> Option<HighLevel> {
         None
     }
 

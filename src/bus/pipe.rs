@@ -8,6 +8,9 @@ use crate::error::{Error, Kind};
 /// How long an adapter may take over a reply.
 pub const PATIENCE: Duration = Duration::from_secs(2);
 
+/// A USB adapter that has an old reply sends it within this.
+pub const USB_SILENCE: Duration = Duration::from_millis(4);
+
 /// No wait in here ends on a signal, since settings are put back over the bus after one.
 pub trait Pipe {
     fn send(&mut self, bytes: &[u8]) -> io::Result<()>;
@@ -22,6 +25,16 @@ pub trait Pipe {
             return Err(io::ErrorKind::TimedOut.into());
         }
         Ok(bytes)
+    }
+
+    /// A process that was killed may have left replies, which would answer our questions.
+    fn drop_old_replies(&mut self, silence: Duration) -> io::Result<()> {
+        for _ in 0..8 {
+            if self.receive(silence)?.is_empty() {
+                break;
+            }
+        }
+        Ok(())
     }
 }
 

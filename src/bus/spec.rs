@@ -115,8 +115,17 @@ mod tests {
     #[test]
     fn completion_offers_each_word_once() {
         let words = Spec::words();
-        for word in ["sim", "ftdi", "ch341", "buspirate:", "i2c:"] {
-            let is_alike = |other: &&&str| other.starts_with(word.trim_end_matches(':'));
+        for word in [
+            "sim",
+            "ftdi",
+            "ch341",
+            "ch347",
+            "buspirate:",
+            "buspirate5:",
+            "i2c:",
+        ] {
+            let is_alike =
+                |other: &&&str| other.trim_end_matches(':') == word.trim_end_matches(':');
             assert_eq!(words.iter().filter(is_alike).collect::<Vec<_>>(), [&word]);
         }
     }
@@ -125,7 +134,7 @@ mod tests {
         #![proptest_config(crate::testing::cases())]
         #[test]
         fn a_name_is_of_the_kind_that_it_begins_with_or_is_quoted_back(
-            text in "(sim|ftdi|ch341|buspirate|i2c|/dev/)?:?\\PC{0,8}([/:-][A-D0-9]?\\PC{0,2}){0,2}"
+            text in "(sim|ftdi|ch341|ch347|buspirate5?|i2c|/dev/)?:?\\PC{0,8}([/:-][A-D0-9]?\\PC{0,2}){0,2}"
         ) {
             let beginning = match Spec::parse(&text) {
                 Ok(Spec::Sim(_)) => "sim".to_owned(),

@@ -64,7 +64,7 @@ fn by_serial(device: &Path) -> Option<String> {
 }
 
 /// The USB bus's number is left out: it depends on the order in which controllers were found.
-fn by_socket(device: &Path) -> Option<String> {
+pub fn by_socket(device: &Path) -> Option<String> {
     let device = fs::canonicalize(device).ok()?;
     let is_root_hub = |folder: &&Path| attribute(folder, "devpath").as_deref() == Some("0");
     let controller = device.ancestors().find(is_root_hub)?.parent()?;
@@ -83,13 +83,17 @@ pub fn usb_identity(device: &Path) -> Option<String> {
     by_socket(device)
 }
 
+/// The USB device that a folder is part of.
+pub fn usb_device_of(folder: &Path) -> Option<&Path> {
+    folder
+        .ancestors()
+        .find(|ancestor| ancestor.join("idVendor").exists())
+}
+
 /// The hardware behind a device's folder, such as `/sys/class/i2c-dev/i2c-3/device`.
 pub fn hardware_identity(folder: &Path) -> Option<String> {
     let folder = fs::canonicalize(folder).ok()?;
-    let usb = folder
-        .ancestors()
-        .find(|ancestor| ancestor.join("idVendor").exists());
-    let (mut identity, rest) = match usb {
+    let (mut identity, rest) = match usb_device_of(&folder) {
         Some(usb) => (usb_identity(usb)?, folder.strip_prefix(usb).ok()?),
         None => (
             "sys".to_owned(),

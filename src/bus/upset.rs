@@ -2,6 +2,10 @@
 
 use std::fmt;
 
+use super::master::LONGEST_READ;
+use super::{Bus, Fault, Transfer};
+use crate::error::{Error, Result};
+
 /// After either, no shadow on the adapter can be trusted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Upset {
@@ -26,5 +30,40 @@ impl fmt::Display for Upset {
                  `restore` for each chip"
             }
         })
+    }
+}
+
+/// An adapter that upset the chips and then failed to open. The shadows must hear of that now, since the
+/// next command would find no sign of it. So the failure waits for the first transfer.
+pub(super) struct Failed {
+    error: Error,
+    upsets: Vec<Upset>,
+}
+
+impl Failed {
+    pub(super) fn after(upsets: Vec<Upset>, error: Error) -> Result<Box<dyn Bus>> {
+        if upsets.is_empty() {
+            return Err(error);
+        }
+        Ok(Box::new(Self { error, upsets }))
+    }
+}
+
+impl Bus for Failed {
+    fn transfer(&mut self, _: &Transfer) -> Result<Vec<u8>, Fault> {
+        Err(Fault::unsent(self.error.clone()))
+    }
+
+    /// As a working one, so that the user hears of the failure and not of a limit.
+    fn longest_read_after(&self, _: usize) -> Option<usize> {
+        Some(LONGEST_READ)
+    }
+
+    fn check_lines(&mut self) -> Option<Result<()>> {
+        Some(Err(self.error.clone()))
+    }
+
+    fn upsets(&self) -> Vec<Upset> {
+        self.upsets.clone()
     }
 }

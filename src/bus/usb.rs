@@ -7,9 +7,9 @@ use std::{fs, io};
 use nusb::transfer::{Buffer, Bulk, ControlOut, ControlType, In, Out, Recipient, TransferError};
 use nusb::{Endpoint, Interface, MaybeFuture};
 
-use super::access;
 use super::pipe::{PATIENCE, Pipe, UsbPipe};
 use super::sysfs::{self, attribute};
+use super::{access, holders};
 use crate::error::{Kind, Result};
 
 #[derive(Clone, Debug)]
@@ -73,13 +73,32 @@ pub struct UsbInterface {
 }
 
 impl UsbInterface {
-    pub fn driver(&self) -> Option<String> {
+    fn folder(&self) -> PathBuf {
         let UsbDevice { folder, port, .. } = &self.device;
-        sysfs::driver(&folder.join(format!("{port}:1.{}", self.number)))
+        folder.join(format!("{port}:1.{}", self.number))
+    }
+
+    pub fn driver(&self) -> Option<String> {
+        sysfs::driver(&self.folder())
+    }
+
+    /// The serial port that its kernel driver has made of it.
+    pub fn serial_port(&self) -> Option<PathBuf> {
+        for entry in sysfs::entries(self.folder()) {
+            let name = entry.file_name()?.to_string_lossy();
+            if name.starts_with("ttyUSB") {
+                return Some(Path::new("/dev").join(&*name));
+            }
+        }
+        None
     }
 
     /// Takes it from its kernel driver, which gets it back when the result is dropped.
     pub fn claim(&self, label: &str, [sending, receiving]: [u8; 2]) -> Result<Claimed> {
+        // The kernel would take the port away from a program that has it open, and tell nobody.
+        if let Some(port) = self.serial_port() {
+            holders::require_free(&port, label)?;
+        }
         let node = &self.device.node;
         let file = fs::OpenOptions::new().read(true).write(true).open(node);
         let file = file.map_err(|cause| access::cannot_open(node, &cause))?;

@@ -1,6 +1,6 @@
 //! One adapter as this process has it: its lock, its open bus and the shadows of its chips.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::time::Duration;
@@ -9,7 +9,7 @@ use super::lock::Lock;
 use super::shadow::Shadow;
 use super::shadow_file::{self, ShadowFile};
 use super::spec::ChipSpec;
-use crate::bus::{Bus, Fault, Opener, Progress, Transfer, Wiring};
+use crate::bus::{Bus, Fault, HighLevel, Opener, Progress, Transfer, Wiring};
 use crate::error::{Kind, Result};
 use crate::system::interrupt;
 use crate::text::names;
@@ -51,6 +51,8 @@ pub struct Connection {
     lock: Option<Lock>,
     /// By address. They are true only while the lock is held.
     shadows: BTreeMap<Option<u8>, ShadowFile>,
+    /// The chips whose levels have been held against the adapter's.
+    pub(super) levels_checked: BTreeSet<String>,
 }
 
 impl Connection {
@@ -65,6 +67,7 @@ impl Connection {
             bus: None,
             lock: None,
             shadows: BTreeMap::new(),
+            levels_checked: BTreeSet::new(),
         }
     }
 
@@ -140,6 +143,11 @@ impl Connection {
     pub fn inspect(&mut self, wiring: Wiring) -> Result<Option<&mut Box<dyn Bus>>> {
         self.open_in_silence(wiring)?;
         Ok(self.bus.as_mut().map(|(_, bus)| bus))
+    }
+
+    /// Of the bus that is open.
+    pub(super) fn high_level(&self) -> Option<HighLevel> {
+        self.bus.as_ref()?.1.high_level()
     }
 
     /// Whether the adapter can read a status this long.

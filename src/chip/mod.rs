@@ -1,5 +1,6 @@
 //! A chip on a bus. Every write passes through [`Chip::carry_out`], which keeps the shadow true.
 
+mod advice;
 mod bus_test;
 mod connection;
 mod hazards;
@@ -13,6 +14,7 @@ mod spec;
 mod status;
 mod trial;
 
+pub use advice::unsuitable_level;
 pub use connection::{Connection, Listener, Settings, folder_for};
 pub use plan::{Basis, Policy};
 pub use shadow::{Shadow, Source};
@@ -40,6 +42,8 @@ pub struct Chip<'a> {
     has_reset: bool,
     /// That its resets cannot be seen on this adapter.
     has_warned: bool,
+    /// A transfer to it has gone through in this command.
+    has_answered: bool,
     /// The hazards that have been announced.
     announced: Vec<String>,
 }
@@ -58,6 +62,7 @@ impl<'a> Chip<'a> {
             connection,
             has_reset: false,
             has_warned: false,
+            has_answered: false,
             announced: Vec::new(),
         })
     }
@@ -196,7 +201,9 @@ impl<'a> Chip<'a> {
     /// True means that it had to be opened, which may have cut the board's supply and so changed the shadow.
     fn open_bus(&mut self) -> Result<bool> {
         self.announce_foreign_address();
-        self.connection.open_bus(self.profile().wiring)
+        let is_new = self.connection.open_bus(self.profile().wiring)?;
+        self.warn_of_level();
+        Ok(is_new)
     }
 
     /// The file calls the registers unsure before the bus is touched, so a kill at any instant leaves it true.
@@ -233,6 +240,7 @@ impl<'a> Chip<'a> {
         }
         let progress = self.run_with_latch(writes, &batch);
         let landed = progress.completed;
+        self.has_answered |= landed > 0;
         let reach = progress
             .fault
             .as_ref()
@@ -246,7 +254,9 @@ impl<'a> Chip<'a> {
         }
         let stored = self.shadow_file().replace(shadow);
         match progress.fault {
-            Some(fault) => Err(fault.error.note(how_far(writes, landed, reached))),
+            Some(fault) => Err(self
+                .with_advice(fault.error)
+                .note(how_far(writes, landed, reached))),
             None => stored,
         }
     }

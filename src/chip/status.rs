@@ -44,13 +44,15 @@ impl Chip<'_> {
         let address = self.chip_spec.address_to_ask()?;
         let query = Transfer::query(address, profile.status_length);
         self.open_bus()?;
-        let (bytes, was_reset) = match profile.reset_flag().filter(|_| !self.is_dry_run()) {
-            Some(flag) => self.read_with_flag(&query, flag)?,
-            None => (
-                self.connection.ask(&query).map_err(|fault| fault.error)?,
-                false,
-            ),
+        let answer = match profile.reset_flag().filter(|_| !self.is_dry_run()) {
+            Some(flag) => self.read_with_flag(&query, flag),
+            None => match self.connection.ask(&query) {
+                Ok(bytes) => Ok((bytes, false)),
+                Err(fault) => Err(fault.error),
+            },
         };
+        let (bytes, was_reset) = answer.map_err(|error| self.with_advice(error))?;
+        self.has_answered = true;
         self.require_true_answer(address, &bytes)?;
         Ok((bytes, was_reset))
     }

@@ -112,6 +112,67 @@ fn doctor_passes_the_simulator_and_says_what_it_is() {
 }
 
 #[test]
+fn doctor_and_a_first_refusal_name_the_chips_bus_pins() {
+    let bench = Bench::new();
+    bench
+        .ok("doctor")
+        .prints("on m61206, SCL is pin 5, SDA is pin 10, ground is pins 8, 9,")
+        .prints("on ta1270, SCL is pin 33, SDA is pin 34")
+        .prints("on cxa3503r, SCK is pin 14, SDAT is pin 16, SEN is pin 15");
+    for line in ["status", "init", "set contrast 3 --force"] {
+        bench
+            .run(&format!("--addr 0x31 m61206 {line}"))
+            .exits(4)
+            .says("on m61206, SCL is pin 5, SDA is pin 10");
+    }
+}
+
+#[test]
+fn a_profile_inherits_its_pins_or_gives_its_own_or_has_none() {
+    let bench = Bench::new();
+    for (pinout, code, words) in [
+        ("", 4, "on mine, SCL is pin 5, SDA is pin 10"),
+        (
+            "pinout.sda = \"B7\"",
+            4,
+            "on mine, SCL is pin 5, SDA is pin B7",
+        ),
+        ("pinout = false", 4, "no acknowledge"),
+        ("pinout.high = \"3.5A\"", 2, "mine.toml:4"),
+    ] {
+        let profile = format!("format = 1\nextends = \"m61206\"\naddress = 0x31\n{pinout}\n");
+        bench.write("config/tvchip/profiles/mine.toml", profile);
+        let ran = bench.run("--addr 0x32 mine status").exits(code).says(words);
+        assert_eq!(ran.err.contains("SCL is"), words.contains("SCL is"));
+    }
+}
+
+#[test]
+fn a_port_that_another_program_reads_is_refused_with_that_programs_name() {
+    use rustix::pty::{OpenptFlags, openpt, ptsname, unlockpt};
+
+    let far_end = openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY | OpenptFlags::CLOEXEC).unwrap();
+    unlockpt(&far_end).unwrap();
+    let port = ptsname(&far_end, Vec::new())
+        .unwrap()
+        .into_string()
+        .unwrap();
+    // It closes what it may have inherited from other tests, so that it has no far end of a port.
+    let script = format!(
+        "for fd in /proc/$$/fd/*; do [ ${{fd##*/}} -le 2 ] || eval \"exec ${{fd##*/}}<&-\"; done; \
+         exec <{port}; touch reading; read -r"
+    );
+    let bench = Bench::new();
+    let mut reader = bench.program("bash").args(["-c", &script]).spawn().unwrap();
+    bench.await_file("reading");
+    let ran = bench.run(&format!("--bus buspirate:{port} m61206 status"));
+    reader.kill().unwrap();
+    reader.wait().unwrap();
+    ran.exits(3)
+        .says(&format!("`bash` (process {})", reader.id()));
+}
+
+#[test]
 fn doctor_prints_the_packaged_udev_rule() {
     assert_eq!(
         Bench::new().ok("doctor --udev-rule").out,
@@ -133,6 +194,8 @@ fn a_missing_adapter_is_exit_3_with_a_next_step() {
     for (bus, words) in [
         ("ftdi:NO-SUCH-SERIAL", "no FT232H"),
         ("ch341:0-0", "no CH341A"),
+        ("ch347:0-0", "no CH347"),
+        ("buspirate5:no-such-port", "tvchip adapters"),
         ("buspirate:no-such-port", "tvchip adapters"),
         ("/no/such/spidev0.0", "modprobe spidev"),
         ("/dev/null", "buspirate:/dev/null"),
@@ -173,9 +236,19 @@ fn a_port_with_no_bus_pirate_is_given_up_and_is_one_adapter_by_any_name() {
 fn bus_pirate_settings_are_checked() {
     let bench = Bench::new();
     bench.ok("--power --pullups=off m61206 status");
-    bench
-        .refused("--power=5V m61206 status", 2)
-        .says("on or off");
+    bench.ok("--power=3,3v m61206 status");
+    for slip in ["12V", "1", "5", "5A", "0V", "5mV", "yes"] {
+        bench
+            .refused(&format!("--power={slip} m61206 status"), 2)
+            .says("on or off");
+    }
+    for (power, code) in [("\"5 V\"", 0), ("5", 2), ("\"9V\"", 2)] {
+        bench.write(
+            "config/tvchip/config.toml",
+            format!("[buspirate]\npower = {power}\n"),
+        );
+        bench.run("m61206 status").exits(code);
+    }
     bench.write(
         "config/tvchip/config.toml",
         "[buspirate]\npower = true\npullups = true\n",

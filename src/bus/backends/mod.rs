@@ -1,7 +1,9 @@
 //! The kinds of adapter, each in a file or a folder of its own.
 
 pub mod buspirate;
+pub mod buspirate5;
 pub mod ch341;
+pub mod ch347;
 pub mod ftdi;
 pub mod i2cdev;
 pub mod spidev;
@@ -12,7 +14,9 @@ use super::adapter::Backend;
 pub static ALL: &[&dyn Backend] = &[
     &ftdi::Ftdi,
     &ch341::Ch341a,
+    &ch347::Ch347,
     &buspirate::BusPirate,
+    &buspirate5::BusPirate5,
     &i2cdev::KernelI2c,
     &spidev::KernelSpi,
 ];

@@ -108,6 +108,58 @@ fn an_adapter_that_cannot_serve_says_what_will() {
     );
 }
 
+#[test]
+fn a_ch347_is_taken_unasked_only_where_no_older_adapter_would_be() {
+    let (ch347t, ch347f) = (
+        "1-1 1a86 55db 0441 0123456789",
+        "1-2 1a86 55de 0100 0123456789",
+    );
+    for (devices, labels) in [
+        (&[ch347t, "1-3 1a86 5512 0304"][..], &["ch341:1-3"][..]),
+        (&[ch347t, "1-3 0403 6014 0900 ONE"], &["ftdi:ONE"]),
+        (&[ch347f, "1-3 1a86 55dd 0441"], &["ch347:1-2"]),
+        (&[ch347t, ch347f], &["ch347:1-1", "ch347:1-2"]),
+    ] {
+        let found = candidates(backends::ALL, attached(devices).path());
+        let found: Vec<_> = found.iter().map(|adapter| adapter.label.as_str()).collect();
+        assert_eq!(found, labels);
+    }
+}
+
+#[test]
+fn a_ch347_is_known_by_its_socket_and_its_other_modes_get_the_jumper() {
+    let usb = attached(&[
+        "1-1 1a86 55db 0441 0123456789",
+        "1-2 1a86 55db 0441 0123456789",
+        "1-3 1a86 55de 0100",
+        "1-4 1a86 55da 0441",
+        "1-5 1a86 55dc 0441",
+        "1-6 1a86 55dd 0441",
+    ]);
+    let [one, two, three] = [1, 2, 3].map(|port| locate(&usb, &format!("ch347:1-{port}")).unwrap());
+    assert_ne!(one.identity, two.identity);
+    assert_eq!(
+        [one, three].map(|adapter| adapter.usb.unwrap().number),
+        [2, 4]
+    );
+    for port in 4..=6 {
+        let error = locate(&usb, &format!("ch347:1-{port}")).unwrap_err();
+        assert!(
+            error.kind == Kind::Adapter && error.message.contains("mode 1"),
+            "{error}"
+        );
+    }
+}
+
+#[test]
+fn each_channel_of_an_ftdi_knows_the_serial_port_that_must_be_free() {
+    let usb = attached(&["1-1 0403 6010 0700 DUAL"]);
+    fs::create_dir_all(usb.path().join("1-1/1-1:1.1/ttyUSB3")).unwrap();
+    let port = |name| locate(&usb, name).unwrap().usb.unwrap().serial_port();
+    assert_eq!(port("ftdi:DUAL"), None);
+    assert_eq!(port("ftdi:DUAL/B"), Some("/dev/ttyUSB3".into()));
+}
+
 /// A back end that comes later: it shares the Bus Pirate's form, and has a rank of its own.
 #[derive(Debug)]
 struct Newcomer;

@@ -3,9 +3,9 @@
 use super::models::Mode;
 use super::wires::Firmware;
 use super::*;
-use crate::bus::Upset;
 use crate::bus::backends::spidev::Selected;
 use crate::bus::three_wire::ThreeWire;
+use crate::bus::{Power, Upset};
 
 #[test]
 fn an_ftdi_takes_one_round_trip_to_open_and_one_a_transfer() {
@@ -139,7 +139,10 @@ fn a_bus_pirates_supply_lasts_from_one_command_to_the_next() {
             cable.plug(),
             "buspirate",
             wiring,
-            Extras { power, pullups },
+            Extras {
+                power: Option::<bool>::map(power, Power::from),
+                pullups,
+            },
             state.path(),
         );
         let (is_cut, model) = (
@@ -170,6 +173,20 @@ fn a_bus_pirates_supply_lasts_from_one_command_to_the_next() {
         command(Wiring::ThreeWire, Some(false), None),
         (false, false, 2, true)
     );
+}
+
+#[test]
+fn a_bus_pirate_v3_takes_only_the_voltages_that_it_has() {
+    for (voltage, has_power) in [("5V", true), ("3.3V", true), ("1.8V", false)] {
+        let (cable, state) = (Cable::to(Pirate::default()), tempfile::tempdir().unwrap());
+        let (power, pullups) = (Power::parse(voltage).ok(), None);
+        let extras = Extras { power, pullups };
+        let bus = buspirate::drive(cable.plug(), "v3", Wiring::I2c, extras, state.path());
+        assert_eq!(
+            (bus.is_ok(), cable.model.borrow().has_power),
+            (has_power, has_power)
+        );
+    }
 }
 
 #[test]

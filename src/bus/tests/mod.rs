@@ -1,11 +1,14 @@
 //! Runs each real encoder against a model of its adapter. What must hold for all of them is here.
 
 mod cable;
+mod ch347;
 mod finding;
 mod habits;
 mod leftovers;
 mod long_writes;
 mod models;
+mod pirate5;
+mod pirate5_model;
 mod repeated_start;
 mod wires;
 
@@ -15,13 +18,13 @@ use wires::Event::{self, Byte, Start, Stop, Word};
 use wires::{ADDRESS, STATUS};
 
 use super::backends::ftdi::Part;
-use super::backends::{buspirate, ch341, ftdi};
+use super::backends::{self, buspirate, ch341, ftdi};
 use super::{BitOrder, Bus, Extras, Reach, Transfer, Wiring};
 use crate::error::Kind;
 
 type Opened = (Box<dyn Bus>, Cable<dyn Model>);
 
-const ADAPTERS: [fn(Wiring) -> Opened; 4] = [
+const ADAPTERS: [fn(Wiring) -> Opened; 7] = [
     |wiring| open_ftdi(Part::Ft232h, wiring),
     |wiring| open_ftdi(Part::Ft2232h, wiring),
     |wiring| {
@@ -45,6 +48,9 @@ const ADAPTERS: [fn(Wiring) -> Opened; 4] = [
             cable.plug(),
         )
     },
+    |wiring| ch347::open(backends::ch347::Part::T, wiring),
+    |wiring| ch347::open(backends::ch347::Part::F, wiring),
+    pirate5::open,
 ];
 
 fn open_ftdi(part: Part, wiring: Wiring) -> Opened {
@@ -155,6 +161,27 @@ fn a_refusal_at_any_position_is_named_and_ends_in_stop() {
             cable.wires().refused = None;
             bus.transfer(&write()).unwrap();
             assert_eq!(cable.wires().events, WRITTEN);
+        }
+    }
+}
+
+#[test]
+fn a_refused_address_names_this_adapters_pins_and_a_later_byte_the_sets_controller() {
+    let pins = [
+        "AD0",
+        "AD0",
+        "pins 24 and 23",
+        "MOSI",
+        "pins 11 and 12",
+        "pins 11 and 12",
+        "IO1",
+    ];
+    assert_eq!(pins.len(), ADAPTERS.len());
+    for ((mut bus, cable), pins) in each(Wiring::I2c).zip(pins) {
+        for (position, words) in [(0, pins), (2, "microcontroller")] {
+            cable.wires().refused = Some(position);
+            let error = bus.transfer(&write()).unwrap_err().error;
+            assert!(error.message.contains(words), "{error}");
         }
     }
 }

@@ -1,4 +1,4 @@
-//! The three adapters, as far as they turn commands into edges. They panic on a command that they do not know.
+//! The FTDI, the CH341A and the Bus Pirate v3, as far as they turn commands into edges. They panic on a command that they do not know.
 
 use super::wires::{Firmware, Wires};
 
@@ -246,14 +246,7 @@ impl Pirate {
         assert!(self.is_driven, "SPI starts open-drain");
         let kilohertz =
             [30, 125, 250, 1000, 2000, 2600, 4000, 8000][usize::from(self.speed.unwrap())];
-        for step in 0..16 {
-            wires.drive_three_wire(
-                step % 2 == 1,
-                byte << (step / 2) & 0x80 != 0,
-                !self.is_selected,
-            );
-            wires.wait(500_000 / kilohertz);
-        }
+        wires.shift_out(byte, self.is_selected, 500_000 / kilohertz);
     }
 
     fn answer(&mut self, byte: u8, wires: &mut Wires) -> Vec<u8> {

@@ -29,6 +29,7 @@ fn only_a_start_comes_between_and_only_the_last_byte_is_refused() {
     for written in [&[0x40][..], &[0x01, 0x87]] {
         for length in [1, 2, 3, 32, 33, 128, 129, 512] {
             for (mut bus, cable) in each(Wiring::I2c) {
+                let length = length.min(bus.longest_read_after(written.len()).unwrap());
                 cable.wires().memory = Some(memory(length));
                 assert_eq!(
                     bus.transfer(&write_read(written, length)).unwrap(),

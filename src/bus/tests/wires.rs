@@ -13,6 +13,9 @@ pub enum Event {
     Word(u16),
 }
 
+/// How an adapter that cannot read SDA looks at it. No chip takes part, so it is no event.
+const TO_NOBODY: [Event; 2] = [Event::Start, Event::Byte(0xFE, false)];
+
 #[derive(Default)]
 struct Message {
     position: usize,
@@ -90,6 +93,9 @@ impl Wires {
             );
             (self.last_condition, self.edges) = (self.now, self.edges + 1);
             match (self.message.take(), sda) {
+                (Some(_), true) if self.events.ends_with(&TO_NOBODY) => {
+                    self.events.truncate(self.events.len() - TO_NOBODY.len());
+                }
                 (Some(_), true) => self.events.push(Event::Stop),
                 (None, true) => {}
                 (_, false) => {
@@ -139,6 +145,14 @@ impl Wires {
                     .is_some_and(|byte| byte << bit & 0x80 == 0),
                 _ => false,
             };
+    }
+
+    /// A byte from an SPI controller in mode 0.
+    pub fn shift_out(&mut self, byte: u8, is_selected: bool, half_period: u64) {
+        for step in 0..16 {
+            self.drive_three_wire(step % 2 == 1, byte << (step / 2) & 0x80 != 0, !is_selected);
+            self.wait(half_period);
+        }
     }
 
     pub fn drive_three_wire(&mut self, sck: bool, sdat: bool, sen: bool) {

@@ -25,10 +25,10 @@ pub struct Options {
     #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "on")]
     pub pullups: Option<bool>,
 
-    /// Switch on a Bus Pirate's supply. It stays on until --power=off
-    #[arg(long, global = true, value_name = "STATE", value_parser = switch)]
+    /// Switch on a Bus Pirate's supply; a Bus Pirate 5 needs the voltage, as in --power=5V. It stays on until --power=off
+    #[arg(long, global = true, value_name = "STATE", value_parser = bus::Power::parse)]
     #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "on")]
-    pub power: Option<bool>,
+    pub power: Option<bus::Power>,
 
     /// sim, manual, status, exec:COMMAND, scpi:ADDRESS, or an instrument of the config file [env: TVCHIP_METER]
     #[arg(long, global = true)]

@@ -5,11 +5,14 @@ use std::path::Path;
 use std::time::Duration;
 
 use super::handshake::Handshake;
+use crate::bus::backends::buspirate5;
+use crate::bus::extras::show_millivolts;
 use crate::bus::master::{ByteMaster, LONGEST_READ, Line, Lines};
 use crate::bus::pipe::{Pipe, lost, unexpected};
 use crate::bus::three_wire::{Shifter, ThreeWire};
-use crate::bus::{Bus, Extras, Fault, Transfer, Upset, Wiring};
-use crate::error::{Error, Result};
+use crate::bus::upset::Failed;
+use crate::bus::{Bus, Extras, Fault, Power, Transfer, Upset, Wiring};
+use crate::error::{Kind, Result};
 
 /// The next speed up holds SCL high for less than 4 µs.
 pub const SCL_HZ: u32 = 50_000;
@@ -35,14 +38,19 @@ const SPI_AT_250_KHZ: u8 = 0x62;
 const MODE_0_DRIVEN: u8 = 0x8A;
 
 const SUPPLY_RISE: Duration = Duration::from_millis(100);
+/// How long a Bus Pirate 5 may take to refuse the last byte of our handshake.
+const LAST_COMPLAINT: Duration = Duration::from_millis(200);
 
 struct Pirate<P> {
     pipe: P,
     label: String,
     has_strayed: bool,
+    speaks_bpio2: bool,
     has_cut_supply: bool,
 }
 
+/// A port with no USB identity comes here first. This handshake cannot harm a Bus Pirate 5, which refuses
+/// it and is then handed on. That one's greeting would cut a v3's supply.
 pub fn drive(
     pipe: impl Pipe + 'static,
     label: &str,
@@ -54,13 +62,19 @@ pub fn drive(
         pipe,
         label: label.to_owned(),
         has_strayed: false,
+        speaks_bpio2: false,
         has_cut_supply: false,
     };
     let outcome = pirate.set_up(wiring, asked, state);
+    if outcome.is_err() && pirate.speaks_bpio2 {
+        let mut pipe = pirate.pipe;
+        pipe.drop_old_replies(LAST_COMPLAINT)
+            .map_err(|cause| lost(label, &cause))?;
+        return buspirate5::drive(pipe, label, wiring, asked, state);
+    }
     let upsets = Bus::upsets(&pirate);
     match (outcome, wiring) {
-        (Err(error), _) if upsets.is_empty() => Err(error),
-        (Err(error), _) => Ok(Box::new(Failed { error, upsets })),
+        (Err(error), _) => Failed::after(upsets, error),
         (Ok(()), Wiring::I2c) => Ok(Box::new(pirate)),
         (Ok(()), Wiring::ThreeWire) => Ok(Box::new(ThreeWire {
             upsets,
@@ -70,37 +84,12 @@ pub fn drive(
     }
 }
 
-/// One that upset the chips and then failed to open. The shadows must hear of that now, since the next
-/// command would find no sign of it. So the failure waits for the first transfer.
-struct Failed {
-    error: Error,
-    upsets: Vec<Upset>,
-}
-
-impl Bus for Failed {
-    fn transfer(&mut self, _: &Transfer) -> Result<Vec<u8>, Fault> {
-        Err(Fault::unsent(self.error.clone()))
-    }
-
-    /// As a working one, so that the user hears of the failure and not of a limit.
-    fn longest_read_after(&self, _: usize) -> Option<usize> {
-        Some(LONGEST_READ)
-    }
-
-    fn check_lines(&mut self) -> Option<Result<()>> {
-        Some(Err(self.error.clone()))
-    }
-
-    fn upsets(&self) -> Vec<Upset> {
-        self.upsets.clone()
-    }
-}
-
 impl<P: Pipe> Pirate<P> {
     fn handshake(&mut self) -> Handshake<'_, P> {
         Handshake {
             pipe: &mut self.pipe,
             has_strayed: &mut self.has_strayed,
+            speaks_bpio2: &mut self.speaks_bpio2,
         }
     }
 
@@ -125,6 +114,18 @@ impl<P: Pipe> Pirate<P> {
         for setting in settings {
             self.command(*setting).map_err(failed)?;
         }
+        if let Some(Power::At { millivolts }) = asked.power
+            && ![3300, 5000].contains(&millivolts)
+        {
+            if !was_in_mode {
+                // The change of mode has cut the supply, and that must still be noted.
+                self.set_extras(Extras::default(), false, state)?;
+            }
+            return Err(Kind::Usage.error(format!(
+                "{label} has supplies of 3.3 V and 5 V, and none of {}; --power switches both on",
+                show_millivolts(millivolts)
+            )));
+        }
         if asked.is_stated() || !was_in_mode {
             self.set_extras(asked, was_in_mode, state)?;
         }
@@ -139,8 +140,9 @@ impl<P: Pipe> Pirate<P> {
         } else {
             asked
         };
-        let bit = |wanted: Option<bool>, bit| if wanted == Some(true) { bit } else { 0 };
-        let command = SET_EXTRAS | CS_HIGH | bit(now.power, POWER) | bit(now.pullups, PULL_UPS);
+        let bit = |is_wanted, bit| if is_wanted { bit } else { 0 };
+        let pull_ups = bit(now.pullups == Some(true), PULL_UPS);
+        let command = SET_EXTRAS | CS_HIGH | bit(now.has_power(), POWER) | pull_ups;
         self.command(command)
             .map_err(|cause| lost(&self.label, &cause))?;
         if now.has_power() && !(was_in_mode && before.has_power()) {
@@ -178,6 +180,7 @@ impl<P: Pipe> Lines for Pirate<P> {
     const RECOVERY_STOPS: usize = 1;
     const WHAT_TO_CHECK: &str = "check the board's power and the wiring; without pull-ups on \
                                  the board, wire Vpu to 5 V and add --pullups";
+    const PINS: &str = "CLK goes to SCL, and MOSI to SDA";
 
     fn label(&self) -> &str {
         &self.label
@@ -250,6 +253,10 @@ impl<P: Pipe> Bus for Pirate<P> {
 
     fn longest_read_after(&self, _: usize) -> Option<usize> {
         Some(LONGEST_READ)
+    }
+
+    fn pins(&self) -> Option<&'static str> {
+        Some(Self::PINS)
     }
 
     fn check_lines(&mut self) -> Option<Result<()>> {

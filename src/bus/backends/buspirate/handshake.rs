@@ -6,8 +6,8 @@
 use std::io;
 use std::time::{Duration, Instant};
 
-use super::NO_BINARY_I2C;
 use crate::bus::Wiring;
+use crate::bus::backends::buspirate5::{CHOOSE_BPIO2, is_complaint};
 use crate::bus::pipe::{PATIENCE, Pipe, lost};
 use crate::error::{Kind, Result};
 
@@ -55,6 +55,8 @@ pub struct Handshake<'a, P> {
     pub pipe: &'a mut P,
     /// Set as soon as an answer shows that one of our bytes was taken for data.
     pub has_strayed: &'a mut bool,
+    /// Set when it answers as a Bus Pirate 5 does. The handshake then ends in an error.
+    pub speaks_bpio2: &'a mut bool,
 }
 
 impl<P: Pipe> Handshake<'_, P> {
@@ -99,7 +101,8 @@ impl<P: Pipe> Handshake<'_, P> {
         if !self.reach_bit_bang().map_err(failed)? {
             return Err(Kind::Adapter.error(format!(
                 "{label} does not answer as a Bus Pirate v3 or v4 at 115200 baud; check that this \
-                 is its port, then unplug it and plug it back in"
+                 is its port, then unplug it and plug it back in\n\
+                 For a Bus Pirate 5 or later, {CHOOSE_BPIO2}."
             )));
         }
         self.pipe.send(&[command(wiring)]).map_err(failed)?;
@@ -110,7 +113,8 @@ impl<P: Pipe> Handshake<'_, P> {
             return Ok(());
         }
         Err(Kind::Adapter.error(format!(
-            "{label} has a binary mode, but does not enter {wiring}: {NO_BINARY_I2C}"
+            "{label} has a binary mode, but does not enter {wiring}; if it is a Bus Pirate 5 or \
+             later, {CHOOSE_BPIO2}"
         )))
     }
 
@@ -144,6 +148,10 @@ impl<P: Pipe> Handshake<'_, P> {
                 .pipe
                 .receive(patience.saturating_sub(started.elapsed()))?;
             heard.extend(&more);
+            if is_complaint(heard) {
+                *self.speaks_bpio2 = true;
+                return Err(io::ErrorKind::InvalidData.into());
+            }
             let is_heard = names.iter().any(|name| heard.ends_with(name));
             if is_heard || more.is_empty() || started.elapsed() > patience {
                 return Ok(is_heard);

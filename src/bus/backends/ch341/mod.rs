@@ -10,8 +10,7 @@ use crate::bus::adapter::{self, Adapter, Backend, Unasked};
 use crate::bus::name::Name;
 use crate::bus::usb::{self, UsbDevice, UsbInterface};
 use crate::bus::{Bus, Extras, Wiring, sysfs};
-use crate::error::{Kind, Result};
-use crate::text::quoted;
+use crate::error::Result;
 
 const VENDOR: u16 = 0x1A86;
 const ENDPOINTS: [u8; 2] = [0x02, 0x82];
@@ -42,16 +41,7 @@ SUBSYSTEM=="usb", ATTR{idVendor}=="1a86", ATTR{idProduct}=="5512", TAG+="uaccess
     }
 
     fn locate(&self, name: &Name, usb: &Path) -> Result<Adapter> {
-        let attached = self.list(usb);
-        let fits = |adapter: &&Adapter| name.detail.is_none() || adapter.label == name.to_string();
-        adapter::the_one(attached.iter().filter(fits).cloned().collect(), || {
-            let place = match &name.detail {
-                Some(port) => format!(" at the USB port {}", quoted(port)),
-                None => String::new(),
-            };
-            let next = adapter::instead(&attached);
-            Kind::Adapter.error(format!("no CH341A is attached{place}; {next}"))
-        })
+        adapter::at_usb_port(&self.list(usb), name, "CH341A")
     }
 
     fn list(&self, usb: &Path) -> Vec<Adapter> {

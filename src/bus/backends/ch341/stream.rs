@@ -1,10 +1,9 @@
 //! The CH341A's command streams: I²C on SCL and SDA, and three wires on D3, D5 and D0.
 
 use std::io;
-use std::time::Duration;
 
 use crate::bus::master::{ByteMaster, LONGEST_READ, Line, Lines};
-use crate::bus::pipe::{Pipe, lost, unexpected};
+use crate::bus::pipe::{Pipe, USB_SILENCE, lost, unexpected};
 use crate::bus::three_wire::{Shifter, ThreeWire};
 use crate::bus::{Bus, Fault, Transfer, Wiring};
 use crate::error::Result;
@@ -58,12 +57,7 @@ pub fn drive(pipe: impl Pipe + 'static, label: &str, wiring: Wiring) -> Result<B
 
 impl<P: Pipe> Ch341<P> {
     fn set_up(&mut self, wiring: Wiring) -> io::Result<()> {
-        // A process that was killed may have left replies, which would answer our questions.
-        for _ in 0..8 {
-            if self.pipe.receive(Duration::from_millis(4))?.is_empty() {
-                break;
-            }
-        }
+        self.pipe.drop_old_replies(USB_SILENCE)?;
         match wiring {
             Wiring::I2c => self.send_i2c(&[AT_100_KHZ]),
             // The levels come first, so that SEN is never driven low.
@@ -103,6 +97,8 @@ impl<P: Pipe> Ch341<P> {
 }
 
 impl<P: Pipe> Lines for Ch341<P> {
+    const PINS: &str = "its SCL and SDA (pins 24 and 23) go to the chip's";
+
     fn label(&self) -> &str {
         &self.label
     }
@@ -184,6 +180,10 @@ impl<P: Pipe> Bus for Ch341<P> {
 
     fn longest_read_after(&self, _: usize) -> Option<usize> {
         Some(LONGEST_READ)
+    }
+
+    fn pins(&self) -> Option<&'static str> {
+        Some(Self::PINS)
     }
 
     fn check_lines(&mut self) -> Option<Result<()>> {

@@ -8,7 +8,7 @@ use super::Part;
 use super::engine::{Engine, HOLD, Script};
 use crate::bus::master::{self, Line, Lines};
 use crate::bus::pipe::{UsbPipe, lost};
-use crate::bus::{Bus, Fault, Reach, Transfer};
+use crate::bus::{Bus, Fault, Transfer};
 use crate::error::Result;
 
 const SCL: u8 = 1 << 0;
@@ -108,36 +108,12 @@ impl<P: UsbPipe> Master<P> {
         self.stop()?;
         Ok(reply)
     }
-
-    fn refusal(&self, transfer: &Transfer, address: u8, acknowledges: &[u8]) -> Option<Fault> {
-        let position = acknowledges.iter().position(is_refusal)?;
-        let fault = master::refused(
-            &self.label,
-            transfer,
-            address,
-            position,
-            Self::AFTER_A_REFUSAL,
-        );
-        // The address after a repeated START begins anew, so its acknowledge says nothing of the bytes before.
-        let written = match transfer {
-            Transfer::WriteRead { bytes, .. } => &acknowledges[..=bytes.len()],
-            _ => acknowledges,
-        };
-        if written[position..].iter().all(is_refusal) {
-            return Some(fault);
-        }
-        let doubt = "a later byte was acknowledged, so the chip may have taken it, even for \
-                     another register; run `restore`";
-        Some(Fault {
-            error: fault.error.note(doubt),
-            reach: Reach::AnyRegister,
-        })
-    }
 }
 
 impl<P: UsbPipe> Lines for Master<P> {
     const WHAT_TO_CHECK: &str =
         "check the board's power, the pull-ups, and that AD1 and AD2 both go to SDA";
+    const PINS: &str = "AD0 goes to SCL, and both AD1 and AD2 to SDA";
 
     fn label(&self) -> &str {
         &self.label
@@ -175,7 +151,8 @@ impl<P: UsbPipe> Bus for Master<P> {
             return Err(self.disturbed(low));
         }
         let (acknowledges, received) = reply[1..].split_at(reply.len() - 1 - length);
-        match self.refusal(transfer, address, acknowledges) {
+        let acknowledges: Vec<bool> = acknowledges.iter().map(|bit| !is_refusal(bit)).collect();
+        match self.first_refusal(transfer, address, &acknowledges) {
             Some(fault) => Err(fault),
             None => Ok(received.to_vec()),
         }
@@ -186,6 +163,10 @@ impl<P: UsbPipe> Bus for Master<P> {
             1 | 2 => Some(LONGEST_READ),
             _ => None,
         }
+    }
+
+    fn pins(&self) -> Option<&'static str> {
+        Some(Self::PINS)
     }
 
     fn check_lines(&mut self) -> Option<Result<()>> {

@@ -2,16 +2,22 @@
 
 mod device;
 mod faults;
+mod naming;
+mod node;
+#[cfg(test)]
+mod tests;
 
 use std::fs;
 use std::os::unix::fs::{FileTypeExt, MetadataExt};
 use std::path::{Path, PathBuf};
 
+use naming::{KernelBus, lasting_name};
+
 use crate::bus::adapter::{Adapter, Backend};
 use crate::bus::name::Name;
 use crate::bus::{Bus, Extras, Wiring, sysfs};
 use crate::error::{Error, Kind, Result};
-use crate::text::{names, quoted};
+use crate::text::quoted;
 
 const CLASS: &str = "/sys/class/i2c-dev";
 const I2C_MAJOR: u32 = 89;
@@ -57,28 +63,18 @@ SUBSYSTEM=="i2c-dev", SUBSYSTEMS=="usb", TAG+="uaccess""#
     /// Labelled by name where that tells one from the others, since numbers change.
     fn list(&self, _: &Path) -> Vec<Adapter> {
         let all = list();
-        let mut named = all.clone();
-        for adapter in &mut named {
-            let names = [
-                Some(lasting_name(&adapter.about).to_owned()),
-                name_at_port(adapter),
-            ];
-            // `--bus` would take a name of digits for a bus number.
-            let will_do = |name: &String| {
-                called(all.clone(), name).len() == 1 && name.parse::<u32>().is_err()
-            };
-            if let Some(name) = names.into_iter().flatten().find(will_do) {
-                adapter.label = format!("i2c:{name}");
-            }
-        }
-        named
+        all.iter().map(|bus| bus.named_among(&all)).collect()
     }
 
     fn open(&self, adapter: &Adapter, _: Wiring, _: Extras, _: &Path) -> Result<Box<dyn Bus>> {
-        Ok(Box::new(device::I2cDev::open(
-            &adapter.node,
-            &adapter.about,
-        )?))
+        let (driver, functions) = node::Node::open(&adapter.node)?;
+        Ok(Box::new(device::I2cDev {
+            driver,
+            functions,
+            label: adapter.node.display().to_string(),
+            name: adapter.about.to_lowercase(),
+            is_on_usb: adapter.identity.starts_with("usb:"),
+        }))
     }
 
     /// No ioctl reads the rate, but a device tree states it, and so do some drivers.
@@ -127,19 +123,6 @@ fn numbers() -> Vec<u32> {
     numbers
 }
 
-/// Some drivers put the USB device's number, or the parent bus's, into the adapter's name.
-fn lasting_name(mut name: &str) -> &str {
-    for before_a_number in [" at bus ", " bus 0", " on hidraw"] {
-        if let Some(end) = name.find(before_a_number) {
-            name = &name[..end];
-        }
-    }
-    match name.find("mux (chan_id") {
-        Some(start) => &name[start..],
-        None => name,
-    }
-}
-
 fn adapter(number: u32, node: PathBuf) -> Option<Adapter> {
     let name_of = |number| sysfs::attribute(&folder(number), "name");
     let identity_of = |number| {
@@ -171,25 +154,21 @@ fn adapter(number: u32, node: PathBuf) -> Option<Adapter> {
     })
 }
 
-fn list() -> Vec<Adapter> {
-    numbers()
-        .into_iter()
-        .filter_map(|number| adapter(number, format!("/dev/i2c-{number}").into()))
-        .collect()
+fn list() -> Vec<KernelBus> {
+    let mut buses = Vec::new();
+    for number in numbers() {
+        if let Some(adapter) = adapter(number, format!("/dev/i2c-{number}").into()) {
+            let usb_port = usb_port(number);
+            buses.push(KernelBus { adapter, usb_port });
+        }
+    }
+    buses
 }
 
-/// Its name with its USB port, which tells two of one model apart.
-fn name_at_port(adapter: &Adapter) -> Option<String> {
-    let folder = sysfs::of_node(&adapter.node)?;
-    let port = folder
-        .ancestors()
-        .find(|ancestor| ancestor.join("idVendor").exists())?
-        .file_name()?;
-    Some(format!(
-        "{}@{}",
-        lasting_name(&adapter.about),
-        port.display()
-    ))
+fn usb_port(number: u32) -> Option<String> {
+    let folder = fs::canonicalize(folder(number)).ok()?;
+    let port = sysfs::usb_device_of(&folder)?.file_name()?;
+    Some(port.to_string_lossy().into_owned())
 }
 
 fn not_found(what: String) -> Error {
@@ -198,23 +177,7 @@ fn not_found(what: String) -> Error {
             "{what}, and the i2c-dev module is not loaded; run `sudo modprobe i2c-dev`"
         ));
     }
-    Kind::Adapter.error(match list() {
-        none if none.is_empty() => {
-            format!(
-                "{what}, and the kernel has no I²C adapter; plug one in, or enable the board's bus"
-            )
-        }
-        some => format!("{what}; use {}", choices(&some)),
-    })
-}
-
-fn choices(adapters: &[Adapter]) -> String {
-    names::list(
-        adapters
-            .iter()
-            .map(|adapter| format!("{} ({})", adapter.label, adapter.about)),
-        "or",
-    )
+    naming::not_found(&what, &list())
 }
 
 fn by_path(path: &Path) -> Result<Adapter> {
@@ -230,56 +193,7 @@ fn by_path(path: &Path) -> Result<Adapter> {
         .ok_or_else(|| not_found(format!("{shown} has no adapter behind it")))
 }
 
-/// The adapters of exactly this name, or else those whose names contain it.
-fn called(mut adapters: Vec<Adapter>, wanted: &str) -> Vec<Adapter> {
-    let lower = lasting_name(wanted).to_lowercase();
-    let is_at_port = |adapter: &Adapter| {
-        wanted.contains('@') && name_at_port(adapter).as_deref() == Some(wanted)
-    };
-    adapters.retain(|adapter| adapter.about.to_lowercase().contains(&lower) || is_at_port(adapter));
-    if adapters
-        .iter()
-        .any(|adapter| adapter.about.eq_ignore_ascii_case(wanted))
-    {
-        adapters.retain(|adapter| adapter.about.eq_ignore_ascii_case(wanted));
-    }
-    adapters
-}
-
 fn by_name(wanted: &str) -> Result<Adapter> {
-    let matching = called(list(), wanted);
-    match &matching[..] {
-        [] => Err(not_found(format!(
-            "no I²C adapter is called {}",
-            quoted(wanted)
-        ))),
-        [only] => Ok(only.clone()),
-        several => Err(Kind::Usage.error(format!(
-            "{} fits several adapters; use {}",
-            quoted(wanted),
-            choices(several)
-        ))),
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn numbers_that_change_are_not_part_of_a_name() {
-        assert_eq!(
-            lasting_name("i2c-tiny-usb at bus 001 device 007"),
-            "i2c-tiny-usb"
-        );
-        assert_eq!(
-            lasting_name("CH341 I2C USB bus 003 device 012"),
-            "CH341 I2C USB"
-        );
-        assert_eq!(lasting_name("i2c-4-mux (chan_id 2)"), "mux (chan_id 2)");
-        assert_eq!(
-            lasting_name("SMBus PIIX4 adapter port 2 at 0b00"),
-            "SMBus PIIX4 adapter port 2 at 0b00"
-        );
-    }
+    naming::by_name(&list(), wanted)?
+        .ok_or_else(|| not_found(format!("no I²C adapter is called {}", quoted(wanted))))
 }

@@ -1,14 +1,18 @@
 //! `doctor`: from the adapter's node to each chip, as far as it gets.
 
+use std::rc::Rc;
+
 use clap::Args;
 use serde_json::json;
 
-use crate::bus::{Adapter, Wiring, udev_rule};
+use crate::bus::{Adapter, HighLevel, Wiring, udev_rule};
+use crate::chip::unsuitable_level;
 use crate::cli::commands::bus::scan::survey::{Answer, Site, nobody_answers, survey};
 use crate::cli::output::console::Colour;
 use crate::cli::shared::job::Work;
 use crate::cli::shared::session::{Hardware, Session};
 use crate::error::{Error, Kind, Result};
+use crate::profile::{Pinout, Profile};
 use crate::text::figure;
 
 /// Standard mode, which is all that these chips are made for.
@@ -119,7 +123,13 @@ impl Findings {
         }
 
         let is_real = matches!(session.hardware(), Hardware::Real(_));
+        let mut chips = session.catalog.usable();
+        if let Hardware::Real(adapter) = session.hardware() {
+            chips.retain(|chip| adapter.carries(chip.wiring));
+        }
+        self.name_pins(&chips);
         let connection = session.connection().ok()?;
+        let mut high = None;
         if let Some(bus) = self
             .require("open", connection.inspect(wiring))?
             .filter(|_| is_real)
@@ -127,6 +137,10 @@ impl Findings {
             for caveat in bus.caveats() {
                 self.add("adapter", Outcome::Warning, caveat);
             }
+            if let Some(pins) = bus.pins() {
+                self.add("wiring", Outcome::Note, format!("for I²C, {pins}"));
+            }
+            high = bus.high_level();
             match bus.check_lines() {
                 None => self.add(
                     "lines",
@@ -150,6 +164,9 @@ impl Findings {
         let bus = connection.label.clone();
         let sites = self.require("chips", survey(session))?;
         self.check_chips(&sites, &bus);
+        if let Some(high) = high {
+            self.check_levels(&chips, &sites, &bus, high);
+        }
         Some(())
     }
 
@@ -228,6 +245,39 @@ impl Findings {
         }
         if !sites.is_empty() && !sites.iter().any(Site::is_present) {
             self.problem("chips", nobody_answers(bus));
+        }
+    }
+
+    /// A chassis or a variant that has its chip's pins would only say them again.
+    fn name_pins(&mut self, chips: &[Rc<Profile>]) {
+        let mut named: Vec<(&str, Option<String>)> = Vec::new();
+        for chip in chips {
+            let pins = chip.pinout().and_then(Pinout::bus_in_words);
+            let entry = (chip.family(), pins);
+            if let Some(pins) = &entry.1
+                && !named.contains(&entry)
+            {
+                let is_first = named.iter().all(|(family, _)| *family != chip.family());
+                let name = if is_first { chip.family() } else { &chip.name };
+                self.add("wiring", Outcome::Note, format!("on {name}, {pins}"));
+                named.push(entry);
+            }
+        }
+    }
+
+    /// Also for a chip that does not answer, since a level that is too low may be why.
+    fn check_levels(&mut self, chips: &[Rc<Profile>], sites: &[Site], bus: &str, high: HighLevel) {
+        for chip in chips.iter().filter(|chip| chip.wiring == Wiring::I2c) {
+            let Some(warning) = unsuitable_level(chip, bus, high) else {
+                continue;
+            };
+            let is_there = |site: &Site| site.is_present() && site.chips.contains(&chip.name);
+            let outcome = if sites.iter().any(is_there) {
+                Outcome::Warning
+            } else {
+                Outcome::Note
+            };
+            self.add("levels", outcome, warning);
         }
     }
 

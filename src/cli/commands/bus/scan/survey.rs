@@ -140,7 +140,7 @@ fn acknowledges_anything(sites: &[Site]) -> bool {
 pub fn nobody_answers(bus: &str) -> Error {
     Kind::NoAck.error(format!(
         "no chip answers on {bus}; check the board's power, the ground wire, and that SCL and \
-         SDA are not swapped (a 3-wire chip never answers)"
+         SDA are not swapped (`tvchip doctor` names the pins; a 3-wire chip never answers)"
     ))
 }
 
