@@ -3,7 +3,7 @@
 use indexmap::{IndexMap, IndexSet};
 
 use crate::error::{Result, usage};
-use crate::profile::{Point, Profile};
+use crate::profile::{Action, Point, Profile};
 use crate::text::figure::Quantity;
 use crate::text::{names, quoted};
 
@@ -71,7 +71,16 @@ pub fn usual_quantity(profile: &Profile, pin: &str) -> Result<Quantity> {
 pub fn signal(profile: &Profile, name: &str) -> Result<String> {
     let test_plan = profile.test_plan()?;
     let setups = test_plan.checks.iter().flat_map(|check| check.readings(""));
-    let signals = setups.filter_map(|(_, setup)| setup.signal.as_ref());
+    let of_checks = setups.filter_map(|(_, setup)| setup.signal.as_ref());
+    let steps = test_plan
+        .procedures
+        .iter()
+        .flat_map(|procedure| &procedure.steps);
+    let of_steps = steps.filter_map(|step| match &step.action {
+        Action::Signal(signal) => Some(signal),
+        _ => None,
+    });
+    let signals = of_steps.chain(of_checks);
     let known: IndexSet<&str> = signals.map(|signal| signal.name.as_str()).collect();
     match known.iter().find(|known| names::same(known, name)) {
         Some(known) => Ok(known.to_string()),
