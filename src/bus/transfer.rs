@@ -18,7 +18,6 @@ pub enum Transfer {
     },
     /// A write and then a read, joined by a repeated START with no STOP between them. Neither may be
     /// empty. [`super::Bus::longest_read_after`] says whether a bus can carry it.
-    #[cfg_attr(not(test), allow(dead_code))]
     WriteRead {
         address: u8,
         bytes: Vec<u8>,

@@ -25,6 +25,9 @@ pub trait Listener {
     fn pause(&self, time: Duration) {
         std::thread::sleep(time);
     }
+
+    /// How far a long job has got.
+    fn advance(&self, _doing: &str, _done: usize, _total: usize) {}
 }
 
 /// What a connection needs to know besides its adapter.
@@ -150,6 +153,16 @@ impl Connection {
         self.bus.as_ref()?.1.high_level()
     }
 
+    /// The open bus, for a chip that has no shadow. `None` in a dry run.
+    pub fn open_i2c(&mut self) -> Result<Option<&dyn Bus>> {
+        self.open_bus(Wiring::I2c)?;
+        Ok(self.bus.as_ref().map(|(_, bus)| &**bus))
+    }
+
+    pub fn listener(&self) -> &dyn Listener {
+        &*self.settings.listener
+    }
+
     /// Whether the adapter can read a status this long.
     pub fn can_read(&mut self, length: usize) -> Result<bool> {
         self.open_bus(Wiring::I2c)?;
@@ -231,8 +244,8 @@ impl Connection {
         progress
     }
 
-    /// Sends one transfer, and gives what it read.
-    pub(super) fn ask(&mut self, query: &Transfer) -> Result<Vec<u8>, Fault> {
+    /// Sends one transfer on the open bus, and gives what it read.
+    pub fn ask(&mut self, query: &Transfer) -> Result<Vec<u8>, Fault> {
         let progress = self.run(std::slice::from_ref(query));
         match progress.fault {
             Some(fault) => Err(fault),

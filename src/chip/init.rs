@@ -1,7 +1,7 @@
-//! The standard conditions, less what says which board this is.
+//! A chip's first values: the standard conditions, less what says which board this is, or else a set's own.
 
 use super::shadow::Purpose;
-use super::{Chip, Source};
+use super::{Basis, Chip, Source, plan};
 use crate::error::Result;
 use crate::profile::{Code, Field, Patch};
 use crate::text::names;
@@ -43,6 +43,42 @@ impl<'a> Chip<'a> {
         }
         self.announce_unasked(&all, settings);
         self.announce_entering(settings);
+        self.send(&all, Purpose::Change)?;
+        Ok(all)
+    }
+
+    /// Writes what a set does when it starts: its `defaults`, and over them what it has `stored`. Returns all that.
+    pub fn recall(&mut self, defaults: &Patch, stored: &Patch) -> Result<Patch> {
+        let profile = self.profile();
+        let mut all = Patch::default();
+        for field in &profile.fields {
+            if let Some(code) = field.default {
+                all.extend(&field.bits.patch(code));
+            }
+        }
+        all.extend(defaults);
+        all.extend(stored);
+
+        // The set's maker has decided on the locked fields that the set always sends.
+        let mut vouched = Patch::default();
+        for field in profile.fields.iter().filter(|field| field.locked.is_some()) {
+            let is_whole = field.bits.registers().all(|at| all.edit(at).mask == 0xFF);
+            if let Some(code) = defaults.code(&field.bits).filter(|_| is_whole) {
+                vouched.extend(&field.bits.patch(code));
+            }
+        }
+        // Either may put the shadow in doubt, which the guards must see.
+        self.open_bus()?;
+        self.look_for_reset()?;
+        let count = vouched.edits().len();
+        let shadow = self
+            .shadow()
+            .after(profile, vouched.edits(), count, Purpose::Change);
+        let plan = plan::guarded(profile, &shadow, &all, Basis::Stated, self.policy)?;
+        for warning in &plan.warnings {
+            self.listener().warn(warning);
+        }
+        self.announce_unasked(&all, &Patch::default());
         self.send(&all, Purpose::Change)?;
         Ok(all)
     }

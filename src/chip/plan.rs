@@ -159,6 +159,16 @@ fn doubt(
             "unsure, after a fault or a reset",
             format!("`tvchip {} restore`", profile.name),
         ),
+        _ if profile
+            .chassis
+            .as_ref()
+            .is_some_and(|chassis| !chassis.defaults.is_empty()) =>
+        {
+            (
+                "assumed from power-on, never written",
+                format!("`tvchip {0} recall` or `tvchip {0} init`", profile.name),
+            )
+        }
         _ => (
             "assumed from power-on, never written",
             format!("`tvchip {} init` or `load` a preset", profile.name),

@@ -2,6 +2,8 @@
 
 use std::ops::RangeInclusive;
 
+use crate::profile::Part;
+
 /// The bytes from address 0. One that was never seen is a gap, and has no value.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Image(Vec<Option<u8>>);
@@ -60,4 +62,23 @@ pub fn runs(addresses: impl IntoIterator<Item = usize>) -> Vec<RangeInclusive<us
         }
     }
     runs
+}
+
+/// The one value that all the bytes have, as in a blank part.
+pub fn fill(bytes: &[u8]) -> Option<u8> {
+    let first = *bytes.first()?;
+    bytes.iter().all(|byte| *byte == first).then_some(first)
+}
+
+/// The size of the smallest part that would give these bytes, since a part repeats itself beyond its end.
+pub fn period(bytes: &[u8]) -> usize {
+    let repeats =
+        |size: &usize| *size < bytes.len() && bytes[*size..] == bytes[..bytes.len() - size];
+    let smaller = Part::all().map(Part::size).find(repeats);
+    smaller.unwrap_or(bytes.len())
+}
+
+/// The addresses at which two whole images differ.
+pub fn differences(one: &[u8], other: &[u8]) -> Vec<usize> {
+    (0..one.len()).filter(|at| one[*at] != other[*at]).collect()
 }

@@ -6,6 +6,7 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
+use super::eeprom::{self, Socket};
 use super::fault::Defect;
 use super::model::{Model, PLAIN, State};
 use super::unit::Unit;
@@ -147,6 +148,7 @@ pub struct Contents {
 pub struct Board {
     unit: Unit,
     file: StateFile,
+    pub eeprom: Socket,
     /// `None` until it is first needed, which is after the lock has been taken.
     stored: Option<Stored>,
     /// The chip that commands are about: the meter is clipped to it, and it goes into its socket when addressed.
@@ -163,6 +165,7 @@ impl Board {
         Self {
             unit: Unit(unit),
             file,
+            eeprom: Socket::new(Unit(unit), folder),
             stored: None,
             chosen: None,
             fixture_signal: None,
@@ -215,10 +218,12 @@ impl Board {
 
     /// Drops what was read from the file, since another process may have had its turn.
     pub(super) fn reload(&mut self) {
+        self.eeprom.reload();
         self.stored = None;
     }
 
     pub fn reset(&mut self) -> Result<()> {
+        self.eeprom.reset()?;
         self.stored = None;
         self.file.remove().map_err(|cause| self.failed(&cause))
     }
@@ -266,12 +271,9 @@ impl Board {
             reach: Reach::Nothing,
         };
         let address = match transfer {
-            Transfer::Write { address, .. } | Transfer::Read { address, .. } => *address,
-            Transfer::WriteRead { .. } => {
-                return Err(unsent(
-                    Kind::Adapter.error("the simulated board has no repeated START"),
-                ));
-            }
+            Transfer::Write { address, .. }
+            | Transfer::Read { address, .. }
+            | Transfer::WriteRead { address, .. } => *address,
             Transfer::Word { .. } => THREE_WIRE,
         };
         let no_ack = || {
@@ -289,6 +291,13 @@ impl Board {
                 )));
             }
             _ => {}
+        }
+        if eeprom::is_addressed(address) && !self.has_chip_at(address) {
+            return self.eeprom.transfer(transfer);
+        }
+        if let Transfer::WriteRead { bytes, length, .. } = transfer.clone() {
+            self.transfer(&Transfer::Write { address, bytes })?;
+            return self.transfer(&Transfer::Read { address, length });
         }
         let mut received = Vec::new();
         if let Transfer::Read { length, .. } = transfer {
@@ -401,6 +410,12 @@ impl Board {
                 gate,
             },
         )
+    }
+
+    /// A user's own chip may have an EEPROM's address.
+    fn has_chip_at(&self, address: u8) -> bool {
+        let stored = self.stored.as_ref();
+        stored.is_some_and(|stored| stored.parts.contains_key(&address))
     }
 
     fn defect(&self) -> Option<Defect> {

@@ -4,7 +4,9 @@
 //! positions come from the datasheets and not from the profiles. Its analog behaviour is invented.
 
 mod board;
+mod controller;
 mod cxa3503;
+mod eeprom;
 mod fault;
 mod m61206;
 mod model;
@@ -17,12 +19,16 @@ use std::rc::Rc;
 use std::time::Duration;
 
 pub use board::Board;
+pub use controller::{MenuItem, StartUp};
+#[cfg(test)]
+pub use eeprom::Memory;
+pub use eeprom::Protection;
 pub use fault::Defect;
 
 use crate::bus::{Bus, Fault, Opener, Transfer};
 use crate::error::{Kind, Result};
 use crate::meter::{Meter, Probe};
-use crate::profile::Profile;
+use crate::profile::{Part, Profile};
 
 /// A board as the bus and the meter share it.
 #[derive(Clone)]
@@ -77,6 +83,10 @@ impl Simulator {
 impl Bus for Simulator {
     fn transfer(&mut self, transfer: &Transfer) -> Result<Vec<u8>, Fault> {
         self.0.borrow_mut().transfer(transfer)
+    }
+
+    fn longest_read_after(&self, _: usize) -> Option<usize> {
+        Some(Part::BLOCK)
     }
 }
 

@@ -8,7 +8,7 @@ use std::rc::Rc;
 
 use proptest::test_runner::{Config, RngSeed};
 
-pub use workbench::{Mishap, Workbench};
+pub use workbench::{Mishap, Nobody, Workbench};
 
 use crate::profile::{Catalog, Profile};
 

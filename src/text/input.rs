@@ -56,6 +56,17 @@ impl Input {
         })
     }
 
+    /// The bytes as they are, provided that there are no more than `limit`.
+    pub fn bytes(self, limit: usize) -> Result<Vec<u8>> {
+        let mut bytes = self.head;
+        let read = self.rest.take(limit as u64).read_to_end(&mut bytes);
+        read.map_err(|cause| unreadable(&self.name, &cause))?;
+        if bytes.len() > limit {
+            return Err(too_large(&self.name, limit));
+        }
+        Ok(bytes)
+    }
+
     pub fn lines(self) -> Lines {
         let (encoding, mark) = match (Encoding::for_bom(&self.head), &self.head[..]) {
             (Some((encoding, length)), _) => (Some(encoding), length),
@@ -96,10 +107,7 @@ impl Input {
             text.push_str(&line.replace('\u{a0}', " "));
             text.push('\n');
             if text.len() > limit {
-                let limit = limit >> 20;
-                return Err(Kind::File.error(format!(
-                    "{name} is larger than {limit} MiB; check that it is the right file"
-                )));
+                return Err(too_large(&name, limit));
             }
         }
         Ok(text)
@@ -186,6 +194,13 @@ pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
         Ok(text) => Cow::Borrowed(text.trim_start_matches('\u{feff}')),
         Err(_) => WINDOWS_1252.decode_without_bom_handling(bytes).0,
     }
+}
+
+fn too_large(name: &str, limit: usize) -> Error {
+    let limit = limit >> 20;
+    Kind::File.error(format!(
+        "{name} is larger than {limit} MiB; check that it is the right file"
+    ))
 }
 
 fn unreadable(name: &str, cause: &io::Error) -> Error {

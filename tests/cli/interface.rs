@@ -45,9 +45,15 @@ fn help_opens_with_examples_at_every_level_and_they_are_sound_commands() {
             .filter_map(|line| line.strip_prefix("  tvchip "));
         for example in examples.filter(|example| !example.contains(['|', '>'])) {
             let ran = bench.run(&format!("{example} --dry-run"));
-            let is_about_surroundings = ["cannot read", "tune has no", "to undo", "no status"]
-                .iter()
-                .any(|cause| ran.err.contains(cause));
+            let is_about_surroundings = [
+                "cannot read",
+                "tune has no",
+                "to undo",
+                "no status",
+                "[eeprom] table",
+            ]
+            .iter()
+            .any(|cause| ran.err.contains(cause));
             assert!(
                 ran.code != 2 || is_about_surroundings,
                 "{example}: {}",

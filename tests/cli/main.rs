@@ -10,6 +10,7 @@ mod checking;
 mod completions;
 mod datasheet_checks;
 mod datasheets;
+mod eeprom;
 mod fixture;
 mod formats;
 mod hazards;

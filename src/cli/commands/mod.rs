@@ -2,6 +2,7 @@
 
 pub mod about;
 pub mod bus;
+pub mod eeprom;
 pub mod line;
 pub mod measuring;
 pub mod registers;
@@ -15,6 +16,7 @@ pub fn all() -> Group {
         registers::commands(),
         measuring::commands(),
         repair::commands(),
+        eeprom::commands(),
         bus::commands(),
         line::commands(),
         about::commands(),

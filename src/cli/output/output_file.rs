@@ -51,6 +51,12 @@ pub fn write_pieces(
     write_all().map_err(|cause| unwritable(kind, path, &cause))
 }
 
+/// For a file that need not be text, and so cannot go to standard output.
+pub fn write_bytes(path: &Path, contents: &[u8], kind: Kind) -> Result<()> {
+    let written = begin(path, kind)?.finish(contents);
+    written.map_err(|cause| unwritable(kind, path, &cause))
+}
+
 fn begin(path: &Path, kind: Kind) -> Result<Replacement> {
     if record::holds_records(path) {
         return Err(kind.error(format!(

@@ -68,6 +68,15 @@ fn placeholders(profile: &Profile) -> Vec<(&'static str, String)> {
     if let Some(flag) = profile.status.iter().rfind(|item| item.true_when.is_some()) {
         all.push(("{flag}", flag.name.clone()));
     }
+    if let Some(chassis) = &profile.chassis {
+        all.push(("{chassis}", profile.name.clone()));
+        if let Some(stored) = chassis.stored.first() {
+            all.push(("{stored}", stored.field.name.clone()));
+        }
+        all.push(("{part}", String::new()));
+    } else {
+        all.push(("{part}", " --part 24c04".to_owned()));
+    }
     if profile.status_length > 0 {
         all.push(("{status}", vec!["0xc4"; profile.status_length].join(" ")));
     }

@@ -169,7 +169,11 @@ impl Parser {
             }
             Named::Tool(tool) => ((tool.prepare)(matches, context)?, None),
             Named::Verb(profile, verb) => {
-                let (spec, remark) = chip_spec(profile, &options)?;
+                let (spec, remark) = match verb.name {
+                    // Its --addr is the EEPROM's.
+                    "eeprom" => (ChipSpec::usual(profile.clone()), None),
+                    _ => chip_spec(profile, &options)?,
+                };
                 (
                     (verb.prepare)(matches, spec.clone(), context)?,
                     Some((spec, remark)),

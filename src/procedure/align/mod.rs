@@ -95,6 +95,24 @@ impl Alignment {
         })
     }
 
+    /// The fields whose codes it searches for.
+    pub fn adjusted_fields(&self) -> Vec<&Field> {
+        let mut fields = Vec::new();
+        for action in &self.actions {
+            if let Action::Adjust { field, .. } | Action::Minimise { field, .. } = action {
+                fields.push(field);
+            }
+        }
+        fields
+    }
+
+    /// Whether one of its `set` steps gives the field a value, which the result rests on.
+    pub fn sets(&self, field: &Field) -> bool {
+        let sets_it =
+            |action: &Action| matches!(action, Action::Set(patch) if patch.touches(&field.bits));
+        self.actions.iter().any(sets_it)
+    }
+
     /// Meets every refusal that can be foreseen, while nothing has been sent. `first` is written before it runs.
     pub fn prepare(&self, metered: &mut MeteredChip, first: &Patch) -> Result<()> {
         let mut signal = None;

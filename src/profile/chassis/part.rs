@@ -3,18 +3,23 @@
 use std::fmt;
 use std::ops::RangeInclusive;
 
+use serde::{Deserialize, Serialize};
+
 use crate::profile::number;
 use crate::text::{names, quoted};
 
 /// The letters between `24` and the size, which tell the maker's process and nothing that matters here.
 const SERIES: [&str; 9] = ["c", "lc", "aa", "fc", "w", "wc", "l", "g", "cs"];
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(into = "String", try_from = "String")]
 pub struct Part {
     kilobits: usize,
 }
 
 impl Part {
+    pub const SMALLEST: Self = Self { kilobits: 1 };
+    pub const LARGEST: Self = Self { kilobits: 512 };
     /// What one address byte reaches.
     pub const BLOCK: usize = 256;
     /// The 7-bit addresses at which a part can answer.
@@ -126,6 +131,20 @@ impl Part {
             )),
             base => self.check_base(base),
         }
+    }
+}
+
+impl From<Part> for String {
+    fn from(part: Part) -> Self {
+        part.to_string()
+    }
+}
+
+impl TryFrom<String> for Part {
+    type Error = String;
+
+    fn try_from(name: String) -> Result<Self, String> {
+        Self::parse(&name)
     }
 }
 

@@ -6,6 +6,7 @@ use clap::Subcommand;
 use serde_json::json;
 
 use crate::chip::Listener;
+use crate::cli::commands::eeprom::site::own_bus;
 use crate::cli::output::view::counted;
 use crate::cli::shared::job::{Context, Grammar, Work};
 use crate::error::Result;
@@ -49,19 +50,24 @@ impl Profile {
                 ));
             }
             let test_plan = profile.test_plan()?;
-            let counts = [
+            let mut counts = vec![
                 ("register", profile.registers.len()),
                 ("field", profile.fields.len()),
                 ("procedure", test_plan.procedures.len()),
                 ("check", test_plan.checks.len()),
             ];
-            let mut json = json!({ "file": name, "chip": profile.name });
-            for (noun, count) in counts {
-                json[format!("{noun}s")] = count.into();
+            if let Some(chassis) = &profile.chassis {
+                own_bus(chassis).map_err(|error| error.at(&name))?;
+                counts.push(("stored field", chassis.stored.len()));
+                counts.push(("checksum", chassis.checksums.len()));
             }
-            let counts = counts
-                .map(|(noun, count)| counted(count as u64, noun))
-                .join(", ");
+            let mut json = json!({ "file": name, "chip": profile.name });
+            let mut phrases = Vec::new();
+            for (noun, count) in counts {
+                json[format!("{}s", noun.replace(' ', "_"))] = count.into();
+                phrases.push(counted(count as u64, noun));
+            }
+            let counts = phrases.join(", ");
             console.either(
                 || json,
                 || {

@@ -4,6 +4,7 @@ pub mod adapters;
 pub mod doctor;
 pub mod scan;
 pub mod sim;
+mod sim_set;
 
 use crate::cli::shared::command::{Group, NoArguments, OneOf, Tool};
 
@@ -41,6 +42,10 @@ pub fn commands() -> Group {
             "sim signal off",
             "sim fault out-of-range",
             "--bus sim:7 sim power-cycle",
+            "sim boot > start.txt",
+            "sim menu contrast=50",
+            "sim eeprom 24c64 --blank",
+            "sim protect ack",
             "sim reset",
         ]),
     ];

@@ -3,6 +3,7 @@
 use clap::{Subcommand, ValueEnum};
 use serde_json::{Map, Value, json};
 
+use super::sim_set::SimSet;
 use crate::bus::Spec;
 use crate::cli::output::console::Console;
 use crate::cli::shared::job::{Context, Work};
@@ -26,6 +27,8 @@ pub enum Sim {
         /// absent, stuck-sda, out-of-range, no-video, probe-off, power-dip or none
         name: String,
     },
+    #[command(flatten)]
+    Set(SimSet),
     /// Show what the chips really hold
     Show,
 }
@@ -72,6 +75,10 @@ impl Sim {
                     board.set_defect(defect)?;
                     &format!("fault {}", fault_name(defect))
                 }
+                Self::Set(set) => &match set.run(&console, &mut board, &connection.label)? {
+                    Some(done) => done,
+                    None => return Ok(()),
+                },
                 Self::PowerCycle => board.power_cycle().map(|()| "power-cycled")?,
                 Self::Signal { state } => board.set_signal(state == Switch::On).map(|()| {
                     if state == Switch::On {
@@ -98,7 +105,8 @@ fn fault_name(defect: Option<Defect>) -> &'static str {
 }
 
 fn show(console: &Console, board: &Board, bus: &str) -> Result<()> {
-    let contents = board.contents()?;
+    let (contents, eeprom) = (board.contents()?, board.eeprom.contents()?);
+    let protection = eeprom.protection.name();
     if console.is_json() {
         let chips = contents.parts.iter().map(|(address, part)| {
             let best: Map<_, Value> = board
@@ -108,7 +116,8 @@ fn show(console: &Console, board: &Board, bus: &str) -> Result<()> {
                 .collect();
             json!({ "chip": part.chip, "address": address, "registers": part.registers, "best_codes": best })
         });
-        console.json(&json!({ "bus": bus, "simulated": true, "signal": contents.has_signal, "fault": fault_name(contents.defect), "chips": chips.collect::<Vec<_>>() }));
+        let eeprom = json!({ "part": eeprom.part, "protect": protection, "bytes": eeprom.bytes });
+        console.json(&json!({ "bus": bus, "simulated": true, "signal": contents.has_signal, "fault": fault_name(contents.defect), "chips": chips.collect::<Vec<_>>(), "eeprom": eeprom }));
         return Ok(());
     }
     console.line(&format!(
@@ -145,5 +154,9 @@ fn show(console: &Console, board: &Board, bus: &str) -> Result<()> {
         ]
     });
     console.table(["chip", "address", "registers"], rows);
+    console.line(&format!(
+        "EEPROM {} at 0x50, protect {protection}",
+        eeprom.part
+    ));
     Ok(())
 }

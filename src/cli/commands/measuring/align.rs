@@ -6,11 +6,13 @@ use clap::Args;
 use serde_json::json;
 
 use crate::chip::ChipSpec;
+use crate::cli::commands::eeprom::store::Storing;
 use crate::cli::commands::measuring::first_writes::FirstWrites;
 use crate::cli::commands::measuring::results;
 use crate::cli::commands::registers::set;
-use crate::cli::shared::job::{Context, RecordedAs, Work};
+use crate::cli::shared::job::{Context, Done, RecordedAs, Work};
 use crate::cli::shared::recording::{RecordOptions, recording};
+use crate::cli::shared::session::Session;
 use crate::error::{Result, usage};
 use crate::procedure::{Alignment, Overrides, Verdict};
 use crate::profile::Procedure;
@@ -39,6 +41,10 @@ pub struct Align {
     #[arg(long, value_name = "TIME", value_parser = figure::duration)]
     wait: Option<Duration>,
 
+    /// After a pass, put what was aligned into the set's EEPROM. It needs a chassis's profile
+    #[arg(long)]
+    store: bool,
+
     #[command(flatten)]
     record: RecordOptions,
 }
@@ -51,7 +57,11 @@ impl Align {
             self.words.into_iter().partition(|word| word.contains('='));
         let has_aim = self.target.is_some() || self.tolerance.is_some();
         if words.is_empty()
-            && (self.init || has_aim || self.record.is_given() || !settings.is_empty())
+            && (self.init
+                || self.store
+                || has_aim
+                || self.record.is_given()
+                || !settings.is_empty())
         {
             let known = names::list(
                 test_plan.procedures.iter().map(|procedure| &procedure.name),
@@ -82,50 +92,67 @@ impl Align {
             settings: set::settings(&profile, &settings)?,
         };
 
-        let planned: Vec<Planned> = alignments
+        let mut storing = None;
+        if self.store {
+            storing = Some(Storing::of_alignments(&chip_spec, &alignments)?);
+        }
+
+        let tests: Vec<Planned> = alignments
             .iter()
             .map(|alignment| Planned::new(&profile.name, "align", &alignment.name))
             .collect();
+        let mut planned = tests.clone();
+        planned.extend(storing.iter().map(Storing::planned));
         Work::judging(RecordedAs::own(&planned, &self.record), move |session| {
             recording(session, self.record, &planned, |session| {
-                let console = session.console.clone();
-                Ok(results::measuring(
-                    session,
-                    &chip_spec,
-                    "align",
-                    &planned,
-                    |metered, reporter| {
-                        let first = first_writes.rehearsed(&metered.chip)?;
-                        alignments
-                            .iter()
-                            .try_for_each(|alignment| alignment.prepare(metered, &first))?;
-                        for alignment in &alignments {
-                            alignment.announce(metered, &first);
-                        }
-                        first_writes.write(&mut metered.chip)?;
-                        for (index, alignment) in alignments.iter().enumerate() {
-                            let (outcome, ended) = alignment.run(metered);
-                            let has_failed = outcome.verdict == Verdict::Fail;
-                            ended.and(reporter.report(outcome))?;
-                            let rest: Vec<&str> = alignments[index + 1..]
-                                .iter()
-                                .map(|later| later.name.as_str())
-                                .collect();
-                            if has_failed && !rest.is_empty() {
-                                console.note(&format!(
-                                    "not run, since {} did not pass: {}",
-                                    alignment.name,
-                                    rest.join(", ")
-                                ));
-                                break;
-                            }
-                        }
-                        Ok(())
-                    },
-                )?)
+                let align = |session: &mut Session| {
+                    run(session, &chip_spec, &tests, &alignments, &first_writes)
+                };
+                match &storing {
+                    Some(storing) => Ok(storing.after(session, align)?),
+                    None => Ok(align(session)?),
+                }
             })
         })
     }
+}
+
+fn run(
+    session: &mut Session,
+    chip_spec: &ChipSpec,
+    planned: &[Planned],
+    alignments: &[Alignment],
+    first_writes: &FirstWrites,
+) -> Result<Done> {
+    let console = session.console.clone();
+    results::measuring(session, chip_spec, "align", planned, |metered, reporter| {
+        let first = first_writes.rehearsed(&metered.chip)?;
+        alignments
+            .iter()
+            .try_for_each(|alignment| alignment.prepare(metered, &first))?;
+        for alignment in alignments {
+            alignment.announce(metered, &first);
+        }
+        first_writes.write(&mut metered.chip)?;
+        for (index, alignment) in alignments.iter().enumerate() {
+            let (outcome, ended) = alignment.run(metered);
+            let has_failed = outcome.verdict == Verdict::Fail;
+            ended.and(reporter.report(outcome))?;
+            let rest: Vec<&str> = alignments[index + 1..]
+                .iter()
+                .map(|later| later.name.as_str())
+                .collect();
+            if has_failed && !rest.is_empty() {
+                console.note(&format!(
+                    "not run, since {} did not pass: {}",
+                    alignment.name,
+                    rest.join(", ")
+                ));
+                break;
+            }
+        }
+        Ok(())
+    })
 }
 
 /// Where a procedure is measured, in a few words.

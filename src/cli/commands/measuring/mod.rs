@@ -20,6 +20,7 @@ pub fn commands() -> Group {
         .examples(&[
             "{chip} align",
             "{chip} align {procedure} --init --meter manual",
+            "{chassis} align {procedure} --store",
             "{chip} align {procedure} --meter scpi:/dev/ttyUSB0 --serial A0017 --record line.jsonl",
         ]),
         Verb::new(

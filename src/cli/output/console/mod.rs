@@ -12,6 +12,7 @@ use serde_json::{Value, json};
 
 use crate::bus::Transfer;
 use crate::chip::Listener;
+use crate::cli::output::view::bar;
 use crate::error::{Error, Kind, Result};
 use crate::system::interrupt::Outlet;
 use crate::text::printable;
@@ -307,6 +308,30 @@ impl Listener for Console {
                 ));
             }
             _ => {}
+        }
+    }
+
+    /// A bar that only a terminal gets, and that is wiped when it is full.
+    fn advance(&self, doing: &str, done: usize, total: usize) {
+        const WIDTH: usize = 25;
+        let Mode {
+            quiet,
+            trace,
+            dry_run,
+            ..
+        } = self.mode.get();
+        if quiet || trace || dry_run || !io::stderr().is_terminal() {
+            return;
+        }
+        let mut line = String::new();
+        if done < total {
+            let percent = 100 * done / total;
+            let filled = bar((percent * WIDTH) as f64 / 100.0);
+            line = format!("{doing} {filled:<WIDTH$} {percent} %");
+        }
+        if *self.live.borrow() != line {
+            self.to_stderr(&format!("\r{line}\x1b[K"));
+            *self.live.borrow_mut() = line;
         }
     }
 

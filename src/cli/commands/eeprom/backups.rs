@@ -1,0 +1,131 @@
+//! `eeprom backups` and `eeprom undo`.
+
+use clap::Args;
+use serde_json::json;
+
+use super::site::{self, Site};
+use super::write::written_json;
+use crate::chip::Listener;
+use crate::cli::output::view::counted;
+use crate::cli::shared::job::Work;
+use crate::eeprom::{Backup, Change, History, Origin};
+use crate::error::{Result, usage};
+
+/// Whether the change is to the part and the address that the user has named, if any.
+fn is_at(site: &Site, change: &Change) -> bool {
+    site.part.is_none_or(|part| part == change.first.part)
+        && site.base.is_none_or(|base| base == change.first.address)
+}
+
+pub fn list(site: Site) -> Result<Work> {
+    Work::plain(move |session| {
+        let (console, backups) = (&session.console, site::backups()?);
+        let history = History::load(&backups)?;
+        for (_, error) in &history.damaged {
+            console.alert(&error.message);
+        }
+        let mut rows: Vec<(&Backup, &str)> = Vec::new();
+        for change in history.changes.iter().filter(|change| is_at(&site, change)) {
+            rows.push((&change.first, change.state()));
+            rows.extend(change.later.iter().map(|backup| (backup, "follows")));
+        }
+        rows.sort_by_key(|(backup, _)| backup.number);
+        let file = |backup: &Backup| backups.file(backup.number).display().to_string();
+        if console.is_json() {
+            for (backup, state) in rows {
+                let Origin {
+                    command,
+                    chassis,
+                    bus,
+                    simulated,
+                    ..
+                } = &backup.origin;
+                console.json(&json!({
+                    "backup": backup.number, "time": backup.time, "command": command,
+                    "state": state, "follows": backup.follows,
+                    "part": backup.part, "chassis": chassis, "bus": bus,
+                    "address": backup.address, "simulated": simulated, "file": file(backup),
+                }));
+            }
+        } else if rows.is_empty() {
+            console.note("there are no backups; one is made before each write");
+        } else {
+            let row = |(backup, state): (&Backup, &str)| {
+                let mut state = state.to_owned();
+                if let Some(first) = backup.follows {
+                    state += &format!(" {first}");
+                }
+                let Backup {
+                    part,
+                    address,
+                    origin,
+                    ..
+                } = backup;
+                let place = format!("{part} at {address:#04x} on {}", origin.bus);
+                [
+                    backup.number.to_string(),
+                    backup.time.clone(),
+                    place,
+                    origin.command.clone(),
+                    state,
+                    file(backup),
+                ]
+            };
+            console.table(
+                ["backup", "time", "eeprom", "before", "state", "file"],
+                rows.into_iter().map(row),
+            );
+        }
+        Ok(())
+    })
+}
+
+#[derive(Args)]
+pub struct Undo {
+    /// Its number in `eeprom backups`, if it is not the last on this adapter
+    backup: Option<u64>,
+}
+
+impl Undo {
+    pub fn prepare(self, mut site: Site) -> Result<Work> {
+        Work::plain(move |session| {
+            let (origin, backups) = (site.origin(session, "undo")?, site::backups()?);
+            site.connection(session)?.take_turn()?;
+            let history = History::load(&backups)?;
+            let changes = match self.backup {
+                Some(number) => vec![history.numbered(number, &origin)?],
+                None => history.to_undo(&origin, |change| is_at(&site, change))?,
+            };
+            let first = &changes[0].first;
+            if !is_at(&site, changes[0]) {
+                return Err(usage(format!(
+                    "backup {} is of a {} at {:#04x}; check its number",
+                    first.number, first.part, first.address
+                )));
+            }
+            (site.part, site.base) = (Some(first.part), Some(first.address));
+            let (console, force) = (session.console.clone(), session.options.force);
+            if session.options.dry_run {
+                site.read(session)?;
+                console.note(&format!(
+                    "a dry run cannot tell which bytes differ from backup {}",
+                    first.number
+                ));
+                return Ok(());
+            }
+            let written = site
+                .open(session)?
+                .undo(&backups, &origin, &changes, force)?;
+            if console.confirms() {
+                let json = site.json(session, written_json(&written)?);
+                let (place, bytes) = (site.shown(session), counted(written.changed as u64, "byte"));
+                let number = written.backup.unwrap_or(first.number);
+                console.either(
+                    || json,
+                    || console.line(&format!("{place} holds backup {number} again: {bytes} written, and all read back")),
+                );
+            }
+            Ok(())
+        })
+    }
+}

@@ -1,0 +1,198 @@
+//! What each EEPROM held before each write. Nothing here is ever deleted.
+//!
+//! Backup 7 is `000007.bin`, which any programmer can load, `000007-new.bin` with what was to be written, and
+//! `000007.json`. The last is written last, so a backup that has one is whole.
+
+use std::fs::{self, File};
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::time::SystemTime;
+
+use serde::{Deserialize, Serialize};
+
+use super::files::crc16;
+use crate::error::{Error, Kind, Result};
+use crate::profile::Part;
+use crate::system::files::{Replacement, unusable_state};
+
+const FORMAT: u64 = 1;
+
+/// Where a write comes from.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Origin {
+    /// `write`, `set`, `store` or `undo`.
+    pub command: String,
+    pub chassis: Option<String>,
+    pub bus: String,
+    /// The adapter's identity.
+    pub adapter: String,
+    pub simulated: bool,
+}
+
+/// A write that is about to begin.
+pub(super) struct Intent<'a> {
+    pub origin: &'a Origin,
+    pub part: Part,
+    pub address: u8,
+    pub old: &'a [u8],
+    pub new: &'a [u8],
+    pub page: usize,
+    pub follows: Option<u64>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Backup {
+    format: u64,
+    #[serde(skip)]
+    pub number: u64,
+    pub time: String,
+    #[serde(flatten)]
+    pub origin: Origin,
+    pub part: Part,
+    pub address: u8,
+    pub page: usize,
+    /// The backup that has the good image, if this write tries that one's again or undoes it.
+    pub follows: Option<u64>,
+    /// The write has been read back.
+    pub finished: bool,
+    old_crc: u16,
+    new_crc: u16,
+}
+
+/// One folder for all adapters, since a board may come back on another.
+pub struct Backups {
+    folder: PathBuf,
+}
+
+impl Backups {
+    pub fn in_state_folder(state: &Path) -> Self {
+        Self {
+            folder: state.join("eeprom-backups"),
+        }
+    }
+
+    fn path(&self, number: u64, ending: &str) -> PathBuf {
+        self.folder.join(format!("{number:06}{ending}"))
+    }
+
+    /// The raw image of what the EEPROM held.
+    pub fn file(&self, number: u64) -> PathBuf {
+        self.path(number, ".bin")
+    }
+
+    /// Rising, of the files whose names end so.
+    fn numbers(&self, ending: &str) -> Result<Vec<u64>> {
+        let entries = match fs::read_dir(&self.folder) {
+            Err(cause) if cause.kind() == io::ErrorKind::NotFound => return Ok(Vec::new()),
+            other => other.map_err(|cause| unusable_state(&self.folder, &cause))?,
+        };
+        let mut numbers: Vec<u64> = Vec::new();
+        for entry in entries {
+            let entry = entry.map_err(|cause| unusable_state(&self.folder, &cause))?;
+            let name = entry.file_name().to_string_lossy().into_owned();
+            if let Some(Ok(number)) = name.strip_suffix(ending).map(str::parse::<u32>) {
+                numbers.push(number.into());
+            }
+        }
+        numbers.sort_unstable();
+        Ok(numbers)
+    }
+
+    /// The oldest first. One that cannot be read is an error with its number.
+    pub(super) fn list(&self) -> Result<Vec<Result<Backup, (u64, Error)>>> {
+        let load = |number| self.load(number).map_err(|error| (number, error));
+        Ok(self.numbers(".json")?.into_iter().map(load).collect())
+    }
+
+    fn load(&self, number: u64) -> Result<Backup> {
+        let path = self.path(number, ".json");
+        let bytes = fs::read(&path).map_err(|cause| unusable_state(&path, &cause))?;
+        let is_sound = |backup: &Backup| {
+            backup.format == FORMAT
+                && backup.part.check_base(backup.address).is_ok()
+                && (1..=backup.part.size()).contains(&backup.page)
+        };
+        match serde_json::from_slice(&bytes) {
+            Ok(backup) if is_sound(&backup) => Ok(Backup { number, ..backup }),
+            _ => Err(Kind::State.error(format!(
+                "{} is damaged or from a newer tvchip; `tvchip eeprom write` can still write its image, {}",
+                path.display(),
+                self.file(number).display()
+            ))),
+        }
+    }
+
+    /// What the EEPROM held, and what was to be written.
+    pub(super) fn images(&self, backup: &Backup) -> Result<(Vec<u8>, Vec<u8>)> {
+        let image = |ending, crc| {
+            let path = self.path(backup.number, ending);
+            match fs::read(&path) {
+                Ok(bytes) if bytes.len() == backup.part.size() && crc16(&bytes) == crc => Ok(bytes),
+                _ => Err(Kind::State.error(format!(
+                    "{} is missing, or has changed since it was saved; `tvchip eeprom backups` lists the others",
+                    path.display()
+                ))),
+            }
+        };
+        Ok((
+            image(".bin", backup.old_crc)?,
+            image("-new.bin", backup.new_crc)?,
+        ))
+    }
+
+    /// Returns once the backup would outlast a power cut.
+    pub(super) fn save(&self, intent: &Intent) -> Result<Backup> {
+        let mut backup = Backup {
+            format: FORMAT,
+            number: 0,
+            time: humantime::format_rfc3339_seconds(SystemTime::now()).to_string(),
+            origin: intent.origin.clone(),
+            part: intent.part,
+            address: intent.address,
+            page: intent.page,
+            follows: intent.follows,
+            finished: false,
+            old_crc: crc16(intent.old),
+            new_crc: crc16(intent.new),
+        };
+        let taken = [self.numbers(".bin")?, self.numbers(".json")?].concat();
+        backup.number = taken.into_iter().max().unwrap_or(0) + 1;
+        let saved = self.write_files(&mut backup, intent);
+        saved.map_err(|cause| unusable_state(&self.folder, &cause))?;
+        Ok(backup)
+    }
+
+    fn write_files(&self, backup: &mut Backup, intent: &Intent) -> io::Result<()> {
+        fs::create_dir_all(&self.folder)?;
+        // A process on another adapter may be taking a number too.
+        let mut file = loop {
+            match File::create_new(self.file(backup.number)) {
+                Err(cause) if cause.kind() == io::ErrorKind::AlreadyExists => backup.number += 1,
+                other => break other?,
+            }
+        };
+        file.write_all(intent.old)?;
+        file.sync_all()?;
+        Replacement::begin(&self.path(backup.number, "-new.bin"))?.finish(intent.new)?;
+        self.describe(backup)?;
+        File::open(&self.folder)?.sync_all()?;
+        if backup.number == 1 {
+            // The folder is new, and perhaps those above it. One of those may not be ours to open.
+            for above in self.folder.ancestors().skip(1).flat_map(File::open) {
+                let _ = above.sync_all();
+            }
+        }
+        Ok(())
+    }
+
+    fn describe(&self, backup: &Backup) -> io::Result<()> {
+        let json = serde_json::to_string(backup)? + "\n";
+        Replacement::begin(&self.path(backup.number, ".json"))?.finish(json.as_bytes())
+    }
+
+    pub(super) fn finish(&self, mut backup: Backup) -> Result<()> {
+        backup.finished = true;
+        let described = self.describe(&backup);
+        described.map_err(|cause| unusable_state(&self.folder, &cause))
+    }
+}

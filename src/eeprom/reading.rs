@@ -1,0 +1,124 @@
+//! Reads a whole part, and proves what it read.
+
+use super::Eeprom;
+use super::image::{differences, fill, period};
+use crate::error::{Error, Kind, Result};
+use crate::profile::Part;
+
+const PASSES: usize = 2;
+/// How much is compared to tell a part's start from other data.
+const SAMPLE: usize = 128;
+
+impl Eeprom<'_> {
+    /// Reads everything twice. A lost contact reads as FF, with no fault to show for it.
+    pub fn read(&mut self) -> Result<Vec<u8>> {
+        self.await_answer()?;
+        self.require_safe_to_address()?;
+        let (image, again) = (self.pass(0)?, self.pass(1)?);
+        let unsteady = differences(&image, &again).len();
+        if unsteady > 0 {
+            return Err(self.why_unsteady(&format!("two reads differ in {unsteady} of its bytes")));
+        }
+        if self.follows_addresses(&image)? == Some(false) {
+            return Err(self.why_unsteady("single bytes read differently from the whole"));
+        }
+        if let Some(blank) = fill(&image)
+            && self.part.address_bytes() == 1
+            && self.hides_data(blank)?
+        {
+            return Err(self.wrong_width());
+        }
+        Ok(image)
+    }
+
+    /// For a dry run: the transfers of both passes.
+    pub fn rehearse_read(&mut self) -> Result<()> {
+        for pass in 0..PASSES {
+            self.pass(pass)?;
+        }
+        Ok(())
+    }
+
+    fn pass(&mut self, number: usize) -> Result<Vec<u8>> {
+        let size = self.part.size();
+        let mut image = Vec::with_capacity(size);
+        for start in (0..size).step_by(Part::BLOCK) {
+            let end = size.min(start + Part::BLOCK);
+            match self.fetch(start..end) {
+                Ok(bytes) => image.extend(bytes),
+                Err(error) if error.kind == Kind::NoAck && number == 0 && start > 0 => {
+                    return Err(self.why_block_is_missing(error));
+                }
+                Err(error) => return Err(error),
+            }
+            self.show_progress("reading", number * size + end, PASSES * size);
+        }
+        Ok(image)
+    }
+
+    fn why_block_is_missing(&mut self, error: Error) -> Error {
+        if self.part.blocks() == 1 {
+            return error;
+        }
+        if self.find_width() == Ok(Some(2)) {
+            return self.wrong_width();
+        }
+        error.note(format!(
+            "A {} answers at {:#04x} to {:#04x}, so this may be another part; run `tvchip eeprom identify`.",
+            self.part,
+            self.base,
+            self.base + self.part.blocks() - 1
+        ))
+    }
+
+    fn why_unsteady(&mut self, symptom: &str) -> Error {
+        if self.part.address_bytes() == 1 && self.find_width() == Ok(Some(2)) {
+            return self.wrong_width();
+        }
+        Kind::BusFault.error(format!(
+            "the EEPROM at {:#04x} cannot be read with certainty: {symptom}\n\
+             Check the contacts, hold the set's own microcontroller off the bus, and check that the part is a {}.",
+            self.base, self.part
+        ))
+    }
+
+    /// Why an image that was read may still not be the whole truth.
+    pub fn doubts(&mut self, image: &[u8]) -> Result<Vec<String>> {
+        let (part, period) = (self.part, period(image));
+        let mut doubts = Vec::new();
+        if let Some(value) = fill(image) {
+            doubts.push(format!(
+                "every byte is {value:#04x}: the EEPROM is blank, or it has a poor contact, or it is not a {part}"
+            ));
+        } else if let Some(smaller) = Part::of_size(period).filter(|other| *other != part) {
+            doubts.push(format!(
+                "the image repeats every {period} bytes, so the part may be a {smaller}"
+            ));
+        }
+        if self.goes_on_beyond(image)? {
+            doubts.push(format!(
+                "there is other data beyond the end of a {part}, so the part may be larger; run `tvchip eeprom identify`"
+            ));
+        }
+        Ok(doubts)
+    }
+
+    /// Beyond its end, a part is silent or starts again.
+    fn goes_on_beyond(&mut self, image: &[u8]) -> Result<bool> {
+        let (size, base) = (image.len(), self.base);
+        let Some(larger) = Part::of_size(2 * size) else {
+            return Ok(false);
+        };
+        if larger.address_bytes() != self.part.address_bytes() || larger.check_base(base).is_err() {
+            return Ok(false);
+        }
+        match self.taken_for(larger).fetch(size..size + SAMPLE) {
+            Ok(beyond) => Ok(beyond != image[..SAMPLE]),
+            // Nothing is there, or it belongs to a kernel driver.
+            Err(error) if matches!(error.kind, Kind::NoAck | Kind::BusFault | Kind::Busy) => {
+                Ok(false)
+            }
+            Err(error) => Err(error),
+        }
+    }
+}

@@ -1,0 +1,92 @@
+//! A chassis's settings in an image of its EEPROM. There is no I/O here.
+
+use super::image::fill;
+use crate::error::{Kind, Result};
+use crate::profile::{Chassis, Code, Patch, Stored};
+use crate::text::names;
+
+/// What is wrong with each checksum that is wrong.
+pub fn wrong_checksums(chassis: &Chassis, image: &[u8]) -> Vec<String> {
+    let mut wrong = Vec::new();
+    for checksum in &chassis.checksums {
+        let held = image[checksum.at];
+        let expected = checksum.expected(|at| image.get(at).copied());
+        if let Some(expected) = expected.filter(|expected| *expected != held) {
+            wrong.push(format!(
+                "the checksum at {:02X} is {held:#04x}, but the {} of {} is {expected:#04x}",
+                checksum.at,
+                checksum.kind.name(),
+                checksum.range()
+            ));
+        }
+    }
+    wrong
+}
+
+/// Refuses an image whose settings the set itself would not trust, or that is not this chassis's.
+pub fn require_sound(chassis: &Chassis, image: &[u8]) -> Result<()> {
+    let causes = match fill(image) {
+        Some(value) => vec![format!("the EEPROM is blank: every byte is {value:#04x}")],
+        None => wrong_checksums(chassis, image),
+    };
+    if causes.is_empty() {
+        return Ok(());
+    }
+    Err(Kind::Guard.error(format!(
+        "{}\nNothing was changed. Check that the profile is this set's. After a write that failed, run \
+         `tvchip eeprom undo`. --force goes on all the same.",
+        causes.join("\n")
+    )))
+}
+
+/// The code in each of a field's places.
+pub fn copies(stored: &Stored, image: &[u8]) -> Vec<Code> {
+    let places = stored.places.iter();
+    places
+        .filter_map(|place| place.read(|at| image.get(at).copied()))
+        .collect()
+}
+
+/// Nothing says which of two copies the set goes by.
+pub fn require_equal_copies(chassis: &Chassis, image: &[u8]) -> Result<()> {
+    for stored in &chassis.stored {
+        let codes = copies(stored, image);
+        if codes.iter().any(|code| *code != codes[0]) {
+            let places = stored.places.iter().zip(codes);
+            return Err(Kind::Guard.error(format!(
+                "the copies of {} differ: {}\nNothing was changed. --force takes the first, and `store` makes them equal.",
+                stored.field.name,
+                names::list(places.map(|(place, code)| format!("{code} at {place}")), "and")
+            )));
+        }
+    }
+    Ok(())
+}
+
+/// The stored fields, each from its first place.
+pub fn stored_values(chassis: &Chassis, image: &[u8]) -> Patch {
+    let mut patch = Patch::default();
+    for stored in &chassis.stored {
+        patch.extend(&stored.field.bits.patch(copies(stored, image)[0]));
+    }
+    patch
+}
+
+/// The image with these codes in all their places, and with the checksums over them made right.
+pub fn with_values(chassis: &Chassis, image: &[u8], values: &[(&Stored, Code)]) -> Vec<u8> {
+    let mut new = image.to_vec();
+    let mut touched = Vec::new();
+    for (stored, code) in values {
+        for place in &stored.places {
+            place.write(*code, &mut new);
+            touched.extend(place.masks().map(|(at, _)| at));
+        }
+    }
+    for checksum in &chassis.checksums {
+        if touched.iter().any(|at| checksum.over.contains(at)) {
+            checksum.renew(&mut new);
+            touched.push(checksum.at);
+        }
+    }
+    new
+}
