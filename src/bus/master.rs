@@ -10,6 +10,8 @@ use crate::error::{Kind, Result};
 pub const LONGEST_READ: usize = 512;
 /// Two address bytes and a page of the largest EEPROMs.
 pub const LONGEST_WRITE: usize = 2 + 256;
+/// A sub-address and one byte. A longer write waits for its first acknowledges.
+pub const SHORT_WRITE: usize = 2;
 
 /// The I²C specification reserves this address, so no chip answers there.
 pub const NOBODY: u8 = 0x7F;
@@ -77,6 +79,15 @@ pub trait Lines {
         Fault::unsure(error)
     }
 
+    /// For an adapter that does not say which byte after the address it was.
+    fn refused_a_byte(&self, address: u8) -> Fault {
+        Fault::unsure(Kind::NoAck.error(format!(
+            "no acknowledge from {address:#04x} for the sub-address or a data byte on {}; \
+             {CONTROLLER}, and check the pull-ups",
+            self.label()
+        )))
+    }
+
     /// `position` counts the bytes of the transfer that the chip should acknowledge. 0 is the address.
     fn refused(&self, transfer: &Transfer, address: u8, position: usize) -> Fault {
         let (reach, what) = match (transfer, position) {
@@ -136,9 +147,12 @@ pub trait ByteMaster: Bus + Lines + Sized {
     /// At least one byte. The last is not acknowledged.
     fn read(&mut self, length: usize) -> io::Result<Vec<u8>>;
 
-    fn carry(&mut self, transfer: &Transfer) -> Result<Vec<u8>, Fault> {
+    /// Within a batch, the look after one transfer is also the look before the next.
+    fn carry(&mut self, transfer: &Transfer, is_first: bool) -> Result<Vec<u8>, Fault> {
         let (address, bytes, length) = parts(self, transfer)?;
-        self.require_idle().map_err(Fault::unsent)?;
+        if is_first {
+            self.require_idle().map_err(Fault::unsent)?;
+        }
         let outcome = up_to_stop(self, address, bytes, length);
         // Also after a failure, so that the bus is not left in the middle of a transfer.
         let stopped = self.stop();

@@ -75,6 +75,31 @@ pub struct Progress {
     pub fault: Option<Fault>,
 }
 
+impl Progress {
+    /// Sends one after another, up to the first fault. `send` is told whether a transfer is the first.
+    fn of(
+        batch: &[Transfer],
+        mut send: impl FnMut(&Transfer, bool) -> Result<Vec<u8>, Fault>,
+    ) -> Self {
+        let mut progress = Self {
+            completed: 0,
+            received: Vec::new(),
+            fault: None,
+        };
+        for transfer in batch {
+            match send(transfer, progress.completed == 0) {
+                Ok(bytes) => progress.received.extend(bytes),
+                Err(fault) => {
+                    progress.fault = Some(fault);
+                    break;
+                }
+            }
+            progress.completed += 1;
+        }
+        progress
+    }
+}
+
 /// The voltage of a high on an adapter's lines.
 #[derive(Clone, Copy, Debug)]
 pub struct HighLevel {
@@ -132,23 +157,6 @@ pub trait Bus {
     }
 
     fn run(&mut self, batch: &[Transfer]) -> Progress {
-        let mut progress = Progress {
-            completed: 0,
-            received: Vec::new(),
-            fault: None,
-        };
-        for transfer in batch {
-            match self.transfer(transfer) {
-                Ok(bytes) => progress.received.extend(bytes),
-                Err(fault) => {
-                    return Progress {
-                        fault: Some(fault),
-                        ..progress
-                    };
-                }
-            }
-            progress.completed += 1;
-        }
-        progress
+        Progress::of(batch, |transfer, _| self.transfer(transfer))
     }
 }

@@ -150,7 +150,11 @@ fn a_refusal_at_any_position_is_named_and_ends_in_stop() {
             );
             assert!(fault.error.message.contains(words), "{}", fault.error);
 
-            let events = std::mem::take(&mut cable.wires().events);
+            let mut events = std::mem::take(&mut cable.wires().events);
+            // A Bus Pirate 5 then sends the address alone, to learn whether that was refused.
+            if let [.., Stop, Start, Byte(0xBA, _), Stop] = events[..] {
+                events.truncate(events.len() - 3);
+            }
             assert_eq!(
                 (
                     events.iter().filter(|event| **event == Start).count(),
@@ -202,6 +206,19 @@ fn a_stuck_sda_is_neither_an_acknowledge_nor_a_status() {
             assert_eq!(bus.transfer(&transfer).unwrap_err().reach, Reach::Nothing);
             assert!(cable.wires().clocks >= 9);
         }
+    }
+}
+
+#[test]
+fn each_batch_begins_with_a_look_at_the_lines() {
+    for (mut bus, cable) in each(Wiring::I2c) {
+        assert_eq!(bus.run(&[write(), write()]).completed, 2);
+        cable.wires().held_for = u32::MAX;
+        let progress = bus.run(&[write(), write()]);
+        assert_eq!(
+            (progress.completed, progress.fault.unwrap().error.kind),
+            (0, Kind::BusFault)
+        );
     }
 }
 

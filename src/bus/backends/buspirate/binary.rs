@@ -11,7 +11,7 @@ use crate::bus::master::{ByteMaster, LONGEST_READ, Line, Lines};
 use crate::bus::pipe::{Pipe, lost, unexpected};
 use crate::bus::three_wire::{Shifter, ThreeWire};
 use crate::bus::upset::Failed;
-use crate::bus::{Bus, Extras, Fault, Power, Transfer, Upset, Wiring};
+use crate::bus::{Bus, Extras, Fault, Power, Progress, Transfer, Upset, Wiring};
 use crate::error::{Kind, Result};
 
 /// The next speed up holds SCL high for less than 4 µs.
@@ -248,7 +248,11 @@ impl<P: Pipe> ByteMaster for Pirate<P> {
 
 impl<P: Pipe> Bus for Pirate<P> {
     fn transfer(&mut self, transfer: &Transfer) -> Result<Vec<u8>, Fault> {
-        self.carry(transfer)
+        self.carry(transfer, true)
+    }
+
+    fn run(&mut self, batch: &[Transfer]) -> Progress {
+        Progress::of(batch, |transfer, is_first| self.carry(transfer, is_first))
     }
 
     fn longest_read_after(&self, _: usize) -> Option<usize> {

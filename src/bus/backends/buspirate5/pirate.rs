@@ -6,10 +6,12 @@ use std::path::Path;
 use super::link::Link;
 use super::message::{Configuration, Data, Status, Switch};
 use super::supply;
-use crate::bus::master::{self, LONGEST_READ, Line, Lines};
+use crate::bus::master::{self, LONGEST_READ, Line, Lines, SHORT_WRITE};
 use crate::bus::pipe::{Pipe, lost};
 use crate::bus::upset::Failed;
-use crate::bus::{Bus, Extras, Fault, HighLevel, Power, Transfer, Upset, Wiring, three_wire};
+use crate::bus::{
+    Bus, Extras, Fault, HighLevel, Power, Progress, Transfer, Upset, Wiring, three_wire,
+};
 use crate::error::{Error, Kind, Result};
 use crate::text::quoted;
 
@@ -25,6 +27,12 @@ const STOP: Data = Data {
     read: 0,
     stop: true,
 };
+
+enum Outcome {
+    Done(Vec<u8>),
+    AddressRefused,
+    ByteRefused,
+}
 
 struct Pirate<P> {
     link: Link<P>,
@@ -115,86 +123,98 @@ impl<P: Pipe> Pirate<P> {
         self.status.require_voltage(&self.label)
     }
 
-    fn send_word(&mut self, word: u16) -> Result<(), Fault> {
-        self.require_voltage().map_err(Fault::unsent)?;
+    /// Within a batch, the look after one transfer is also the look before the next.
+    fn carry(&mut self, transfer: &Transfer, is_first: bool) -> Result<Vec<u8>, Fault> {
+        if self.wiring == Wiring::I2c {
+            return self.carry_i2c(transfer, is_first);
+        }
+        let word = three_wire::word_of(transfer)?;
+        if is_first {
+            self.require_voltage().map_err(Fault::unsent)?;
+        }
         let sent = self.link.data(&Data {
             start: true,
             write: &word.to_be_bytes(),
             ..STOP
         });
         sent.map_err(|cause| Fault::unsure(self.lost(&cause)))?;
-        self.require_voltage().map_err(Fault::unsure)
+        self.require_voltage().map_err(Fault::unsure)?;
+        Ok(Vec::new())
     }
 
-    fn send_i2c(&mut self, transfer: &Transfer) -> Result<Vec<u8>, Fault> {
+    fn carry_i2c(&mut self, transfer: &Transfer, is_first: bool) -> Result<Vec<u8>, Fault> {
         let (address, bytes, length) = master::parts(self, transfer)?;
-        self.require_idle().map_err(Fault::unsent)?;
-        let outcome = if length == 0 {
-            self.write(address, bytes)
+        if is_first {
+            self.require_idle().map_err(Fault::unsent)?;
+        }
+        let outcome = if length == 0 && bytes.len() > SHORT_WRITE {
+            self.write_page(address, bytes)
         } else {
-            self.read(address, bytes, length)
+            self.exchange(address, bytes, length)
         };
-        let outcome = match outcome {
-            Ok(Ok(received)) => Ok(Ok(received)),
-            // A refusal drops the STOP, and without one the next START is none.
-            unfinished => {
-                let stopped = self.link.data(&STOP);
-                unfinished.and_then(|position| stopped.map(|()| position))
-            }
-        };
-        let outcome = outcome.map_err(|cause| Fault::unsure(self.lost(&cause)))?;
+        let outcome = outcome.map_err(|cause| {
+            // A failure between two requests would leave SCL held low.
+            let _ = self.link.data(&STOP);
+            Fault::unsure(self.lost(&cause))
+        })?;
         self.require_voltage().map_err(Fault::unsure)?;
         if let Some(low) = self.status.low_line() {
             return Err(self.disturbed(low));
         }
-        outcome.map_err(|position| self.refused(transfer, address, position))
-    }
-
-    /// A failed request does not say which byte was refused. So the address and the sub-address each have
-    /// their own, within one message. The error is the position of the refused piece.
-    fn write(&mut self, address: u8, bytes: &[u8]) -> io::Result<Result<Vec<u8>, usize>> {
-        let (sub_address, data) = bytes.split_at(bytes.len().min(1));
-        let address = [address << 1];
-        let mut pieces = vec![&address[..], sub_address, data];
-        pieces.retain(|piece| !piece.is_empty());
-        for (position, piece) in pieces.iter().enumerate() {
-            let request = Data {
-                start: position == 0,
-                write: piece,
-                read: 0,
-                stop: position + 1 == pieces.len(),
-            };
-            if self.link.try_data(&request)?.is_none() {
-                return Ok(Err(position));
-            }
+        match outcome {
+            Outcome::Done(received) => Ok(received),
+            Outcome::AddressRefused => Err(self.refused(transfer, address, 0)),
+            Outcome::ByteRefused => Err(self.refused_a_byte(address)),
         }
-        Ok(Ok(Vec::new()))
     }
 
-    /// Only a single request has a repeated START.
-    fn read(
-        &mut self,
-        address: u8,
-        bytes: &[u8],
-        length: usize,
-    ) -> io::Result<Result<Vec<u8>, usize>> {
-        let request = Data {
+    /// `None` is a refusal. The firmware then leaves out the STOP, and without one the next START is none.
+    fn request(&mut self, data: &Data) -> io::Result<Option<Vec<u8>>> {
+        let received = self.link.try_data(data)?;
+        if received.is_none() {
+            self.link.data(&STOP)?;
+        }
+        Ok(received)
+    }
+
+    /// One request, so that nothing can come between its bytes.
+    fn exchange(&mut self, address: u8, bytes: &[u8], length: usize) -> io::Result<Outcome> {
+        let whole = Data {
             start: true,
             write: &[&[address << 1], bytes].concat(),
             read: length as u16,
             stop: true,
         };
-        if let Some(received) = self.link.try_data(&request)? {
-            return Ok(Ok(received));
+        if let Some(received) = self.request(&whole)? {
+            return Ok(Outcome::Done(received));
         }
         if bytes.is_empty() {
-            return Ok(Err(0));
+            return Ok(Outcome::AddressRefused);
         }
-        // The address alone tells whether it was the address that was refused.
-        self.link.data(&STOP)?;
-        match self.write(address, &[])? {
-            Ok(_) => Ok(Err(1)),
-            Err(_) => Ok(Err(0)),
+        // The firmware does not say which byte it was. The address alone tells.
+        match self.exchange(address, &[], 0)? {
+            Outcome::Done(_) => Ok(Outcome::ByteRefused),
+            refused => Ok(refused),
+        }
+    }
+
+    /// An EEPROM that has taken part of a page is deaf for a while, so asking it afterwards would tell
+    /// nothing. The address has a request of its own instead, within the one message.
+    fn write_page(&mut self, address: u8, bytes: &[u8]) -> io::Result<Outcome> {
+        let opening = Data {
+            start: true,
+            write: &[address << 1],
+            ..Data::default()
+        };
+        if self.request(&opening)?.is_none() {
+            return Ok(Outcome::AddressRefused);
+        }
+        match self.request(&Data {
+            write: bytes,
+            ..STOP
+        })? {
+            Some(nothing) => Ok(Outcome::Done(nothing)),
+            None => Ok(Outcome::ByteRefused),
         }
     }
 }
@@ -227,13 +247,11 @@ impl<P: Pipe> Lines for Pirate<P> {
 
 impl<P: Pipe> Bus for Pirate<P> {
     fn transfer(&mut self, transfer: &Transfer) -> Result<Vec<u8>, Fault> {
-        match self.wiring {
-            Wiring::I2c => self.send_i2c(transfer),
-            Wiring::ThreeWire => {
-                self.send_word(three_wire::word_of(transfer)?)?;
-                Ok(Vec::new())
-            }
-        }
+        self.carry(transfer, true)
+    }
+
+    fn run(&mut self, batch: &[Transfer]) -> Progress {
+        Progress::of(batch, |transfer, is_first| self.carry(transfer, is_first))
     }
 
     fn can_read(&self, length: usize) -> bool {

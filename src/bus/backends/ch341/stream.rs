@@ -5,7 +5,7 @@ use std::io;
 use crate::bus::master::{ByteMaster, LONGEST_READ, Line, Lines};
 use crate::bus::pipe::{Pipe, USB_SILENCE, lost, unexpected};
 use crate::bus::three_wire::{Shifter, ThreeWire};
-use crate::bus::{Bus, Fault, Transfer, Wiring};
+use crate::bus::{Bus, Fault, Progress, Transfer, Wiring};
 use crate::error::Result;
 
 pub const SCL_HZ: u32 = 100_000;
@@ -175,7 +175,11 @@ fn read_packets(mut length: usize, ends_the_read: bool) -> Vec<u8> {
 
 impl<P: Pipe> Bus for Ch341<P> {
     fn transfer(&mut self, transfer: &Transfer) -> Result<Vec<u8>, Fault> {
-        self.carry(transfer)
+        self.carry(transfer, true)
+    }
+
+    fn run(&mut self, batch: &[Transfer]) -> Progress {
+        Progress::of(batch, |transfer, is_first| self.carry(transfer, is_first))
     }
 
     fn longest_read_after(&self, _: usize) -> Option<usize> {

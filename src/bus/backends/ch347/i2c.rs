@@ -5,7 +5,7 @@
 use std::io;
 
 use super::HIGH_LEVEL;
-use crate::bus::master::{self, Line, Lines, NOBODY};
+use crate::bus::master::{self, Line, Lines, NOBODY, SHORT_WRITE};
 use crate::bus::pipe::{Pipe, lost, unexpected};
 use crate::bus::{Bus, Fault, HighLevel, Transfer};
 use crate::error::Result;
@@ -26,8 +26,6 @@ const LONGEST_COUNT: usize = 63;
 
 /// With the acknowledges, the reply must fit a packet of 512 bytes.
 const LONGEST_READ: usize = 256;
-/// A sub-address and one byte. A longer write waits for its first acknowledges.
-const SHORT_WRITE: usize = 2;
 
 /// The commands of one packet. Its reply has a byte for each byte that it writes or reads.
 #[derive(Default)]

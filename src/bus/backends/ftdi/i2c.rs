@@ -6,7 +6,7 @@ use ftdi_embedded_hal::{FtHal, I2c, eh0, eh1};
 
 use super::Part;
 use super::engine::{Engine, HOLD, Script};
-use crate::bus::master::{self, Line, Lines};
+use crate::bus::master::{self, Line, Lines, SHORT_WRITE};
 use crate::bus::pipe::{UsbPipe, lost};
 use crate::bus::{Bus, Fault, Transfer};
 use crate::error::Result;
@@ -17,9 +17,6 @@ const SDA_IN: u8 = 1 << 2;
 
 /// The reply must fit the FT232H's buffer of 1 kB, since it is read only when all commands have gone out.
 const LONGEST_READ: usize = 512;
-
-/// A sub-address and one byte. A longer write waits for its first acknowledges.
-const SHORT_WRITE: usize = 2;
 
 const CLOCK_HZ: u32 = 100_000;
 /// A bit takes three half periods, and SCL is high for only one of them.
