@@ -23,6 +23,8 @@ pub struct Point {
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 pub struct Edges {
     pub reference_pin: String,
+    #[serde(skip)]
+    pub reference_shape: Shape,
     pub at_reference: Edge,
     pub at_pin: Edge,
     /// The edge at the point's own pin comes first. The delay is a positive figure either way.
@@ -37,6 +39,7 @@ impl Edges {
         let written = written.filter(|_| quantity == Quantity::Delay)?;
         Some(Self {
             reference_pin: written.reference_pin.0,
+            reference_shape: Shape::Unknown,
             at_reference: written.at_reference,
             at_pin: written.at_pin,
             leads: written.leads,

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::Sweep;
+use super::{Sweep, Trace};
 use crate::text::figure::show;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -32,6 +32,15 @@ pub enum Reason {
 }
 
 impl Reason {
+    /// For something that should come once in each frame, and does not show.
+    pub(super) fn once_a_frame(trace: &Trace, what: &'static str) -> Self {
+        if Sweep::FRAME.is_met_by(trace) {
+            Self::Missing(what)
+        } else {
+            Self::TooShort(Sweep::FRAME)
+        }
+    }
+
     pub fn name(self) -> &'static str {
         match self {
             Self::Clipped { .. } => "clipped",
@@ -77,8 +86,8 @@ impl fmt::Display for Reason {
             ),
             Self::Aliased(sweep) => write!(
                 f,
-                "the samples are too far apart, so the trace may be aliased; sample at {} or more",
-                show(sweep.least_rate, "Hz")
+                "the samples are too far apart, so the trace may be aliased; sample at {:.0} MSa/s or more",
+                (sweep.least_rate / 1e6).ceil()
             ),
             Self::TooShort(sweep) => write!(
                 f,
@@ -89,7 +98,7 @@ impl fmt::Display for Reason {
                 "the trace has no blanking at a television's line rate; check that the probe is on a video pin",
             ),
             Self::NoBlack => f.write_str(
-                "the picture has one level, and no black shows to measure it from; \
+                "the picture has one level, so the pin has no video or blanking hides all black; \
                  feed a picture that has both black and white",
             ),
             Self::Missing(what) => write!(

@@ -1,5 +1,6 @@
 //! How long a trace has to be, and how dense.
 
+use super::Trace;
 use crate::profile::{Edge, Gate, Point};
 use crate::text::figure::Quantity;
 
@@ -27,6 +28,20 @@ impl Sweep {
         duration: 56e-3,
         least_rate: 1e6,
     };
+
+    /// Whether a trace is about this long. A time base goes in coarse steps, so a little less will do.
+    pub(super) fn is_met_by(self, trace: &Trace) -> bool {
+        trace.duration() >= 0.8 * self.duration
+    }
+
+    /// For something that is too fast for this trace, whose speed is not known.
+    pub(super) fn denser_than(trace: &Trace) -> Self {
+        let least_rate = Self::LINES.least_rate.max(4.0 * trace.rate());
+        Self {
+            duration: Self::LINES.duration * Self::LINES.least_rate / least_rate,
+            least_rate,
+        }
+    }
 
     /// The same sweep, dense enough for a sine of this frequency.
     pub(super) fn carrying(self, frequency: f64) -> Self {
