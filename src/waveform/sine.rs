@@ -10,6 +10,7 @@ use super::{Reason, Sweep};
 
 /// Below this, too little of a cycle fits in a line.
 pub const SLOWEST_IN_A_LINE: f64 = 50e3;
+pub const ABSENT: Reason = Reason::Missing("sine of the test signal's frequency");
 const WINDOW: f64 = 8.0 * MICROSECOND;
 
 #[derive(Clone, Copy, Debug)]
@@ -35,7 +36,7 @@ pub fn at_carrier(samples: &Samples, spans: &[Span], carrier: f64) -> Result<Sin
     }
     let sine = fitted(samples, spans, cycle).ok_or(Reason::TooShort(needed))?;
     if sine.rest > 0.25 * sine.peak + 3.0 * samples.noise + 0.01 * samples.swing() {
-        return Err(Reason::Missing("sine of the test signal's frequency"));
+        return Err(ABSENT);
     }
     Ok(sine)
 }

@@ -25,6 +25,14 @@ pub fn measure(point: &Point, samples: &Samples) -> Result<Measurement, Reason> 
             // Black at the blanking level leaves nothing to gate by, and nothing to gate out.
             Err(Reason::Flat(_)) if point.shape == Shape::Pedestal => vec![samples.all()],
             Err(Reason::Flat(_)) if is_picture_amplitude(point) => vec![samples.all()],
+            // Blanking at the middle of a sine takes nothing from its amplitude, so it need not be there.
+            Err(Reason::NoBlanking)
+                if point.shape == Shape::Pedestal
+                    && is_picture_amplitude(point)
+                    && point.carrier.is_some() =>
+            {
+                return whole(point, samples);
+            }
             Err(reason) => return Err(reason),
         },
     };
@@ -44,7 +52,10 @@ pub fn clipped_picture_level(point: &Point, samples: &Samples) -> Option<Measure
     let video = Video::find(samples, point.shape, false).ok()?;
     let picture = Picture::new(samples, &video).ok()?;
     require_unclipped(samples, &picture.spans).ok()?;
-    picture.level().ok().filter(|_| video.kind == Kind::Blanked)
+    picture
+        .level(point.carrier)
+        .ok()
+        .filter(|_| video.kind == Kind::Blanked)
 }
 
 fn in_video(point: &Point, samples: &Samples, video: &Video) -> Result<Measurement, Reason> {
@@ -61,7 +72,7 @@ fn in_video(point: &Point, samples: &Samples, video: &Video) -> Result<Measureme
         _ => {
             let picture = Picture::new(samples, video)?;
             match point.quantity {
-                Quantity::Level => picture.level()?,
+                Quantity::Level => picture.level(point.carrier)?,
                 Quantity::PeakToPeak => picture.amplitude(point.carrier)?,
                 quantity => plain(quantity, samples, &picture.spans),
             }

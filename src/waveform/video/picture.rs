@@ -45,8 +45,15 @@ impl<'a> Picture<'a> {
     }
 
     /// The level that fills most of the picture, or else its mean. A sine is left out.
-    pub fn level(&self) -> Result<Measurement, Reason> {
+    pub fn level(&self, carrier: Option<f64>) -> Result<Measurement, Reason> {
         let samples = self.samples;
+        if let Some(carrier) = carrier.filter(|hertz| *hertz >= SLOWEST_IN_A_LINE) {
+            let sine = sine::at_carrier(samples, &self.spans, carrier)?;
+            if sine.peak == 0.0 {
+                return Err(sine::ABSENT);
+            }
+            return Ok(Measurement::level(samples, &self.spans, sine.centre));
+        }
         if let Some(sine) = sine::found(samples, &self.spans) {
             return Ok(Measurement::level(samples, &self.spans, sine.centre));
         }
