@@ -124,3 +124,23 @@ fn a_profile_and_a_config_file_with_every_key_work() {
     );
     run("sample align").exits(0).prints("everything");
 }
+
+#[test]
+fn eeprom_backups_a_simulated_eeprom_and_a_chassis_open() {
+    let bench = Bench::new();
+    let samples = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/samples/format-1-eeprom");
+    bench.shell(&format!("cp -R '{samples}/.' .")).exits(0);
+    let backups = bench.ok("eeprom backups --json").objects();
+    let states: Vec<_> = backups.iter().map(|backup| &backup["state"]).collect();
+    assert_eq!(states, ["written", "unfinished", "follows"]);
+    assert_eq!(bench.json("sim show")["eeprom"]["protect"], "upper");
+    let undo = || {
+        let mut transfers = bench.sent("eeprom undo");
+        transfers.retain(|transfer| transfer.starts_with("w2"));
+        transfers
+    };
+    assert_eq!(undo(), ["w2@0x50 0x3e 0xb8", "w2@0x50 0x3f 0x6a"]);
+    assert_eq!(undo(), ["w2@0x50 0x00 0x6c"]);
+    let profile = bench.json("profile check profiles/demo-set.toml");
+    assert_eq!([&profile["stored_fields"], &profile["checksums"]], [5, 1]);
+}
