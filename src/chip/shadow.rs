@@ -299,21 +299,34 @@ impl Shadow {
 
     /// `field = value` for each setting that a trial has left in place.
     pub fn left_over(&self, profile: &Profile) -> Vec<String> {
-        let held = profile
-            .fields
-            .iter()
-            .filter(|field| self.held.patch.touches(&field.bits));
-        let left = held.filter_map(|field| {
-            let (code, settled) = (
-                self.code(profile, &field.bits),
-                self.settled_code(profile, &field.bits),
-            );
-            match self.source_of(&field.bits) {
-                _ if code != settled => Some(format!("{} = {}", field.name, field.show(code))),
-                Source::Unsure => Some(format!("perhaps {}", field.name)),
-                _ => None,
+        self.left_over_from(self, profile)
+    }
+
+    /// The same after a failed attempt to end `trial`, which alone still has the temporary codes that are unsure.
+    pub fn left_over_from(&self, trial: &Self, profile: &Profile) -> Vec<String> {
+        let mut left = Vec::new();
+        for field in &profile.fields {
+            if !self.held.patch.touches(&field.bits) {
+                continue;
             }
-        });
-        left.collect()
+            let settled = self.settled_code(profile, &field.bits);
+            let both = |code| {
+                let (code, settled) = (field.show(code), field.show(settled));
+                format!("{} = {code} in place of {settled}", field.name)
+            };
+            let is_unsure = self.source_of(&field.bits) == Source::Unsure;
+            let (now, before) = (
+                self.code(profile, &field.bits),
+                trial.code(profile, &field.bits),
+            );
+            if now != settled {
+                left.push(both(now));
+            } else if is_unsure && before != settled {
+                left.push(format!("perhaps {}", both(before)));
+            } else if is_unsure {
+                left.push(format!("perhaps {}", field.name));
+            }
+        }
+        left
     }
 }

@@ -74,16 +74,20 @@ impl Chip<'_> {
 
     /// Ends the trial. Only a lasting fault of the bus stops this: no guard, signal, refused byte or full disk.
     pub fn put_back(&mut self) -> Result<()> {
-        let outcome = (1..PUT_BACK_ATTEMPTS).fold(self.try_to_put_back(), |outcome, _| {
-            outcome.or_else(|_| self.try_to_put_back())
-        });
+        let trial = self.shadow().clone();
+        let mut outcome = self.try_to_put_back();
+        for _ in 1..PUT_BACK_ATTEMPTS {
+            outcome = outcome.or_else(|_| self.try_to_put_back());
+        }
         let Err(error) = outcome else { return Ok(()) };
-        let (name, left) = (
-            &self.profile().name,
-            self.shadow().left_over(self.profile()).join(", "),
-        );
+        let name = &self.profile().name;
+        let left = self
+            .shadow()
+            .left_over_from(&trial, self.profile())
+            .join(", ");
         Err(error.note(format_args!(
-            "could not put back {left}; run `tvchip {name} restore` once the bus works"
+            "could not put back the temporary settings: {left}\n\
+             When the bus works again, run `tvchip {name} restore`."
         )))
     }
 

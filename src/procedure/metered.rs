@@ -79,8 +79,13 @@ impl<'a> MeteredChip<'a> {
     }
 
     pub(super) fn use_signal(&mut self, signal: Option<&Signal>) -> Result<()> {
+        self.ask_for_signal(signal, true)
+    }
+
+    /// Without `may_wait`, the wait for the probe or the first reading covers the signal too.
+    pub(super) fn ask_for_signal(&mut self, signal: Option<&Signal>, may_wait: bool) -> Result<()> {
         self.signal = signal.map(|signal| signal.name.clone());
-        let mut must_wait = !self.chip.is_dry_run();
+        let mut must_wait = may_wait && !self.chip.is_dry_run();
         if let Some(simulator) = self.meters.simulator() {
             simulator.apply_signal(self.signal.as_deref());
             must_wait = false;

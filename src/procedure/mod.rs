@@ -2,7 +2,9 @@
 
 mod align;
 mod check;
+mod conditions;
 mod crossover;
+mod flatness;
 mod metered;
 mod outcome;
 mod proof;
@@ -13,6 +15,7 @@ mod tests;
 
 pub use align::{Alignment, Overrides};
 pub use check::{Selected, prepare_checks, run_checks};
+pub use conditions::{Conditions, signal_called};
 pub use metered::MeteredChip;
 pub use outcome::{Measurement, Outcome, Verdict};
 pub use sweep::Sweep;

@@ -1,7 +1,7 @@
 //! Reads a meter at each code of a field.
 
-use std::time::Duration;
-
+use super::conditions::Conditions;
+use super::flatness;
 use super::metered::MeteredChip;
 use super::outcome::Outcome;
 use crate::error::{Kind, Result};
@@ -12,12 +12,13 @@ pub struct Sweep {
     pub field: Field,
     pub point: Point,
     pub codes: Vec<Code>,
-    pub settle: Duration,
+    /// They hold while it runs.
+    pub conditions: Conditions,
 }
 
 impl Sweep {
     /// Meets every refusal that can be foreseen, while nothing has been sent. `first` is written before it runs.
-    pub fn prepare(&self, metered: &mut MeteredChip, first: &Patch) -> Result<()> {
+    pub fn prepare(&mut self, metered: &mut MeteredChip, first: &Patch) -> Result<()> {
         if let Some(reason) = self
             .field
             .critical
@@ -33,7 +34,20 @@ impl Sweep {
         self.codes
             .iter()
             .try_for_each(|code| metered.chip.rehearse(&self.field.bits.patch(*code), first))?;
-        metered.require_meter(&self.point, None).map_err(|error| {
+        let settings = &self.conditions.settings;
+        if !settings.is_empty() && metered.chip.rehearse(settings, first).is_err() {
+            metered.chip.listener().alert(&format!(
+                "a guard refuses the other settings that {} needs, so the sweep goes without them; \
+                 --init may help",
+                self.field.name
+            ));
+            self.conditions.settings = Patch::default();
+        }
+        metered
+            .chip
+            .announce_unasked(&self.conditions.settings, first);
+        let signal = self.conditions.signal.as_ref();
+        metered.require_meter(&self.point, signal).map_err(|error| {
             error.note("--pin and --quantity say what to read, and --meter with what.")
         })
     }
@@ -43,7 +57,7 @@ impl Sweep {
         let gauge = Gauge {
             point: self.point.clone(),
             noise: None,
-            settle: self.settle,
+            settle: self.conditions.settle,
         };
         let (mut points, mut outcome) = (Vec::new(), Outcome::new("sweep", &self.field.name));
         for code in &self.codes {
@@ -60,7 +74,11 @@ impl Sweep {
             }
         }
         let ended = metered.trial(|metered| {
+            metered.ask_for_signal(self.conditions.signal.as_ref(), false)?;
             metered.place_probe(&self.point)?;
+            if !self.conditions.settings.is_empty() {
+                metered.hold(&self.conditions.settings)?;
+            }
             for code in &self.codes {
                 metered.hold(&self.field.bits.patch(*code))?;
                 if !metered.chip.is_dry_run() {
@@ -76,5 +94,14 @@ impl Sweep {
             Ok(())
         });
         (points, ended)
+    }
+
+    pub fn is_flat(&self, points: &[(Code, f64)]) -> bool {
+        let (Some((first, _)), Some((last, _))) = (points.first(), points.last()) else {
+            return false;
+        };
+        let is_wide = first.abs_diff(*last) > (self.field.max - self.field.min) / 2;
+        let readings: Vec<f64> = points.iter().map(|(_, value)| *value).collect();
+        flatness::is_flat(&readings, self.point.quantity, is_wide)
     }
 }

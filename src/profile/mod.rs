@@ -27,6 +27,7 @@ mod step;
 mod test_plan;
 #[cfg(test)]
 mod tests;
+mod unknown_field;
 mod window;
 
 use std::cell::OnceCell;
@@ -111,18 +112,11 @@ impl Profile {
     }
 
     pub fn field(&self, name: &str) -> Result<&Field, String> {
-        self.fields
+        let found = self
+            .fields
             .iter()
-            .find(|field| field.is_called(name.trim()))
-            .ok_or_else(|| {
-                let known = self.fields.iter().map(|field| field.name.as_str());
-                names::unknown(
-                    &format!("{} field", self.name),
-                    name,
-                    known,
-                    &format!("tvchip {} fields", self.name),
-                )
-            })
+            .find(|field| field.is_called(name.trim()));
+        found.ok_or_else(|| unknown_field::message(&self.name, &self.fields, name))
     }
 
     /// The fields under their groups, in the order in which the groups first appear.

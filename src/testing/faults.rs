@@ -41,7 +41,7 @@ fn sweep(bench: &mut Workbench, name: &str) -> Result<()> {
         point: field.point.clone().unwrap(),
         field,
         codes: vec![0, 7, 15],
-        settle: Duration::ZERO,
+        conditions: Default::default(),
     }
     .run(&mut bench.metered())
     .1
@@ -293,4 +293,15 @@ fn a_panel_is_woken_only_after_its_timing_has_been_latched() {
         bench.nobody.pauses.take(),
         [(transfers.len() - 1, two_fields)]
     );
+}
+
+#[test]
+fn what_could_not_be_put_back_is_named_with_both_its_values() {
+    let mut bench = Workbench::initialised("m61206", 0);
+    let trial = bench.patch("vif-vco=15");
+    bench.chip().hold(&trial).unwrap();
+    let at = bench.wire.bytes.get();
+    bench.wire.mishap.set(Some((Mishap::Unplug, at)));
+    let message = bench.chip().put_back().unwrap_err().message;
+    assert!(message.contains("vif-vco = 15 in place of 32"), "{message}");
 }

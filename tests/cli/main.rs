@@ -13,6 +13,7 @@ mod datasheets;
 mod eeprom;
 mod fixture;
 mod formats;
+mod habits;
 mod hazards;
 mod instruments;
 mod interface;

@@ -141,6 +141,35 @@ fn a_signal_or_a_hang_up_ends_a_comparison() {
 }
 
 #[test]
+fn a_bad_entry_stays_in_its_prompt() {
+    let bench = Bench::initialised("m61206");
+    let mut terminal = tuning(&bench, "m61206 tune");
+    terminal.press("=700\r").shows(&["700▏", "out of range"]);
+    terminal.press("\x7f\r").shows(&[">contrast", " 70 "]);
+    terminal
+        .press("sabsent/p\r")
+        .shows(&["absent/p▏", "cannot write"]);
+    // Esc leaves the prompt, and not the program.
+    terminal.press("\x1b").shows(&["05[6:0]"]);
+    terminal.press("+").shows(&[">contrast", " 71 "]);
+    assert_eq!(terminal.press("q").ends(), Some(0));
+}
+
+#[test]
+fn a_key_quits_and_puts_everything_back() {
+    for keys in ["++j-", "++j-a", "++Iy+j-"] {
+        let bench = Bench::initialised("m61206");
+        bench.ok("m61206 set contrast 9 color 9");
+        let before = bench.registers("sim", "m61206");
+        let mut terminal = tuning(&bench, "m61206 tune");
+        terminal.press(keys).press("Q").shows(&["Put back"]);
+        assert_eq!(terminal.press("y").ends(), Some(0));
+        assert_eq!(bench.registers("sim", "m61206"), before, "{keys}");
+        assert_eq!(bench.ok("m61206 get contrast -q").err, "", "{keys}");
+    }
+}
+
+#[test]
 fn without_a_terminal_it_says_what_to_use() {
     Bench::new().refused("m61206 tune", 2).says("`set`");
 }

@@ -89,6 +89,11 @@ pub fn field_json(field: &Field, code: Code) -> Value {
     json!({ "code": code, "value": field.show(code) })
 }
 
+pub fn fields_json(fields: &[(&Field, Code)]) -> Map<String, Value> {
+    let entry = |(field, code): &(&Field, Code)| (json_key(&field.name), field_json(field, *code));
+    fields.iter().map(entry).collect()
+}
+
 pub fn shadow_json<'a>(
     profile: &Profile,
     shadow: &Shadow,

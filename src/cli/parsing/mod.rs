@@ -3,6 +3,7 @@
 mod examples;
 mod grammar;
 mod help;
+mod mistakes;
 mod parser;
 #[cfg(test)]
 mod tests;

@@ -8,19 +8,18 @@ use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::rc::Rc;
 
-use clap::error::ErrorKind;
 use clap::{ArgMatches, Command};
 
 use crate::chip::ChipSpec;
 use crate::cli::commands::registers::sequence::Overrides;
 use crate::cli::commands::registers::set;
-use crate::cli::parsing::{examples, grammar, help};
-use crate::cli::shared::command::{Group, Tool, Verb, arguments, usage_error};
+use crate::cli::parsing::{examples, grammar, mistakes};
+use crate::cli::shared::command::{Group, Tool, Verb, arguments};
 use crate::cli::shared::job::{Context, Grammar, Job, Listing, Parsed, Script};
 use crate::cli::shared::options::Options;
 use crate::cli::shared::reserved;
 use crate::cli::shared::session::Session;
-use crate::error::{Kind, Result, usage};
+use crate::error::{Result, usage};
 use crate::profile::{Profile, Sequence};
 use crate::text::names;
 
@@ -151,7 +150,9 @@ impl Parser {
             has_own_address = own.addr.is_some();
             options = Rc::new(own.over(&options));
             for _ in 0..named.depth() {
-                matches = matches.subcommand().map_or(matches, |(_, inner)| inner);
+                if let Some((_, inner)) = matches.subcommand() {
+                    matches = inner;
+                }
             }
         }
         let context = Context {
@@ -160,80 +161,44 @@ impl Parser {
             script,
             grammar: self,
         };
-        let (work, chip) = match named {
+        let mut remark = None;
+        let mut locate = |profile| -> Result<ChipSpec> {
+            let (spec, on_address) = chip_spec(profile, &options)?;
+            // An address that every line of a script inherits is remarked on by none.
+            if has_own_address {
+                remark = on_address;
+            }
+            Ok(spec)
+        };
+        let (work, chip_spec) = match named {
             Named::Tool(tool) if tool.is_for_scripts_only && context.script.is_none() => {
                 return Err(usage(format!(
-                    "{} is a line of a script; `tvchip run FILE` runs one",
+                    "{} is a line of a script; `tvchip run FILE` runs a script",
                     tool.name
                 )));
             }
             Named::Tool(tool) => ((tool.prepare)(matches, context)?, None),
             Named::Verb(profile, verb) => {
-                let (spec, remark) = match verb.name {
+                let spec = match verb.name {
                     // Its --addr is the EEPROM's.
-                    "eeprom" => (ChipSpec::usual(profile.clone()), None),
-                    _ => chip_spec(profile, &options)?,
+                    "eeprom" => ChipSpec::usual(profile.clone()),
+                    _ => locate(profile)?,
                 };
-                (
-                    (verb.prepare)(matches, spec.clone(), context)?,
-                    Some((spec, remark)),
-                )
+                ((verb.prepare)(matches, spec.clone(), context)?, Some(spec))
             }
             Named::Sequence(profile, sequence) => {
-                let (spec, remark) = chip_spec(profile, &options)?;
+                let spec = locate(profile)?;
                 let overrides: Overrides = arguments(matches)?;
-                (
-                    overrides.prepare(sequence.clone(), spec.clone())?,
-                    Some((spec, remark)),
-                )
+                let work = overrides.prepare(sequence.clone(), spec.clone())?;
+                (work, Some(spec))
             }
         };
-        let (chip_spec, remark) = chip.unzip();
-        // An address that every line of a script inherits is remarked on by none.
-        let remark = remark.flatten().filter(|_| has_own_address);
         Ok(Job {
             options,
             chip_spec,
             remark,
             work,
         })
-    }
-
-    /// The help that was asked for, or what is wrong with the line.
-    fn explain(
-        &self,
-        chips: &[Rc<Profile>],
-        words: &[OsString],
-        unknown_name: Option<&str>,
-    ) -> Result<Parsed> {
-        let mut whole = help::whole_grammar(&self.commands, chips);
-        let Err(error) = whole.try_get_matches_from_mut(words) else {
-            return Err(Kind::Usage
-                .error("the options could not be told from the command; put them after it"));
-        };
-        let name = match (error.kind(), unknown_name) {
-            (ErrorKind::DisplayHelp | ErrorKind::DisplayVersion, _) => {
-                return Ok(Parsed::Help(error.render()));
-            }
-            (ErrorKind::InvalidSubcommand, Some(name)) => name,
-            _ => return Err(usage_error(&error)),
-        };
-        if self.commands.verbs.iter().any(|verb| verb.name == name) {
-            let chips = names::list(chips.iter().map(|chip| &chip.name), "or");
-            return Err(usage(format!(
-                "{name} needs a chip in front of it: tvchip CHIP {name} ..., where CHIP is {chips}"
-            )));
-        }
-        let known = whole
-            .get_subcommands()
-            .filter(|command| !command.is_hide_set());
-        let known = known.map(Command::get_name);
-        Err(usage(names::unknown(
-            "chip or command",
-            name,
-            known,
-            "tvchip --help",
-        )))
     }
 }
 
@@ -260,7 +225,7 @@ impl Grammar for Parser {
     ) -> Result<Parsed> {
         let places = positionals(&words);
         let Some(&first) = places.first() else {
-            return self.explain(&session.catalog.usable(), &words, None);
+            return mistakes::at_start(&self.commands, &session.catalog.usable(), &words, &[]);
         };
         // Clap is given each name as the grammar spells it.
         let mut name = names::canonical(&words[first].to_string_lossy());
@@ -273,7 +238,7 @@ impl Grammar for Parser {
         if let Some(chip) = &chip {
             words[first] = chip.name.as_str().into();
             let Some(&second) = places.get(1) else {
-                return self.explain(std::slice::from_ref(chip), &words, None);
+                return mistakes::after_chip(&self.commands, chip, &words, &[]);
             };
             name = names::canonical(&words[second].to_string_lossy());
             name_place = second;
@@ -284,7 +249,11 @@ impl Grammar for Parser {
             }
         }
         let named = self.look_up(chip.as_ref(), &name);
-        words[name_place] = named.map_or(name.as_str(), Named::name).into();
+        if let Some(named) = named {
+            words[name_place] = named.name().into();
+        } else if name == "help" {
+            words[name_place] = "help".into();
+        }
 
         let has_options = places.len() < words.len();
         if let Some(named) = named
@@ -293,15 +262,15 @@ impl Grammar for Parser {
             let job = self.job(session, named, &matches, has_options, script)?;
             return Ok(Parsed::Job(job));
         }
-        if let Some(chip) = &chip {
-            return self.explain(std::slice::from_ref(chip), &words, None);
+        let mut unknown = Vec::new();
+        if named.is_none() && name != "help" {
+            let from_name_on = places.iter().filter(|place| **place >= name_place);
+            unknown.extend(from_name_on.map(|place| words[*place].to_string_lossy()));
         }
-        let is_unknown = named.is_none() && name != "help";
-        self.explain(
-            &session.catalog.usable(),
-            &words,
-            is_unknown.then_some(&name),
-        )
+        match &chip {
+            Some(chip) => mistakes::after_chip(&self.commands, chip, &words, &unknown),
+            None => mistakes::at_start(&self.commands, &session.catalog.usable(), &words, &unknown),
+        }
     }
 
     fn root(&self) -> Command {

@@ -49,7 +49,7 @@ fn outcome(session: &Session, line: &str) -> String {
     let mut script = Script::to_check(Default::default());
     match parser().parse(session, words, Some(&mut script)) {
         Ok(Parsed::Job(job)) => job.chip_spec.unwrap().profile.name.clone(),
-        Ok(Parsed::Help(text)) => text.to_string(),
+        Ok(Parsed::Help(text) | Parsed::Incomplete(text)) => text.to_string(),
         Err(error) => error.message,
     }
 }

@@ -12,7 +12,7 @@ use crate::chip::ChipSpec;
 use crate::cli::shared::options::Options;
 use crate::cli::shared::recording::RecordOptions;
 use crate::cli::shared::session::Session;
-use crate::error::{Kind, Result};
+use crate::error::{Error, Kind, Result};
 use crate::profile::Profile;
 use crate::record::Planned;
 use crate::text::is_stream;
@@ -71,7 +71,8 @@ impl Work {
     /// Work that has no verdict: it is done, or it is an error.
     pub fn plain(work: impl FnOnce(&mut Session) -> Result<()> + 'static) -> Result<Self> {
         Self::judging(RecordedAs::None, |session| {
-            Ok(work(session).map(|()| Done::Passed)?)
+            work(session)?;
+            Ok(Done::Passed)
         })
     }
 
@@ -136,6 +137,8 @@ impl Script {
 pub enum Parsed {
     Job(Job),
     Help(StyledStr),
+    /// The line stops short of a command. This help lists those that could follow.
+    Incomplete(StyledStr),
 }
 
 /// A verb, as the manual page and the completions need it.
@@ -201,4 +204,8 @@ impl Context<'_> {
         }
         Ok(true)
     }
+}
+
+pub fn incomplete() -> Error {
+    Kind::Usage.error("the command is not complete; add --help to see what can follow")
 }

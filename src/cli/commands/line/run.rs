@@ -11,7 +11,9 @@ use indexmap::IndexSet;
 use crate::cli::commands::line::say;
 use crate::cli::output::console::kind_of;
 use crate::cli::output::view::counted;
-use crate::cli::shared::job::{Context, Done, Grammar, Job, Parsed, RecordedAs, Script, Work};
+use crate::cli::shared::job::{
+    Context, Done, Grammar, Job, Parsed, RecordedAs, Script, Work, incomplete,
+};
 use crate::cli::shared::recorder::subject;
 use crate::cli::shared::recording::{RecordOptions, recording};
 use crate::cli::shared::session::Session;
@@ -133,6 +135,7 @@ impl Lines {
         }
         match self.grammar.parse(session, words, Some(script))? {
             Parsed::Job(job) => Ok(Some(job)),
+            Parsed::Incomplete(_) => Err(incomplete()),
             Parsed::Help(_) => {
                 Err(Kind::Usage.error("help cannot be used in a script; ask for it on its own"))
             }

@@ -178,7 +178,7 @@ fn list(chip_spec: ChipSpec) -> Result<Work> {
                 console.json(&json!({ "chip": profile.name, "procedure": procedure.name, "about": procedure.about }))
             });
         } else {
-            console.table(
+            console.prose_table(
                 ["procedure", "reads", "about"],
                 procedures.iter().map(|procedure| {
                     [

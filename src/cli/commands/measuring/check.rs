@@ -118,7 +118,7 @@ fn list(chip_spec: ChipSpec) -> Result<Work> {
                 about,
             ]
         };
-        console.table(
+        console.prose_table(
             ["check", "group", "pin", "signal", "limits", "about"],
             test_plan.checks.iter().map(row),
         );

@@ -1,5 +1,7 @@
 //! Prints the outcomes of procedures and checks as they come.
 
+use serde_json::{Value, json};
+
 use crate::chip::ChipSpec;
 use crate::cli::output::console::{Colour, Console};
 use crate::cli::output::view::{Place, counted};
@@ -32,57 +34,56 @@ impl Reporter<'_> {
         // An aborted one is told by its error.
         if outcome.verdict != Verdict::Aborted {
             self.print(&outcome);
+        } else if !self.is_dry_run {
+            self.console.keep_for_error(self.json(&outcome));
         }
         filed
     }
 
-    fn print(&self, outcome: &Outcome) {
-        let Subject {
-            chip,
-            address,
-            bus,
-            is_simulated,
-            ..
-        } = &self.subject;
+    fn json(&self, outcome: &Outcome) -> Value {
         let place = Place {
-            chip,
-            address: *address,
-            bus: bus.as_deref(),
+            chip: &self.subject.chip,
+            address: self.subject.address,
+            bus: self.subject.bus.as_deref(),
             adapter: None,
-            is_simulated: *is_simulated,
+            is_simulated: self.subject.is_simulated,
         };
+        let label = self.recorder.label();
+        let mut json = place.json(outcome.json());
+        json["serial"] = label.serial.into();
+        json["tags"] = json!(label.tags);
+        json
+    }
+
+    fn print(&self, outcome: &Outcome) {
         if !self.console.confirms() {
             if outcome.verdict == Verdict::Fail {
-                self.console.failure(&format!(
-                    "{}: {}",
-                    outcome.name,
-                    outcome.message.as_deref().unwrap_or("")
-                ));
+                let why = outcome.message.as_deref().unwrap_or("");
+                self.console.failure(&format!("{}: {why}", outcome.name));
             }
         } else if self.console.is_json() {
-            let mut json = place.json(outcome.json());
-            let label = self.recorder.label();
-            json["serial"] = label.serial.into();
-            json["tags"] = serde_json::json!(label.tags);
-            self.console.json(&json);
+            self.console.json(&self.json(outcome));
         } else {
-            let colour = match outcome.verdict {
-                Verdict::Pass => Colour::Green,
-                Verdict::Fail => Colour::Red,
-                _ => Colour::Yellow,
-            };
-            let simulated = if *is_simulated { " (simulated)" } else { "" };
-            let lengths = self.planned.iter().map(|test| test.procedure.len());
-            let width = lengths.max().unwrap_or(0);
-            let name = format!("{:<width$}  ", outcome.name);
-            self.console.line_with(
-                &name,
-                outcome.verdict.name(),
-                colour,
-                &format!("  {}{simulated}", detail(outcome)),
-            );
+            self.print_line(outcome);
         }
         self.console.flush();
+    }
+
+    fn print_line(&self, outcome: &Outcome) {
+        let colour = match outcome.verdict {
+            Verdict::Pass => Colour::Green,
+            Verdict::Fail => Colour::Red,
+            _ => Colour::Yellow,
+        };
+        let lengths = self.planned.iter().map(|test| test.procedure.len());
+        let width = lengths.max().unwrap_or(0);
+        let name = format!("{:<width$}  ", outcome.name);
+        let mut rest = format!("  {}", detail(outcome));
+        if self.subject.is_simulated {
+            rest += " (simulated)";
+        }
+        self.console
+            .line_with(&name, outcome.verdict.name(), colour, &rest);
     }
 }
 

@@ -9,7 +9,7 @@ use crate::cli::output::console::Console;
 use crate::cli::output::view;
 use crate::cli::shared::job::Work;
 use crate::error::{Result, usage};
-use crate::profile::{Code, Field, Patch, Profile, number};
+use crate::profile::{Code, Edit, Field, Patch, Profile, number};
 use crate::text::names::{self, json_key};
 
 #[derive(Args)]
@@ -18,7 +18,7 @@ pub struct Decode {
     #[arg(value_name = "status|REGISTER")]
     what: String,
 
-    /// The status bytes, or the bytes of that register and the ones after it
+    /// The bytes to explain. After a register, each further byte is for the next register
     #[arg(required = true, value_name = "BYTE")]
     bytes: Vec<String>,
 }
@@ -29,10 +29,11 @@ impl Decode {
         if !names::same(&self.what, "status") {
             let patch = raw::consecutive(&profile, &self.what, &self.bytes)?;
             return Work::plain(move |session| {
-                if !session.console.is_json() {
-                    session.console.line(&raw::as_taken(&patch));
-                }
-                registers(&session.console, &profile, &patch);
+                let console = &session.console;
+                console.either(
+                    || registers_json(&profile, &patch),
+                    || print_registers(console, &profile, &patch),
+                );
                 Ok(())
             });
         }
@@ -58,13 +59,14 @@ impl Decode {
                     profile.name
                 ));
             }
-            if !console.is_json() {
+            if console.is_json() {
+                let status = view::status_json(&profile, &bytes);
+                console.json(&json!({ "chip": profile.name, "raw": bytes, "status": status }));
+            } else {
                 console.line(&format!("took {}", view::hex_bytes(&bytes)));
+                let rows = view::status_rows(&profile, &bytes);
+                console.table(["status", "value", "meaning"], rows);
             }
-            console.either(
-                || json!({ "chip": profile.name, "raw": bytes, "status": view::status_json(&profile, &bytes) }),
-                || console.table(["status", "value", "meaning"], view::status_rows(&profile, &bytes)),
-            );
             Ok(())
         })
     }
@@ -88,76 +90,68 @@ fn known_bits(field: &Field, patch: &Patch) -> String {
     partial_digits(field.bits.width(), known, code).collect()
 }
 
-fn registers(console: &Console, profile: &Profile, patch: &Patch) {
-    let mut fields: Vec<&Field> = profile
-        .fields
-        .iter()
-        .filter(|field| patch.touches(&field.bits))
-        .collect();
+/// The fields that these bytes reach, by register, and in a register from the highest bit down.
+fn fields_in<'a>(profile: &'a Profile, patch: &Patch) -> Vec<&'a Field> {
+    let mut fields: Vec<&Field> = profile.fields.iter().collect();
+    fields.retain(|field| patch.touches(&field.bits));
+    let is_given = |(register, _): &(u8, u8)| patch.edit(*register).mask != 0;
     fields.sort_by_key(|field| {
-        field
-            .bits
-            .masks()
-            .filter(|(register, _)| patch.edit(*register).mask != 0)
-            .map(|(register, mask)| (register, !mask))
-            .min()
+        let given = field.bits.masks().filter(is_given);
+        given.map(|(register, mask)| (register, !mask)).min()
     });
-    let unnamed = patch.edits().iter().filter_map(|edit| {
-        Some((
-            edit.register,
-            edit.bits & profile.register(edit.register).ok()?.unnamed,
-        ))
-    });
-    let json = || {
-        let whole: Map<_, _> = fields
-            .iter()
-            .filter_map(|field| {
-                Some((
-                    json_key(&field.name),
-                    view::field_json(field, patch.code(&field.bits)?),
-                ))
-            })
-            .collect();
-        let partial = fields
-            .iter()
-            .filter(|field| patch.code(&field.bits).is_none());
-        let partial: Map<_, Value> = partial
-            .map(|field| (json_key(&field.name), known_bits(field, patch).into()))
-            .collect();
-        let registers = patch
-            .edits()
-            .iter()
-            .zip(unnamed.clone())
-            .map(|(edit, (_, bits))| json!({ "register": edit.register, "value": edit.bits, "unnamed": bits }));
-        json!({ "chip": profile.name, "fields": whole, "partial": partial, "registers": registers.collect::<Vec<_>>() })
-    };
-    let row = |field: &&Field| {
-        let value = patch.code(&field.bits).map_or_else(
-            || known_bits(field, patch),
-            |code| view::value_and_code(field, code),
-        );
-        [
+    fields
+}
+
+fn unnamed_bits(profile: &Profile, edit: &Edit) -> u8 {
+    match profile.register(edit.register) {
+        Ok(register) => edit.bits & register.unnamed,
+        Err(_) => 0,
+    }
+}
+
+fn registers_json(profile: &Profile, patch: &Patch) -> Value {
+    let (mut whole, mut partial) = (Map::new(), Map::new());
+    for field in fields_in(profile, patch) {
+        let key = json_key(&field.name);
+        match patch.code(&field.bits) {
+            Some(code) => whole.insert(key, view::field_json(field, code)),
+            None => partial.insert(key, known_bits(field, patch).into()),
+        };
+    }
+    let mut registers = Vec::new();
+    for edit in patch.edits() {
+        let unnamed = unnamed_bits(profile, edit);
+        registers
+            .push(json!({ "register": edit.register, "value": edit.bits, "unnamed": unnamed }));
+    }
+    json!({ "chip": profile.name, "fields": whole, "partial": partial, "registers": registers })
+}
+
+fn print_registers(console: &Console, profile: &Profile, patch: &Patch) {
+    let mut rows = Vec::new();
+    for field in fields_in(profile, patch) {
+        let value = match patch.code(&field.bits) {
+            Some(code) => view::value_and_code(field, code),
+            None => known_bits(field, patch),
+        };
+        rows.push([
             field.name.clone(),
             value,
             field.bits.to_string(),
             field.about.clone(),
-        ]
-    };
-    let unnamed_row = |(register, bits): (u8, u8)| {
-        [
-            Field::unnamed_bits_name(register),
-            format!("{bits:#04x}"),
-            format!("{register:02X}"),
-            "Set bits that have no name".to_owned(),
-        ]
-    };
-    let rows = fields.iter().map(row).chain(
-        unnamed
-            .clone()
-            .filter(|(_, bits)| *bits != 0)
-            .map(unnamed_row),
-    );
-    console.either(json, || {
-        console.table(["field", "value", "bits", "about"], rows)
-    });
+        ]);
+    }
+    for edit in patch.edits() {
+        let bits = unnamed_bits(profile, edit);
+        if bits != 0 {
+            rows.push([
+                Field::unnamed_bits_name(edit.register),
+                format!("{bits:#04x}"),
+                format!("{:02X}", edit.register),
+                "Set bits that have no name".to_owned(),
+            ]);
+        }
+    }
+    console.line(&raw::as_taken(patch));
+    console.prose_table(["field", "value", "bits", "about"], rows);
 }

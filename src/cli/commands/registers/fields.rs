@@ -14,30 +14,26 @@ use crate::text::names::json_key;
 
 #[derive(Args)]
 pub struct Fields {
-    /// A field to show in full
+    /// Show all about this one field
     name: Option<String>,
 }
 
 impl Fields {
     pub fn prepare(self, chip_spec: ChipSpec) -> Result<Work> {
         let profile = chip_spec.profile;
-        let one = self
-            .name
-            .map(|name| profile.field(&name).cloned())
-            .transpose()
-            .map_err(usage)?;
+        let Some(name) = self.name else {
+            return Work::plain(move |session| {
+                let console = &session.console;
+                let json = || json(&profile, &profile.fields, &profile.status);
+                console.either(json, || map(console, &profile));
+                Ok(())
+            });
+        };
+        let field = profile.field(&name).map_err(usage)?.clone();
         Work::plain(move |session| {
             let console = &session.console;
-            match &one {
-                Some(field) => console.either(
-                    || json(&profile, std::slice::from_ref(field), &[]),
-                    || in_full(console, &profile, field),
-                ),
-                None => console.either(
-                    || json(&profile, &profile.fields, &profile.status),
-                    || map(console, &profile),
-                ),
-            }
+            let json = || json(&profile, std::slice::from_ref(&field), &[]);
+            console.either(json, || in_full(console, &profile, &field));
             Ok(())
         })
     }
@@ -73,10 +69,20 @@ fn json(profile: &Profile, fields: &[Field], status: &[StatusItem]) -> Value {
         (json_key(&field.name), entry)
     };
     let item = |item: &StatusItem| {
-        let entry = json!({ "name": item.name, "about": item.about, "bits": item.bits.to_string(), "values": item.choices(), "inferred": item.inferred });
+        let entry = json!({
+            "name": item.name,
+            "about": item.about,
+            "bits": item.bits.to_string(),
+            "values": item.choices(),
+            "inferred": item.inferred,
+        });
         (json_key(&item.name), entry)
     };
-    json!({ "chip": profile.name, "fields": fields.iter().map(field).collect::<Map<_, _>>(), "status": status.iter().map(item).collect::<Map<_, _>>() })
+    json!({
+        "chip": profile.name,
+        "fields": fields.iter().map(field).collect::<Map<_, _>>(),
+        "status": status.iter().map(item).collect::<Map<_, _>>(),
+    })
 }
 
 pub fn mark_names(field: &Field) -> String {
@@ -90,22 +96,18 @@ pub fn mark_names(field: &Field) -> String {
 
 /// Each reason for a mark once, as the mark, the names that have it, and the reason.
 pub fn reasons(profile: &Profile) -> Vec<[String; 3]> {
-    let of_fields = profile.fields.iter().flat_map(|field| {
-        field
-            .marks()
-            .into_iter()
-            .map(|mark| (mark, field.name.clone()))
-    });
-    let of_status = profile.status.iter().filter_map(|item| {
-        Some((
-            ("inferred", item.inferred.clone()?),
-            format!("{} (status)", item.name),
-        ))
-    });
     let mut grouped = IndexMap::<_, Vec<String>>::new();
-    of_fields
-        .chain(of_status)
-        .for_each(|(mark, name)| grouped.entry(mark).or_default().push(name));
+    for field in &profile.fields {
+        for mark in field.marks() {
+            grouped.entry(mark).or_default().push(field.name.clone());
+        }
+    }
+    for item in &profile.status {
+        if let Some(reason) = &item.inferred {
+            let names = grouped.entry(("inferred", reason.clone())).or_default();
+            names.push(format!("{} (status)", item.name));
+        }
+    }
     grouped.sort_by(|a, _, b, _| a.0.cmp(b.0));
     grouped
         .into_iter()
@@ -114,7 +116,8 @@ pub fn reasons(profile: &Profile) -> Vec<[String; 3]> {
 }
 
 fn map(console: &Console, profile: &Profile) {
-    console.line(&format!("{}\n", profile.about));
+    console.paragraph(&profile.about);
+    console.line("");
     let row = |field: &Field| {
         [
             field.name.clone(),
@@ -124,7 +127,7 @@ fn map(console: &Console, profile: &Profile) {
             field.about.clone(),
         ]
     };
-    console.table(
+    console.prose_table(
         ["field", "bits", "values", "marks", "about"],
         profile
             .groups()
@@ -142,17 +145,19 @@ fn map(console: &Console, profile: &Profile) {
                 item.about.clone(),
             ]
         };
-        console.table(
+        console.prose_table(
             ["status", "bits", "reads as", "about"],
             profile.status.iter().map(row),
         );
     }
-    profile
-        .notes
-        .iter()
-        .for_each(|note| console.line(&format!("\n{note}")));
+    for note in &profile.notes {
+        console.line("");
+        console.paragraph(note);
+    }
     for [mark, names, reason] in reasons(profile) {
-        console.line(&format!("\n{mark}: {names}\n  {reason}"));
+        console.line("");
+        console.paragraph(&format!("{mark}: {names}"));
+        console.indented_paragraph(&reason);
     }
 }
 
@@ -163,7 +168,7 @@ fn in_full(console: &Console, profile: &Profile, field: &Field) {
         .map(|(code, name)| format!("{code} = {name}"))
         .collect::<Vec<_>>()
         .join(", ");
-    let rows = [
+    let mut rows = vec![
         ("field", field.name.clone()),
         ("about", field.about.clone()),
         ("also called", field.aliases.join(", ")),
@@ -172,24 +177,16 @@ fn in_full(console: &Console, profile: &Profile, field: &Field) {
         ("takes", field.choices()),
         ("codes", named),
         ("power-on", value_and_code(field, power_on(profile, field))),
-        (
-            "init",
-            profile
-                .initial()
-                .code(&field.bits)
-                .map_or(String::new(), |code| value_and_code(field, code)),
-        ),
-        (
-            "measured",
-            field.point.as_ref().map_or(String::new(), |point| {
-                format!("{} at {}", point.quantity.name(), point.place())
-            }),
-        ),
     ];
-    let rows = rows.into_iter().chain(field.marks());
-    console.table(
-        ["", ""],
-        rows.filter(|(_, text)| !text.is_empty())
-            .map(|(label, text)| [label.to_owned(), text]),
-    );
+    if let Some(code) = profile.initial().code(&field.bits) {
+        rows.push(("init", value_and_code(field, code)));
+    }
+    if let Some(point) = &field.point {
+        let quantity = point.quantity.name();
+        rows.push(("measured", format!("{quantity} at {}", point.place())));
+    }
+    rows.extend(field.marks());
+    rows.retain(|(_, text)| !text.is_empty());
+    let row = |(label, text): (&str, String)| [label.to_owned(), text];
+    console.prose_table(["", ""], rows.into_iter().map(row));
 }

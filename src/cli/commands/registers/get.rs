@@ -1,17 +1,18 @@
 //! `get` and `dump`. Both show the shadow, and neither touches the bus.
 
 use clap::Args;
-use serde_json::json;
+use serde_json::{Value, json};
 
 use crate::chip::{ChipSpec, Listener, Shadow, Source};
 use crate::cli::output::view;
 use crate::cli::shared::job::Work;
 use crate::cli::shared::session::Session;
 use crate::error::{Result, usage};
-use crate::profile::{Field, Register};
+use crate::profile::{Field, Profile, Register};
 
 #[derive(Args)]
 pub struct Get {
+    /// The fields to show
     #[arg(required = true, value_name = "FIELD")]
     fields: Vec<String>,
 }
@@ -59,28 +60,43 @@ impl Get {
 pub fn dump(chip_spec: ChipSpec) -> Result<Work> {
     Work::plain(move |session| {
         let (shadow, profile) = (session.shadow(&chip_spec)?, &chip_spec.profile);
-        let json = || {
-            let mut registers = profile.registers.clone();
-            registers.sort_by_key(|register| register.number);
-            let registers = registers.iter().map(|register| {
-                let (byte, source) = (shadow.byte(profile, register.number), shadow.source(register.number));
-                let Register { number, unnamed, .. } = *register;
-let mut entry = json!({ "register": number, "value": byte, "unnamed": byte & unnamed, "source": source.name() });
-if shadow.is_held(number) {
-entry["put_back"] = json!({ "value": shadow.settled_byte(profile, number), "source": shadow.settled_source(number).name() });
-}
-entry
-            });
-            let fields = view::shadow_json(profile, &shadow, &profile.fields);
-            session
-                .place(&chip_spec)
-                .json(json!({ "fields": fields, "registers": registers.collect::<Vec<_>>() }))
-        };
-        session.console.either(json, || {
-            table(session, &chip_spec, &shadow, &profile.fields)
+        if !session.console.is_json() {
+            table(session, &chip_spec, &shadow, &profile.fields);
+            return Ok(());
+        }
+        let json = json!({
+            "fields": view::shadow_json(profile, &shadow, &profile.fields),
+            "registers": registers_json(profile, &shadow),
         });
+        session.console.json(&session.place(&chip_spec).json(json));
         Ok(())
     })
+}
+
+fn registers_json(profile: &Profile, shadow: &Shadow) -> Vec<Value> {
+    let mut registers = profile.registers.clone();
+    registers.sort_by_key(|register| register.number);
+    let mut entries = Vec::new();
+    for Register {
+        number, unnamed, ..
+    } in registers
+    {
+        let byte = shadow.byte(profile, number);
+        let mut entry = json!({
+            "register": number,
+            "value": byte,
+            "unnamed": byte & unnamed,
+            "source": shadow.source(number).name(),
+        });
+        if shadow.is_held(number) {
+            entry["put_back"] = json!({
+                "value": shadow.settled_byte(profile, number),
+                "source": shadow.settled_source(number).name(),
+            });
+        }
+        entries.push(entry);
+    }
+    entries
 }
 
 fn table(session: &Session, chip_spec: &ChipSpec, shadow: &Shadow, fields: &[Field]) {

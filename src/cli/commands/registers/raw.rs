@@ -12,10 +12,10 @@ use crate::profile::{Patch, Profile, number};
 
 #[derive(Args)]
 pub struct Write {
-    /// Its number, such as 0x0a or 0Ah
+    /// The register's number, such as 0x0a or 0Ah
     register: String,
 
-    /// For that register and the ones after it
+    /// The byte for that register. Each further byte goes to the next register
     #[arg(required = true, value_name = "BYTE")]
     bytes: Vec<String>,
 }
@@ -32,18 +32,15 @@ pub fn consecutive(profile: &Profile, first: &str, bytes: &[String]) -> Result<P
             "register {typed} could be hex or decimal; write {hex:#04x} or {first:#04x}"
         )));
     }
-    let pair = |(offset, byte): (usize, &String)| {
-        let register = u8::try_from(usize::from(first) + offset)
-            .map_err(|_| "there is no register after 0xff; give fewer bytes".to_owned())?;
-        Ok((profile.register(register)?.number, number::byte(byte)?))
-    };
-    bytes
-        .iter()
-        .enumerate()
-        .map(pair)
-        .collect::<Result<Vec<_>, String>>()
-        .map(Patch::of_bytes)
-        .map_err(usage)
+    let mut pairs = Vec::new();
+    for (offset, byte) in bytes.iter().enumerate() {
+        let Ok(register) = u8::try_from(usize::from(first) + offset) else {
+            return Err(usage("there is no register after 0xff; give fewer bytes"));
+        };
+        profile.register(register).map_err(usage)?;
+        pairs.push((register, number::byte(byte).map_err(usage)?));
+    }
+    Ok(Patch::of_bytes(pairs))
 }
 
 impl Write {

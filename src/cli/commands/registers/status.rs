@@ -3,28 +3,30 @@
 use std::time::{Duration, Instant, SystemTime};
 
 use clap::Args;
-use serde_json::json;
+use serde_json::{Value, json};
 
 use crate::chip::ChipSpec;
 use crate::cli::output::view;
 use crate::cli::shared::job::{Context, Done, RecordedAs, Work};
 use crate::cli::shared::session::Session;
 use crate::error::{Kind, Result, usage};
+use crate::procedure::Verdict;
 use crate::profile::{Expectation, Profile};
 use crate::system::interrupt;
+use crate::text::names::json_key;
 use crate::text::{figure, quoted};
 
 #[derive(Args)]
 pub struct Status {
-    /// Keep reading: a line for each change on a terminal, and for each reading otherwise
+    /// Keep reading. A terminal gets a line for each change. A pipe or a file gets one for each reading
     #[arg(long)]
     watch: bool,
 
-    /// Exit 1 unless the status reads so. Several values may be given with commas
+    /// Exit 1 if the status is not as given, such as h-lock=true. To allow several values, put commas between them
     #[arg(long, value_name = "NAME=VALUE", num_args = 1..)]
     expect: Vec<String>,
 
-    /// Keep trying this long for the chip to answer and the expectations to hold
+    /// Try for this long, until the chip answers and the status is as expected
     #[arg(long, value_name = "TIME", value_parser = figure::duration)]
     wait: Option<Duration>,
 
@@ -76,41 +78,50 @@ impl Status {
         expectations: &[Expectation],
     ) -> Result<Done> {
         let (started, console) = (Instant::now(), session.console.clone());
-        let mut shown = None;
+        let shows_every_reading = console.is_json() || !console.is_terminal();
+        let (mut last_shown, mut is_silent) = (None, false);
         loop {
-            let has_time = self
-                .wait
-                .map_or(self.watch, |wait| started.elapsed() < wait);
-            match session.chip(chip_spec)?.status() {
-                Ok(None) => return Ok(Done::Passed),
-                Ok(Some(bytes)) => {
-                    let unmet: Vec<String> = expectations
-                        .iter()
-                        .filter_map(|expectation| expectation.unmet(&bytes))
-                        .collect();
-                    let is_over =
-                        !has_time || (unmet.is_empty() && !(self.watch && expectations.is_empty()));
-                    if self.watch
-                        && (console.is_json()
-                            || !console.is_terminal()
-                            || shown.as_ref() != Some(&bytes))
-                    {
-                        print_line(session, chip_spec, shown.insert(bytes));
-                    } else if is_over
-                        && !self.watch
-                        && (expectations.is_empty() || console.confirms())
-                    {
-                        print_table(session, chip_spec, &bytes);
-                    }
-                    if is_over || console.is_closed() {
-                        unmet.iter().for_each(|unmet| console.failure(unmet));
-                        return Ok(Done::of(unmet.is_empty()));
-                    }
-                }
+            let has_time = match self.wait {
+                Some(wait) => started.elapsed() < wait,
+                None => self.watch,
+            };
+            let bytes = match session.chip(chip_spec)?.status() {
+                Ok(Some(bytes)) => bytes,
+                Ok(None) => return Ok(Done::Passed), // a dry run
                 // A board that is still being seated or powered up is what `--wait` is for.
-                Err(error) if error.kind == Kind::NoAck && has_time && self.wait.is_some() => {}
+                Err(error) if error.kind == Kind::NoAck && has_time && self.wait.is_some() => {
+                    if self.watch && !is_silent {
+                        print_silence(session, chip_spec);
+                    }
+                    (last_shown, is_silent) = (None, true);
+                    self.pause(session, chip_spec, started)?;
+                    continue;
+                }
                 Err(error) => return Err(error),
+            };
+            let answer = Answer {
+                session,
+                chip_spec,
+                bytes: &bytes,
+                expectations,
+            };
+            let unmet = answer.unmet();
+            let watches_to_the_end = self.watch && expectations.is_empty();
+            let is_over = !has_time || (unmet.is_empty() && !watches_to_the_end);
+            if self.watch {
+                if shows_every_reading || last_shown.as_ref() != Some(&bytes) {
+                    answer.print_line();
+                }
+            } else if is_over && (expectations.is_empty() || console.confirms()) {
+                console.either(|| answer.json(), || answer.print_table());
             }
+            if is_over || console.is_closed() {
+                for (_, why) in &unmet {
+                    console.failure(why);
+                }
+                return Ok(Done::of(unmet.is_empty()));
+            }
+            (last_shown, is_silent) = (Some(bytes), false);
             self.pause(session, chip_spec, started)?;
         }
     }
@@ -133,63 +144,87 @@ impl Status {
     }
 }
 
-fn json(session: &Session, chip_spec: &ChipSpec, bytes: &[u8]) -> serde_json::Value {
-    let status = if bytes.is_empty() {
-        json!({ "acked": true })
-    } else {
-        view::status_json(&chip_spec.profile, bytes).into()
-    };
-    session
-        .place(chip_spec)
-        .json(json!({ "raw": bytes, "status": status }))
+/// One reading of the status.
+struct Answer<'a> {
+    session: &'a Session,
+    chip_spec: &'a ChipSpec,
+    bytes: &'a [u8],
+    expectations: &'a [Expectation],
 }
 
-fn print_table(session: &Session, chip_spec: &ChipSpec, bytes: &[u8]) {
-    let (console, place) = (&session.console, session.place(chip_spec));
-    console.either(
-        || json(session, chip_spec, bytes),
-        || match bytes {
-            [] => console.line(&format!(
-                "{place} acknowledges its address; it has no status to read"
-            )),
-            _ => {
-                console.line(&format!("Status of {place}: {}", view::hex_bytes(bytes)));
-                console.table(
-                    ["status", "value", "meaning"],
-                    view::status_rows(&chip_spec.profile, bytes),
-                );
+impl Answer<'_> {
+    /// The JSON key of each item that is not as expected, and why.
+    fn unmet(&self) -> Vec<(String, String)> {
+        let mut unmet = Vec::new();
+        for expectation in self.expectations {
+            if let Some(why) = expectation.unmet(self.bytes) {
+                unmet.push((json_key(&expectation.item.name), why));
             }
-        },
-    );
+        }
+        unmet
+    }
+
+    fn json(&self) -> Value {
+        let status = if self.bytes.is_empty() {
+            json!({ "acked": true })
+        } else {
+            view::status_json(&self.chip_spec.profile, self.bytes).into()
+        };
+        let place = self.session.place(self.chip_spec);
+        let mut json = place.json(json!({ "raw": self.bytes, "status": status }));
+        if !self.expectations.is_empty() {
+            let unmet = self.unmet();
+            json["result"] = Verdict::of(unmet.is_empty()).name().into();
+            json["unmet"] = unmet.into_iter().map(|(key, _)| key).collect();
+        }
+        json
+    }
+
+    fn print_table(&self) {
+        let (console, place) = (&self.session.console, self.session.place(self.chip_spec));
+        if self.bytes.is_empty() {
+            console.line(&format!(
+                "{place} acknowledges its address; it has no status to read"
+            ));
+            return;
+        }
+        console.line(&format!(
+            "Status of {place}: {}",
+            view::hex_bytes(self.bytes)
+        ));
+        let rows = view::status_rows(&self.chip_spec.profile, self.bytes);
+        console.table(["status", "value", "meaning"], rows);
+    }
+
+    fn print_line(&self) {
+        let mut items = Vec::new();
+        for [name, value, _] in view::status_rows(&self.chip_spec.profile, self.bytes) {
+            items.push(format!("{name}={value}"));
+        }
+        if self.bytes.is_empty() {
+            items.push("acknowledged".to_owned());
+        }
+        let mut json = self.json();
+        json["answered"] = true.into();
+        print_with_time(self.session, json, &items.join(" "));
+    }
 }
 
-fn print_line(session: &Session, chip_spec: &ChipSpec, bytes: &[u8]) {
-    let (console, time) = (
-        &session.console,
-        humantime::format_rfc3339_millis(SystemTime::now()).to_string(),
-    );
+fn print_silence(session: &Session, chip_spec: &ChipSpec) {
+    let nothing = json!({ "raw": [], "status": {}, "answered": false });
+    print_with_time(session, session.place(chip_spec).json(nothing), "no answer");
+}
+
+fn print_with_time(session: &Session, mut json: Value, text: &str) {
+    let console = &session.console;
+    let time = humantime::format_rfc3339_millis(SystemTime::now()).to_string();
     if console.is_json() {
-        let mut json = json(session, chip_spec, bytes);
         json["time"] = time.into();
         console.json(&json);
+    } else if session.bus_place().is_simulated {
+        console.line(&format!("{time} {text} (simulated)"));
     } else {
-        let items: String = view::status_rows(&chip_spec.profile, bytes)
-            .iter()
-            .map(|[name, value, _]| format!(" {name}={value}"))
-            .collect();
-        let simulated = if session.place(chip_spec).is_simulated {
-            " (simulated)"
-        } else {
-            ""
-        };
-        console.line(&format!(
-            "{time}{}{simulated}",
-            if bytes.is_empty() {
-                " acknowledged"
-            } else {
-                &items
-            }
-        ));
+        console.line(&format!("{time} {text}"));
     }
     console.flush();
 }

@@ -18,7 +18,7 @@ use crate::text::names::json_key;
 
 #[derive(Args)]
 pub struct Diff {
-    /// Compared with the shadow, in the fields that it names; - is standard input
+    /// A preset. Its fields are compared with the shadow; - is standard input
     file: PathBuf,
 
     /// A second preset to compare with, in place of the shadow
@@ -77,7 +77,10 @@ impl Item<'_> {
         let Some(Side { code, source }) = side else {
             return Value::Null;
         };
-        let source = source.map_or("preset", Source::name);
+        let source = match source {
+            Some(source) => source.name(),
+            None => "preset",
+        };
         json!({ "code": code, "value": self.show(code), "source": source })
     }
 
@@ -97,13 +100,11 @@ impl Item<'_> {
 
 /// A value that is only assumed or unsure is not known to match, even where it looks the same.
 fn differs(left: Option<Side>, right: Option<Side>) -> bool {
-    let is_doubtful = |side: Option<Side>| {
-        side.and_then(|side| side.source)
-            .is_some_and(|source| source != Source::Written)
+    let (Some(left), Some(right)) = (left, right) else {
+        return left.is_some() || right.is_some();
     };
-    left.map(|side| side.code) != right.map(|side| side.code)
-        || is_doubtful(left)
-        || is_doubtful(right)
+    let is_doubtful = |side: Side| matches!(side.source, Some(Source::Assumed | Source::Unsure));
+    left.code != right.code || is_doubtful(left) || is_doubtful(right)
 }
 
 impl Diff {

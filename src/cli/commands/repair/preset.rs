@@ -40,87 +40,74 @@ pub fn name_lines_passed_over(session: &Session, lines: &[PassedOver]) {
 
 #[derive(Args)]
 pub struct Save {
-    /// Replaced whole or not at all; - is standard output
+    /// The preset to write; - is standard output. If the write fails, the old file stays
     file: PathBuf,
 }
 
 impl Save {
     pub fn prepare(self, chip_spec: ChipSpec, context: Context) -> Result<Work> {
-        context
-            .script
-            .into_iter()
-            .for_each(|script| script.will_save(&self.file));
+        if let Some(script) = context.script {
+            script.will_save(&self.file);
+        }
         Work::plain(move |session| {
-            let (file, is_printed) = (self.file.display().to_string(), is_stream(&self.file));
-            if session.options.dry_run && !is_printed {
+            if session.options.dry_run && !is_stream(&self.file) {
+                let file = self.file.display();
                 session
                     .console
                     .note(&format!("a dry run does not write {file}"));
                 return Ok(());
             }
             let shadow = save(session, &chip_spec, &self.file)?;
-            let (console, place, fields) = (
-                &session.console,
-                session.place(&chip_spec),
-                &chip_spec.profile.fields,
-            );
-            let count = |source| {
-                fields
-                    .iter()
-                    .filter(|field| shadow.settled_source_of(&field.bits) == source)
-                    .count() as u64
-            };
-            let (assumed, unsure) = (count(Source::Assumed), count(Source::Unsure));
-            if self
-                .file
-                .extension()
-                .is_some_and(|extension| extension == "csv" || extension == "json")
-            {
-                console.warn(&format!(
-                    "a preset is TOML, whatever its name; `load` reads {file}, and `dump --json` gives JSON"
-                ));
-            }
-            if unsure > 0 {
-                console.warn(&format!(
-                    "saved {} that the chip may not hold, marked unsure",
-                    counted(unsure, "field")
-                ));
-            }
-            if console.confirms() && !is_printed {
-                let saved = fields.len() as u64 - assumed;
-                let rest = if assumed == 0 {
-                    String::new()
-                } else {
-                    format!(", and {assumed} assumed ones as comments")
-                };
-                console.either(
-                    || place.json(json!({ "file": file, "saved": saved, "assumed": assumed })),
-                    || {
-                        console.line(&format!(
-                            "saved {} of {place} to {file}{rest}",
-                            counted(saved, "field")
-                        ))
-                    },
-                );
-            }
+            self.confirm(session, &chip_spec, &shadow);
             Ok(())
         })
+    }
+
+    fn confirm(&self, session: &Session, chip_spec: &ChipSpec, shadow: &Shadow) {
+        let (console, place) = (&session.console, session.place(chip_spec));
+        let file = self.file.display().to_string();
+        let (mut saved, mut assumed, mut unsure) = (0, 0, 0);
+        for field in &chip_spec.profile.fields {
+            let source = shadow.settled_source_of(&field.bits);
+            saved += u64::from(source != Source::Assumed);
+            assumed += u64::from(source == Source::Assumed);
+            unsure += u64::from(source == Source::Unsure);
+        }
+        let extension = self.file.extension().unwrap_or_default();
+        if extension == "csv" || extension == "json" {
+            console.warn(&format!(
+                "a preset is TOML, whatever its name; `load` reads {file}, and `dump --json` gives JSON"
+            ));
+        }
+        if unsure > 0 {
+            let fields = counted(unsure, "field");
+            console.warn(&format!(
+                "saved {fields} that the chip may not hold, marked unsure"
+            ));
+        }
+        if !console.confirms() || is_stream(&self.file) {
+            return;
+        }
+        if console.is_json() {
+            console.json(&place.json(json!({ "file": file, "saved": saved, "assumed": assumed })));
+            return;
+        }
+        let mut line = format!("saved {} of {place} to {file}", counted(saved, "field"));
+        if assumed > 0 {
+            line += &format!(", and {assumed} assumed ones as comments");
+        }
+        console.line(&line);
     }
 }
 
 /// Saves the shadow, less any temporary settings, and returns it.
 pub fn save(session: &mut Session, chip_spec: &ChipSpec, path: &Path) -> Result<Shadow> {
-    let (shadow, profile, place) = (
-        session.shadow(chip_spec)?,
-        &chip_spec.profile,
-        session.place(chip_spec),
-    );
-    if shadow.is_empty()
-        && !session.options.force
-        && path
-            .metadata()
-            .is_ok_and(|file| file.is_file() && file.len() > 0)
-    {
+    let shadow = session.shadow(chip_spec)?;
+    let (profile, place) = (&chip_spec.profile, session.place(chip_spec));
+    let has_contents = path
+        .metadata()
+        .is_ok_and(|file| file.is_file() && file.len() > 0);
+    if shadow.is_empty() && has_contents && !session.options.force {
         let file = path.display();
         return Err(Kind::Guard.error(format!(
             "nothing has been written to {place}, so saving would empty {file}; check --bus, or add --force"
@@ -132,7 +119,8 @@ pub fn save(session: &mut Session, chip_spec: &ChipSpec, path: &Path) -> Result<
             shadow.settled_source(register),
         )
     });
-    write_file(&session.console, path, &text, Kind::File).map(|()| shadow)
+    write_file(&session.console, path, &text, Kind::File)?;
+    Ok(shadow)
 }
 
 #[derive(Args)]

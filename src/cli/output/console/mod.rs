@@ -1,12 +1,12 @@
 //! Standard output for results, and standard error for everything else.
 
 mod operator;
+mod tables;
 
 use std::cell::{Cell, RefCell};
 use std::io::{self, BufWriter, IsTerminal, Stdout, Write};
 
 use clap::builder::StyledStr;
-use comfy_table::{ContentArrangement, Table, presets};
 use serde::Serialize;
 use serde_json::{Value, json};
 
@@ -46,6 +46,8 @@ pub struct Console {
     script_line: Cell<Option<usize>>,
     /// Standard input held a script, so the operator's answers cannot come from it.
     is_input_used_up: Cell<bool>,
+    /// The result that the next error has cut short.
+    aborted: Cell<Option<Value>>,
 }
 
 #[derive(Serialize)]
@@ -74,6 +76,14 @@ fn painted(text: &str, colour: Colour, stream: &impl IsTerminal) -> String {
     }
 }
 
+fn styled_for(text: &StyledStr, stream: &impl IsTerminal) -> String {
+    if wants_colour(stream) {
+        text.ansi().to_string()
+    } else {
+        text.to_string()
+    }
+}
+
 /// Line ends stay, and every other control character is spelt out.
 fn harmless(text: &str) -> String {
     text.split('\n')
@@ -92,6 +102,7 @@ impl Console {
             diverted: RefCell::default(),
             script_line: Cell::default(),
             is_input_used_up: Cell::default(),
+            aborted: Cell::default(),
         }
     }
 
@@ -166,11 +177,7 @@ impl Console {
     }
 
     pub fn styled(&self, text: &StyledStr) {
-        self.raw(&if wants_colour(&io::stdout()) {
-            text.ansi().to_string()
-        } else {
-            text.to_string()
-        });
+        self.raw(&styled_for(text, &io::stdout()));
     }
 
     pub fn json(&self, object: &impl Serialize) {
@@ -182,25 +189,6 @@ impl Console {
             }
             out.write_all(b"\n")
         });
-    }
-
-    pub fn table<const N: usize>(
-        &self,
-        header: [&str; N],
-        rows: impl IntoIterator<Item = [String; N]>,
-    ) {
-        let mut table = Table::new();
-        table
-            .load_style(presets::NOTHING)
-            .set_content_arrangement(ContentArrangement::Dynamic);
-        if header.iter().any(|heading| !heading.is_empty()) {
-            table.set_header(header.map(str::to_uppercase));
-        }
-        table.add_rows(rows.into_iter().map(|row| row.map(|cell| harmless(&cell))));
-        for column in table.column_iter_mut() {
-            column.set_padding((0, 2));
-        }
-        self.raw(&(table.trim_fmt() + "\n"));
     }
 
     pub fn flush(&self) {
@@ -266,11 +254,23 @@ impl Console {
         self.remark("failed: ", Some(Colour::Red), message);
     }
 
+    /// Under `--json`, these keys and the error that follows are one object, as a script expects of one test.
+    pub fn keep_for_error(&self, aborted: Value) {
+        self.aborted.set(Some(aborted));
+    }
+
+    /// The help, in answer to a line that names no command.
+    pub fn help_unasked(&self, text: &StyledStr) {
+        self.to_stderr(&styled_for(text, &io::stderr()));
+    }
+
     /// Prints an error, and returns its kind.
     pub fn report(&self, error: &anyhow::Error) -> Kind {
         let (kind, message) = (kind_of(error), format!("{error:#}"));
+        let mut object = self.aborted.take().unwrap_or_default();
         if self.is_json() {
-            self.json(&json!({ "error": { "kind": kind.name(), "message": message } }));
+            object["error"] = json!({ "kind": kind.name(), "message": message });
+            self.json(&object);
         }
         self.remark("error: ", Some(Colour::Red), &message);
         kind

@@ -1,34 +1,39 @@
 //! `sweep`.
 
+mod advice;
 mod plot;
 
 use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::Args;
-use serde_json::json;
+use serde_json::{Value, json};
 
-use crate::chip::ChipSpec;
+use crate::chip::{ChipSpec, Listener};
 use crate::cli::commands::measuring::first_writes::FirstWrites;
+use crate::cli::output::console::Console;
 use crate::cli::output::output_file::{require_writable, write_file};
+use crate::cli::output::view;
 use crate::cli::shared::job::{Context, Work};
 use crate::cli::shared::session::Session;
 use crate::error::{Kind, Result, usage};
-use crate::procedure;
-use crate::profile::{Code, Patch, Point};
+use crate::procedure::{self, Conditions, signal_called};
+use crate::profile::{Code, Field, Patch, Point};
 use crate::text::figure::{self, Quantity};
 use crate::text::is_stream;
+use advice::Needs;
 use plot::Curve;
 
 #[derive(Args)]
 pub struct Sweep {
+    /// The field to move
     field: String,
 
-    /// The first value [default: the least]
+    /// The first value [default: the lowest]
     #[arg(long, value_name = "VALUE", allow_hyphen_values = true)]
     from: Option<String>,
 
-    /// The last value [default: the most]
+    /// The last value [default: the highest]
     #[arg(long, value_name = "VALUE", allow_hyphen_values = true)]
     to: Option<String>,
 
@@ -43,6 +48,14 @@ pub struct Sweep {
     /// What to read, such as dc-volts, frequency or peak-to-peak
     #[arg(long, value_parser = Quantity::named)]
     quantity: Option<Quantity>,
+
+    /// One of the profile's test signals, to be fed to the board [default: the one that the field's alignment uses]
+    #[arg(long, value_name = "NAME")]
+    signal: Option<String>,
+
+    /// Leave the other fields as they are, and do not set what the field's alignment sets
+    #[arg(long)]
+    as_is: bool,
 
     /// How long to wait after each write
     #[arg(long, value_name = "TIME", value_parser = figure::duration, default_value = "0s")]
@@ -66,110 +79,155 @@ impl Sweep {
         context.session.named_meter(context.options)?;
         if self.csv.is_some() && self.csv == self.svg {
             return Err(usage(
-                "--csv and --svg name the same file; give each its own".to_owned(),
+                "--csv and --svg name the same file; give each its own",
             ));
         }
-        let field = chip_spec.profile.field(&self.field).map_err(usage)?.clone();
-        let end = |text: &Option<String>, usual| {
-            text.as_ref()
-                .map_or(Ok(usual), |text| field.parse(text))
-                .map_err(usage)
+        let profile = &chip_spec.profile;
+        let field = profile.field(&self.field).map_err(usage)?.clone();
+        let point = self.point(&field);
+        let mut conditions = Conditions::default();
+        if !self.as_is {
+            let own = Conditions::of_procedure(profile.test_plan()?, &field, &point);
+            conditions = own.unwrap_or_default();
+        }
+        conditions.settle = conditions.settle.max(self.settle);
+        if let Some(name) = &self.signal {
+            conditions.signal = Some(signal_called(profile.test_plan()?, name).map_err(usage)?);
+        }
+        let sweep = procedure::Sweep {
+            codes: self.codes(&field).map_err(usage)?,
+            field,
+            point,
+            conditions,
+        };
+        Work::plain(move |session| self.run(session, &chip_spec, sweep))
+    }
+
+    fn codes(&self, field: &Field) -> Result<Vec<Code>, String> {
+        let end = |text: &Option<String>, usual| match text {
+            Some(text) => field.parse(text),
+            None => Ok(usual),
         };
         let (from, to) = (end(&self.from, field.min)?, end(&self.to, field.max)?);
-        let mut all: Vec<Code> = field
-            .allowed_codes()
-            .filter(|code| (from.min(to)..=from.max(to)).contains(code))
-            .collect();
+        let mut all: Vec<Code> = field.allowed_codes().collect();
+        all.retain(|code| (from.min(to)..=from.max(to)).contains(code));
         if from > to {
             all.reverse();
         }
-        let mut codes: Vec<Code> = all
-            .iter()
-            .step_by(self.step.into())
-            .chain(all.last())
-            .copied()
-            .collect();
+        let mut codes: Vec<Code> = all.iter().copied().step_by(self.step.into()).collect();
+        codes.extend(all.last());
         codes.dedup();
+        Ok(codes)
+    }
+
+    fn point(&self, field: &Field) -> Point {
         let usual = field.point.as_ref();
-        let pin = self
-            .pin
-            .clone()
-            .or(usual.map(|point| point.pin.clone()))
-            .unwrap_or_default();
-        let quantity = self
-            .quantity
-            .or(usual.map(|point| point.quantity))
-            .unwrap_or(Quantity::DcVolts);
-        let point = Point::new(pin, quantity).with_edges_of(usual);
-        let sweep = procedure::Sweep {
-            field,
-            point,
-            codes,
-            settle: self.settle,
+        let (pin, quantity) = match usual {
+            Some(point) => (point.pin.clone(), point.quantity),
+            None => (String::new(), Quantity::DcVolts),
         };
-        Work::plain(move |session| self.run(session, &chip_spec, &sweep))
+        let pin = self.pin.clone().unwrap_or(pin);
+        Point::new(pin, self.quantity.unwrap_or(quantity)).with_edges_of(usual)
+    }
+
+    fn files(&self) -> impl Iterator<Item = &PathBuf> {
+        self.csv.iter().chain(&self.svg)
     }
 
     fn run(
         &self,
         session: &mut Session,
         chip_spec: &ChipSpec,
-        sweep: &procedure::Sweep,
+        mut sweep: procedure::Sweep,
     ) -> Result<()> {
-        let files = || self.csv.iter().chain(&self.svg);
         if !session.options.dry_run {
-            files().try_for_each(|path| require_writable(path))?;
+            self.files().try_for_each(|path| require_writable(path))?;
         }
-        let (mut metered, first_writes) = (
-            session.metered(chip_spec)?,
-            FirstWrites {
-                init: self.init,
-                settings: Patch::default(),
-            },
-        );
+        let console = session.console.clone();
+        let mut metered = session.metered(chip_spec)?;
+        let first_writes = FirstWrites {
+            init: self.init,
+            settings: Patch::default(),
+        };
         let first = first_writes.rehearsed(&metered.chip)?;
         sweep.prepare(&mut metered, &first)?;
+        let held = sweep.conditions.fields(&chip_spec.profile);
+        if !held.is_empty() {
+            console.note(&format!(
+                "the sweep holds {}, as the alignment does; --as-is leaves that out",
+                advice::settings(&held)
+            ));
+        }
         first_writes.write(&mut metered.chip)?;
         let (points, ended) = sweep.run(&mut metered);
         if points.is_empty() {
             return ended;
         }
 
-        // The readings up to a fault are shown, but do not replace a whole sweep that is on file.
-        let (console, place) = (&session.console, session.place(chip_spec));
+        let is_flat = sweep.is_flat(&points);
+        let mut needs = None;
+        if is_flat {
+            needs = Needs::of(&chip_spec.profile, metered.chip.shadow(), &sweep)?;
+        }
         let curve = Curve {
             field: &sweep.field,
             point: &sweep.point,
-            place,
+            place: session.place(chip_spec),
             points: &points,
+            is_flat,
         };
-        if !files().any(|path| is_stream(path)) && (console.confirms() || files().next().is_none())
-        {
-            console.either(|| curve.json(), || curve.draw(console));
+        let is_a_file_printed = self.files().any(|path| is_stream(path));
+        if !is_a_file_printed && (console.confirms() || self.files().next().is_none()) {
+            console.either(
+                || json(&curve, &sweep, &held, needs.as_ref()),
+                || curve.draw(&console),
+            );
         }
-        let saves = |path: &&PathBuf| ended.is_ok() || !path.exists();
-        let csv = self
-            .csv
-            .iter()
-            .filter(saves)
-            .try_for_each(|path| write_file(console, path, &curve.csv(), Kind::Output));
-        let svg = self
-            .svg
-            .iter()
-            .filter(saves)
-            .try_for_each(|path| write_file(console, path, &curve.svg(), Kind::Output));
-        ended.and(csv).and(svg)
+        if is_flat && ended.is_ok() {
+            console.alert(&advice::on_flat(
+                &chip_spec.profile.name,
+                &sweep,
+                needs.as_ref(),
+            ));
+        }
+        let saved = self.save(&console, &curve, ended.is_ok());
+        ended.and(saved)
+    }
+
+    /// The readings up to a fault do not replace a whole sweep that is on file.
+    fn save(&self, console: &Console, curve: &Curve, is_whole: bool) -> Result<()> {
+        let save = |path: &Option<PathBuf>, contents: String| match path {
+            Some(path) if is_whole || !path.exists() => {
+                write_file(console, path, &contents, Kind::Output)
+            }
+            _ => Ok(()),
+        };
+        let csv = save(&self.csv, curve.csv());
+        let svg = save(&self.svg, curve.svg());
+        csv.and(svg)
     }
 }
 
-impl Curve<'_> {
-    fn json(&self) -> serde_json::Value {
-        let readings: Vec<_> = self
-            .points
-            .iter()
-            .map(|(code, value)| json!({ "code": code, "value": value }))
-            .collect();
-        let quantity = self.point.quantity;
-        self.place.json(json!({ "field": self.field.name, "pin": self.point.pin, "quantity": quantity.name(), "unit": quantity.unit(), "readings": readings }))
+fn json(
+    curve: &Curve,
+    sweep: &procedure::Sweep,
+    held: &[(&Field, Code)],
+    needs: Option<&Needs>,
+) -> Value {
+    let mut readings = Vec::new();
+    for (code, value) in curve.points {
+        readings.push(json!({ "code": code, "value": value }));
     }
+    let quantity = curve.point.quantity;
+    curve.place.json(json!({
+        "field": curve.field.name,
+        "pin": curve.point.pin,
+        "quantity": quantity.name(),
+        "unit": quantity.unit(),
+        "readings": readings,
+        "flat": curve.is_flat,
+        "signal": sweep.conditions.signal.as_ref().map(|signal| &signal.name),
+        "held": view::fields_json(held),
+        "needs": needs.map(Needs::json),
+    }))
 }

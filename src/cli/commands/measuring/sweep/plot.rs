@@ -14,16 +14,18 @@ pub struct Curve<'a> {
     pub point: &'a Point,
     pub place: Place<'a>,
     pub points: &'a [(Code, f64)],
+    pub is_flat: bool,
 }
 
 impl Curve<'_> {
     fn title(&self) -> String {
         format!(
-            "{} against {} at {}, {}",
+            "{} against {} at {}, {}{}",
             self.field.name,
             self.point.quantity.name(),
             self.point.place(),
-            self.place
+            self.place,
+            if self.is_flat { ": flat" } else { "" }
         )
     }
 
@@ -32,17 +34,29 @@ impl Curve<'_> {
     }
 
     fn values(&self) -> (f64, f64) {
-        span(self.points.iter().map(|(_, value)| *value))
+        let (least, most) = span(self.points.iter().map(|(_, value)| *value));
+        // Stretched over the whole scale, noise would look like a curve.
+        let margin = if self.is_flat {
+            10.0 * (most - least)
+        } else {
+            0.0
+        };
+        (least - margin, most + margin)
     }
 
     pub fn draw(&self, console: &Console) {
         const WIDTH: f64 = 44.0;
         let (least, most) = self.values();
         let row = |(code, value): &(Code, f64)| {
+            let share = if self.is_flat {
+                0.0
+            } else {
+                (value - least) / (most - least)
+            };
             [
                 view::value_and_code(self.field, *code),
                 self.show(*value),
-                view::bar(0.125 + WIDTH * (value - least) / (most - least)),
+                view::bar(0.125 + WIDTH * share),
             ]
         };
         console.line(&self.title());
@@ -50,33 +64,19 @@ impl Curve<'_> {
     }
 
     pub fn csv(&self) -> String {
-        let header = csv_row(
-            &[
-                "code",
-                "reading",
-                "unit",
-                "field",
-                "value",
-                "pin",
-                "simulated",
-            ]
-            .map(Cell::Text),
-        );
-        let simulated = self.place.is_simulated.to_string();
-        self.points.iter().fold(header, |csv, (code, reading)| {
-            let (unit, value) = (self.point.quantity.unit(), self.field.show(*code));
-            let texts =
-                [unit, &self.field.name, &value, &self.point.pin, &simulated].map(Cell::Text);
-            csv + &csv_row(
-                &[
-                    Cell::Number(Some(f64::from(*code))),
-                    Cell::Number(Some(*reading)),
-                ]
-                .into_iter()
-                .chain(texts)
-                .collect::<Vec<_>>(),
-            )
-        })
+        let mut csv = "code,reading,unit,field,value,pin,simulated\n".to_owned();
+        for (code, reading) in self.points {
+            csv += &csv_row(&[
+                Cell::Number(Some(f64::from(*code))),
+                Cell::Number(Some(*reading)),
+                Cell::Text(self.point.quantity.unit()),
+                Cell::Text(&self.field.name),
+                Cell::Text(&self.field.show(*code)),
+                Cell::Text(&self.point.pin),
+                Cell::Text(&self.place.is_simulated.to_string()),
+            ]);
+        }
+        csv
     }
 
     pub fn svg(&self) -> String {

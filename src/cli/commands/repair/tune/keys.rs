@@ -51,10 +51,10 @@ impl Tuner<'_> {
             KeyCode::PageDown => -page.max(1),
             _ => return None,
         };
-        Some(match field.critical.is_some() || field.gradual {
-            true => field.stepped(self.code(field), steps.signum()),
-            false => field.stepped(self.wanted.unwrap_or(self.code(field)), steps),
-        })
+        if field.critical.is_some() || field.gradual {
+            return Some(field.stepped(self.code(field), steps.signum()));
+        }
+        Some(field.stepped(self.wanted.unwrap_or(self.code(field)), steps))
     }
 
     fn adjust(&mut self, session: &mut Session, key: KeyCode) {
@@ -89,6 +89,10 @@ impl Tuner<'_> {
             KeyCode::Char('a' | 'b' | ' ') => self.compare(session),
             KeyCode::Char('m') => self.has_meter = session.has_meter().unwrap_or(false),
             KeyCode::Char('q') | KeyCode::Esc => self.is_finished = true,
+            KeyCode::Char('Q') => {
+                let question = "Put back the starting values, and quit?";
+                self.mode = Mode::Confirming(question.to_owned(), Deed::Abandon);
+            }
             KeyCode::Char('u' | 'r' | 'I') if self.is_comparing => self.refuse_while_comparing(),
             KeyCode::Char('u') => self.undo(session),
             KeyCode::Char('r') => drop(self.attempt(session, |chip| chip.restore().map(drop))),
@@ -109,8 +113,11 @@ impl Tuner<'_> {
             return;
         };
         match key {
-            KeyCode::Esc => return,
-            KeyCode::Enter => return self.enter(session, mode),
+            KeyCode::Esc => return self.message = (String::new(), false),
+            KeyCode::Enter => {
+                self.message = (String::new(), false);
+                return self.enter(session, mode);
+            }
             KeyCode::Backspace => drop(text.pop()),
             KeyCode::Char(c) if text.len() < 1024 => text.push(c),
             _ => {}
@@ -121,24 +128,23 @@ impl Tuner<'_> {
         self.mode = mode;
     }
 
+    /// After a bad entry the prompt stays, with its text, so that it can be corrected.
     fn enter(&mut self, session: &mut Session, mode: Mode) {
         match mode {
             Mode::TypingValue(text) if !text.trim().is_empty() => match self.field().parse(&text) {
                 Ok(code) => self.want(code),
-                Err(why) => self.complain(&why),
+                Err(why) => {
+                    self.complain(&why);
+                    self.mode = Mode::TypingValue(text);
+                }
             },
             Mode::NamingPreset(file) if ["", "-"].contains(&file.trim()) => {}
             Mode::NamingPreset(typed) => {
-                let in_home = typed
-                    .strip_prefix("~/")
-                    .zip(std::env::home_dir())
-                    .map(|(rest, home)| home.join(rest).display().to_string());
-                match in_home.unwrap_or(typed) {
-                    file if Path::new(&file).exists() => {
-                        self.mode =
-                            Mode::Confirming(format!("Replace {file}?"), Deed::Replace(file))
-                    }
-                    file => self.carry_out(session, Deed::Replace(file)),
+                let file = with_home(typed);
+                if Path::new(&file).exists() {
+                    self.mode = Mode::Confirming(format!("Replace {file}?"), Deed::Replace(file));
+                } else {
+                    self.carry_out(session, Deed::Replace(file));
                 }
             }
             _ => {}
@@ -148,36 +154,45 @@ impl Tuner<'_> {
     /// Goes to the field that matches best, or with `is_next` to the one that comes after this.
     fn search(&mut self, text: &str, is_next: bool) {
         let text = names::canonical(text);
-        let rank = |field: &Field| {
-            let mentions = field
-                .aliases
-                .iter()
-                .chain([&field.about, &field.group])
-                .any(|other| names::canonical(other).contains(&text));
-            [
-                field.name == text,
-                field.name.starts_with(&text),
-                field.name.contains(&text),
-                mentions,
-            ]
-            .iter()
-            .position(|matches| *matches)
-        };
-        let mut matches: Vec<_> = self
-            .fields
-            .iter()
-            .enumerate()
-            .filter_map(|(index, field)| Some((rank(field)?, index)))
-            .collect();
+        let mut matches = Vec::new();
+        for (index, field) in self.fields.iter().enumerate() {
+            if let Some(rank) = rank(field, &text) {
+                matches.push((rank, index));
+            }
+        }
         matches.sort_unstable();
-        let after_this = matches
+        let selected = matches
             .iter()
-            .position(|(_, index)| *index == self.selected)
-            .filter(|_| is_next)
-            .map_or(0, |place| place + 1);
+            .position(|(_, index)| *index == self.selected);
+        let after_this = match selected {
+            Some(place) if is_next => place + 1,
+            _ => 0,
+        };
         match matches.get(after_this).or(matches.first()) {
             Some((_, index)) => self.select(*index),
             None => self.message.0 = "No field matches.".to_owned(),
         }
     }
+}
+
+/// How well a field matches what is searched for. 0 is the best.
+fn rank(field: &Field, text: &str) -> Option<usize> {
+    let mut others = field.aliases.iter().chain([&field.about, &field.group]);
+    let ways = [
+        field.name == text,
+        field.name.starts_with(text),
+        field.name.contains(text),
+        others.any(|other| names::canonical(other).contains(text)),
+    ];
+    ways.iter().position(|matches| *matches)
+}
+
+/// No shell has seen the name, so `~/` is expanded here.
+fn with_home(typed: String) -> String {
+    if let Some(rest) = typed.strip_prefix("~/")
+        && let Some(home) = std::env::home_dir()
+    {
+        return home.join(rest).display().to_string();
+    }
+    typed
 }

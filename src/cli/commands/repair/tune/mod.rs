@@ -33,16 +33,10 @@ impl Tune {
     pub fn prepare(self, chip_spec: ChipSpec, context: &Context) -> Result<Work> {
         context.refuse_in_script("tune")?;
         context.session.named_meter(context.options)?;
-        let start = self
-            .field
-            .map(|name| {
-                chip_spec
-                    .profile
-                    .field(&name)
-                    .map(|field| field.name.clone())
-            })
-            .transpose()
-            .map_err(usage)?;
+        let start = match &self.field {
+            Some(name) => Some(chip_spec.profile.field(name).map_err(usage)?.name.clone()),
+            None => None,
+        };
         if context.options.json || context.options.dry_run {
             return Err(usage(
                 "tune has no --json and no --dry-run; try it on --bus sim".to_owned(),
@@ -60,9 +54,13 @@ impl Tune {
             });
             // However it ends, the board is left with the tuned values and not with those of a comparison.
             let put_back = tuner.leave(session);
-            tuner
-                .last_error()
-                .inspect(|error| session.console.alert(error));
+            if let Some(error) = tuner.last_error() {
+                session.console.alert(error);
+            }
+            if tuner.is_abandoned {
+                confirm_abandoning(session, &tuner);
+                return put_back.and(ended);
+            }
             let changed = tuner.changed();
             let confirmed = if changed.is_empty() {
                 Ok(())
@@ -74,10 +72,24 @@ impl Tune {
     }
 }
 
+fn confirm_abandoning(session: &Session, tuner: &Tuner) {
+    if session.console.confirms() {
+        session
+            .console
+            .line(&format!("put the starting values back on {}", tuner.title));
+    }
+    if tuner.has_lost_values {
+        session.console.alert(
+            "some registers had no known value before you pressed I; they keep the standard conditions",
+        );
+    }
+}
+
 fn terminal_lost(cause: io::Error) -> crate::error::Error {
-    interrupt::check()
-        .err()
-        .unwrap_or_else(|| Kind::Output.error(format!("lost the terminal: {cause}")))
+    match interrupt::check() {
+        Err(signal) => signal,
+        Ok(()) => Kind::Output.error(format!("lost the terminal: {cause}")),
+    }
 }
 
 /// ratatui also restores the terminal on a panic.

@@ -14,7 +14,7 @@ use crate::profile::{Field, Meaning};
 use crate::text::printable;
 
 const KEYS: &str = "←→ PgUp PgDn change  ↑↓ field  / find  u undo  a A/B  s save  ? keys  q quit";
-const HELP: [(&str, &str); 13] = [
+const HELP: [(&str, &str); 14] = [
     ("↑ ↓  k j", "the field above or below"),
     ("Tab  Shift-Tab", "the next or the previous group"),
     ("← →  h l  - +", "one code down or up, sent at once"),
@@ -31,6 +31,7 @@ const HELP: [(&str, &str); 13] = [
     ("I", "write the standard conditions"),
     ("m", "try the meter again after an error"),
     ("q  Esc", "quit, and keep the tuned values"),
+    ("Q", "quit, and put back the starting values"),
 ];
 
 /// crossterm leaves colours out under NO_COLOR, so nothing here is told by colour alone.
@@ -55,13 +56,16 @@ pub fn draw(frame: &mut Frame, tuner: &Tuner) {
         Constraint::Length(1),
     ];
     let rows = if frame.area().height < 12 {
-        [0, 0, 1, 0, 2, 0].map(|share| {
-            if share == 0 {
-                Constraint::Length(0)
-            } else {
-                Constraint::Fill(share)
-            }
-        })
+        // Only the list and the message fit.
+        let none = Constraint::Length(0);
+        [
+            none,
+            none,
+            Constraint::Fill(1),
+            none,
+            Constraint::Fill(2),
+            none,
+        ]
     } else {
         rows
     };
@@ -95,7 +99,7 @@ pub fn draw(frame: &mut Frame, tuner: &Tuner) {
 
 fn lamps(tuner: &Tuner) -> Line<'static> {
     let mut lamps = match &tuner.status {
-        None => vec![plain("This chip answers nothing.  ")],
+        None => vec![plain("This chip has no status.  ")],
         Some(Err(error)) => {
             vec![coloured(
                 format!(
@@ -214,9 +218,11 @@ fn field_line(
 fn message(tuner: &Tuner) -> Line<'static> {
     let (field, (text, is_error)) = (tuner.field(), &tuner.message);
     let prompt = |label: String, typed: &str| {
+        let colour = if *is_error { Color::Red } else { Color::Reset };
         Line::from(vec![
             plain(label).bold(),
-            plain(format!(" {typed}▏ {text}")),
+            plain(format!(" {typed}▏ ")),
+            coloured(text, colour),
         ])
     };
     match &tuner.mode {

@@ -26,6 +26,8 @@ pub enum Deed {
     Move(Code),
     Replace(String),
     Init,
+    /// Puts back all that was changed here, and quits.
+    Abandon,
 }
 
 pub struct Tuner<'a> {
@@ -40,6 +42,11 @@ pub struct Tuner<'a> {
     history: Vec<(usize, Code)>,
     /// The fields that have been changed here, each with the code that it had at first.
     touched: Vec<(&'a Field, Code)>,
+    /// What [`Deed::Abandon`] writes. Unlike `touched`, it outlasts an `init`.
+    way_back: Patch,
+    /// An `init` has written registers whose values were not known, so not everything can be put back.
+    pub has_lost_values: bool,
+    pub is_abandoned: bool,
     /// The starting values are on the board for comparison.
     pub is_comparing: bool,
     /// The critical field that the user has agreed to move, until another is selected.
@@ -68,7 +75,7 @@ impl<'a> Tuner<'a> {
             .flat_map(|(_, fields)| fields)
             .collect();
         let hint = if shadow.is_empty() {
-            "Nothing has been written yet, so every value is assumed. I writes the standard conditions."
+            "Nothing has been written yet, so every value is assumed. Press I to write the standard conditions."
         } else {
             ""
         };
@@ -84,6 +91,9 @@ impl<'a> Tuner<'a> {
             shadow,
             history: Vec::new(),
             touched: Vec::new(),
+            way_back: Patch::default(),
+            has_lost_values: false,
+            is_abandoned: false,
             is_comparing: false,
             agreed: None,
             wanted: None,
@@ -108,26 +118,28 @@ impl<'a> Tuner<'a> {
     }
 
     pub fn starting_code(&self, field: &Field) -> Code {
-        self.touched
-            .iter()
-            .find(|(touched, _)| touched.name == field.name)
-            .map_or_else(|| self.code(field), |(_, code)| *code)
+        for (touched, code) in &self.touched {
+            if touched.name == field.name {
+                return *code;
+            }
+        }
+        self.code(field)
     }
 
     /// The starting values of the fields that have been changed here and differ from them.
     pub fn changed(&self) -> Patch {
-        let settled = |field: &Field| self.shadow.settled_code(self.profile(), &field.bits);
-        let changed = self
-            .touched
-            .iter()
-            .filter(|(field, code)| settled(field) != *code);
-        changed
-            .flat_map(|(field, code)| field.bits.patch(*code).edits().to_vec())
-            .collect()
+        let mut starting = Patch::default();
+        for (field, code) in &self.touched {
+            if self.shadow.settled_code(self.profile(), &field.bits) != *code {
+                starting.extend(&field.bits.patch(*code));
+            }
+        }
+        starting
     }
 
     pub fn last_error(&self) -> Option<&str> {
-        self.message.1.then_some(&self.message.0)
+        let (text, is_error) = &self.message;
+        if *is_error { Some(text) } else { None }
     }
 
     /// Does something to the chip. A refusal or a fault is shown, and tuning goes on.
@@ -152,16 +164,19 @@ impl<'a> Tuner<'a> {
         session: &mut Session,
         deed: impl FnOnce(&mut Chip) -> Result<()>,
     ) -> bool {
-        self.on_chip(session, deed)
-            .map_err(|error| match error.kind {
-                // The rest of a refusal is about the command line.
-                Kind::Guard => self.complain(&format!(
-                    "Refused: {}\nI writes the standard conditions, and r the shadow again",
-                    error.message.lines().next().unwrap_or("")
-                )),
-                _ => self.complain(&error.message),
-            })
-            .is_ok()
+        let Err(error) = self.on_chip(session, deed) else {
+            return true;
+        };
+        if error.kind == Kind::Guard {
+            // The rest of a refusal is about the command line.
+            let cause = error.message.lines().next().unwrap_or("");
+            self.complain(&format!(
+                "Refused: {cause}\nPress I to write the standard conditions, or r to write the shadow again"
+            ));
+        } else {
+            self.complain(&error.message);
+        }
+        false
     }
 
     pub(super) fn complain(&mut self, message: &str) {
@@ -177,46 +192,38 @@ impl<'a> Tuner<'a> {
 
     /// Also where other processes get their turn, and where what they wrote is picked up.
     pub fn poll_status(&mut self, session: &mut Session) {
-        let has_status = self.chip_spec.address.is_some();
-        let shared = if self.is_comparing {
-            Ok(())
-        } else {
-            session
-                .connection_for(self.chip_spec)
-                .and_then(|connection| connection.give_way())
-        };
-        self.status = shared
-            .and_then(|()| {
-                self.on_chip(
-                    session,
-                    |chip| if has_status { chip.status() } else { Ok(None) },
-                )
-            })
-            .transpose();
+        self.status = self.read_status(session).transpose();
+    }
+
+    fn read_status(&mut self, session: &mut Session) -> Result<Option<Vec<u8>>> {
+        if !self.is_comparing {
+            session.connection_for(self.chip_spec)?.give_way()?;
+        }
+        let can_answer = self.chip_spec.address.is_some();
+        self.on_chip(
+            session,
+            |chip| if can_answer { chip.status() } else { Ok(None) },
+        )
     }
 
     pub fn poll_meter(&mut self, session: &mut Session) {
         let Some(point) = self.field().point.as_ref().filter(|_| self.has_meter) else {
             return;
         };
-        self.reading = match session
-            .metered(self.chip_spec)
-            .and_then(|mut metered| metered.glance(point))
-        {
-            Ok(value) => value.map(|value| {
-                format!(
-                    "{}: {}",
-                    point.place(),
-                    figure::show(value, point.quantity.unit())
-                )
-            }),
+        let metered = session.metered(self.chip_spec);
+        self.reading = None;
+        match metered.and_then(|mut metered| metered.glance(point)) {
+            Ok(None) => {}
+            Ok(Some(value)) => {
+                let value = figure::show(value, point.quantity.unit());
+                self.reading = Some(format!("{}: {value}", point.place()));
+            }
             Err(error) => {
                 // Each further try could hold up the keys for seconds.
                 self.has_meter = false;
-                self.complain(&format!("{error}. m tries the meter again."));
-                None
+                self.complain(&format!("{error}. Press m to try the meter again."));
             }
-        };
+        }
     }
 
     pub(super) fn select(&mut self, index: usize) {
@@ -257,6 +264,7 @@ impl<'a> Tuner<'a> {
         });
         if self.code(field) != before {
             self.reading = None;
+            self.remember(field.bits.patch(before));
             if self
                 .history
                 .last()
@@ -299,6 +307,37 @@ impl<'a> Tuner<'a> {
         self.reading = None;
     }
 
+    /// What was remembered earlier is nearer to the start, and wins.
+    fn remember(&mut self, mut before: Patch) {
+        before.extend(&self.way_back);
+        self.way_back = before;
+    }
+
+    /// A guessed byte could stop the line drive, so only those that were written are worth going back to.
+    fn remember_every_register(&mut self) {
+        let mut before = Patch::default();
+        for register in &self.profile().registers {
+            if self.shadow.source(register.number) == Source::Assumed {
+                self.has_lost_values = true;
+            } else {
+                let byte = self.shadow.byte(self.profile(), register.number);
+                before.put(register.number, 0xFF, byte);
+            }
+        }
+        self.remember(before);
+    }
+
+    fn abandon(&mut self, session: &mut Session) {
+        if self.is_comparing {
+            self.compare(session);
+        }
+        let way_back = self.way_back.clone();
+        self.is_abandoned = !self.is_comparing
+            && (way_back.is_empty()
+                || self.attempt(session, |chip| chip.change(&way_back, Basis::Shadow)));
+        self.is_finished = self.is_abandoned;
+    }
+
     pub fn leave(&mut self, session: &mut Session) -> Result<()> {
         if self.is_comparing {
             self.on_chip(session, |chip| chip.put_back())
@@ -315,9 +354,14 @@ impl<'a> Tuner<'a> {
             }
             Deed::Replace(file) => match preset::save(session, self.chip_spec, Path::new(&file)) {
                 Ok(_) => self.message.0 = format!("Saved the tuned values to {file}."),
-                Err(error) => self.complain(&error.message),
+                Err(error) => {
+                    self.complain(&error.message);
+                    self.mode = Mode::NamingPreset(file);
+                }
             },
+            Deed::Abandon => self.abandon(session),
             Deed::Init => {
+                self.remember_every_register();
                 if self.attempt(session, |chip| chip.init(&Patch::default()).map(drop)) {
                     (self.history, self.touched) = (Vec::new(), Vec::new());
                 }
