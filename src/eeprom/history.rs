@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::backups::{Backup, Backups, Origin};
-use super::image::period;
+use super::image::{Image, differences, period};
 use crate::error::{Error, Result, usage};
 use crate::profile::Part;
 
@@ -33,6 +33,16 @@ impl Change {
         }
     }
 
+    /// The old values of the bytes that the first try set out to change.
+    pub fn replaced_bytes(&self, backups: &Backups) -> Result<Image> {
+        let (old, new) = backups.images(&self.first)?;
+        let mut replaced = Image::unknown(old.len());
+        for at in differences(&old, &new) {
+            replaced.set(at, Some(old[at]));
+        }
+        Ok(replaced)
+    }
+
     /// A real board can move to another adapter. A simulated one cannot.
     pub(super) fn could_be_behind(&self, origin: &Origin) -> bool {
         let own = &self.last().origin;
@@ -58,11 +68,12 @@ impl Change {
             // another page if the whole part is smaller.
             let page = backup.page;
             let was_sent_near = |at: usize| {
-                let pages = (at % true_size / page * page..new.len()).step_by(true_size);
+                let pages = (at / page * page..new.len()).step_by(true_size);
                 let mut sources = pages.flat_map(|start| start..new.len().min(start + page));
                 sources.any(|from| old[from] != new[from] && new[from] == held[at])
             };
-            strange.retain(|at| !was_sent_near(*at));
+            let is_explained: Vec<bool> = (0..true_size).map(was_sent_near).collect();
+            strange.retain(|at| !is_explained[at % true_size]);
             // A supply that fails while the part programs leaves anything at all in the bytes of that one write.
             if let [first, ..] = strange[..]
                 && backup.number == self.last().number

@@ -14,6 +14,11 @@ impl Eeprom<'_> {
     pub fn read(&mut self) -> Result<Vec<u8>> {
         self.await_answer()?;
         self.require_safe_to_address()?;
+        self.read_again()
+    }
+
+    /// The same, for a part that has just been read. What was written since may no longer prove its width.
+    pub(super) fn read_again(&mut self) -> Result<Vec<u8>> {
         let (image, again) = (self.pass(0)?, self.pass(1)?);
         let unsteady = differences(&image, &again).len();
         if unsteady > 0 {

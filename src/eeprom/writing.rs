@@ -198,7 +198,7 @@ impl Eeprom<'_> {
             done += piece.len();
             self.show_progress("writing", done, changed.len());
         }
-        let held = self.read()?;
+        let held = self.read_again()?;
         if held == new {
             return Ok(());
         }

@@ -336,3 +336,29 @@ fn profile_check_finds_each_mistake_in_a_chassis() {
         bench.run("profile check set.toml").exits(2).says(cause);
     }
 }
+
+#[test]
+fn a_script_can_use_an_image_that_it_saves() {
+    let bench = with_chassis(CHASSIS);
+    let old = held(&bench);
+    let lines = [
+        "read a.bin",
+        "set 0 1 2",
+        "write a.bin",
+        "verify a.bin",
+        "set 0 3",
+        "undo",
+        "diff a.bin",
+    ];
+    let script = lines
+        .map(|line| format!("demo-set eeprom {line}\n"))
+        .concat();
+    bench
+        .piped("run -", script)
+        .exits(0)
+        .prints("no difference");
+    assert_eq!(held(&bench), old);
+    bench
+        .ok("eeprom undo --dry-run")
+        .prints("w2@0x50 0x00 0x01\nw2@0x50 0x01 0x02\n");
+}

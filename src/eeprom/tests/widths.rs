@@ -125,3 +125,10 @@ fn every_part_is_identified_without_a_write() {
         }
     }
 }
+
+#[test]
+fn a_part_that_is_erased_without_a_repeated_start_is_still_read_back() {
+    let bench = Bench::new(Adapter::Stopping, &random(4096, 1));
+    bench.write(&[0xFF; 4096], 32).unwrap();
+    assert_eq!(bench.held(), [0xFF; 4096]);
+}

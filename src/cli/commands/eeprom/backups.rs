@@ -107,11 +107,8 @@ impl Undo {
             let (console, force) = (session.console.clone(), session.options.force);
             if session.options.dry_run {
                 site.read(session)?;
-                console.note(&format!(
-                    "a dry run cannot tell which bytes differ from backup {}",
-                    first.number
-                ));
-                return Ok(());
+                let replaced = changes[0].replaced_bytes(&backups)?;
+                return site.open(session)?.rehearse_write(&replaced, 1);
             }
             let written = site
                 .open(session)?

@@ -189,6 +189,13 @@ impl Storing {
             let remark =
                 "a dry run cannot show the EEPROM's writes, since they depend on what it holds";
             session.console.note(remark);
+            for (stored, code) in &values {
+                let places = names::list(stored.places.iter().map(ToString::to_string), "and");
+                let (name, value) = (&stored.field.name, value_and_code(&stored.field, *code));
+                session
+                    .console
+                    .note(&format!("{name} = {value} would go to {places}"));
+            }
             return Ok(None);
         };
         if !session.options.force {
