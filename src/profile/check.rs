@@ -1,12 +1,15 @@
 //! A row of a datasheet's electrical characteristics.
 
+use std::rc::Rc;
+
 use indexmap::IndexMap;
 use serde::Deserialize;
 
 use super::definitions::Definitions;
+use super::pins::Pins;
 use super::schema::{self, OneOrMore, Scalar, Settings};
 use super::window::optional_figure;
-use super::{Edges, Patch, Point, Signal, Window};
+use super::{Edges, Gate, Patch, Point, Signal, Window};
 use crate::text::figure::{self, Quantity};
 use crate::text::names;
 use crate::text::toml_file::Problem;
@@ -23,6 +26,7 @@ pub struct Written {
     instruction: Option<String>,
     pin: OneOrMore,
     quantity: Quantity,
+    gate: Option<Gate>,
     carrier: Option<Scalar>,
     edges: Option<schema::Edges>,
     #[serde(default)]
@@ -31,6 +35,7 @@ pub struct Written {
     fields: Settings,
     against: Option<WrittenReference>,
     combine: Option<Combine>,
+    proof: Option<WrittenReference>,
     #[serde(default)]
     absolute: bool,
     min: Option<Scalar>,
@@ -46,6 +51,9 @@ struct WrittenReference {
     value: Option<Scalar>,
     signal: Option<String>,
     pin: Option<Scalar>,
+    quantity: Option<Quantity>,
+    gate: Option<Gate>,
+    carrier: Option<Scalar>,
     #[serde(default)]
     registers: IndexMap<String, u8>,
     #[serde(default)]
@@ -79,6 +87,11 @@ impl Combine {
 pub struct Setup {
     pub signal: Option<Signal>,
     pub patch: Patch,
+    quantity: Quantity,
+    /// With none, the pin's usual one.
+    gate: Option<Gate>,
+    /// The frequency of the signal that is measured, where it is known.
+    carrier: Option<f64>,
 }
 
 #[derive(Clone, Debug)]
@@ -99,11 +112,12 @@ pub struct Check {
     /// The limits hold at each of them.
     pub pins: Vec<String>,
     pub quantity: Quantity,
-    /// The frequency of the signal that is measured, where it is known.
-    pub carrier: Option<f64>,
+    shapes: Rc<Pins>,
     pub edges: Option<Edges>,
     pub setup: Setup,
     pub against: Option<(Combine, Reference)>,
+    /// Conditions in which the pin has to go over the limit, since a dead one would stay under it too.
+    pub proof: Option<Setup>,
     /// The result's sign is dropped.
     pub absolute: bool,
     pub unit: &'static str,
@@ -161,7 +175,11 @@ fn reference(
     definitions: &Definitions,
 ) -> Result<Reference, Problem> {
     let changes = patch(&written.registers, &written.fields, definitions)?;
-    let differs = !changes.is_empty() || written.pin.is_some() || written.signal.is_some();
+    let differs = !changes.is_empty()
+        || written.pin.is_some()
+        || written.signal.is_some()
+        || written.quantity.is_some()
+        || written.gate.is_some();
     match optional_figure("value", written.value.as_ref(), unit)? {
         Some(value) if !differs => Ok(Reference::Constant(value)),
         None if differs => {
@@ -170,6 +188,12 @@ fn reference(
             if let Some(name) = &written.signal {
                 setup.signal = Some(definitions.signal(name)?);
             }
+            if let Some(quantity) = written.quantity {
+                (setup.quantity, setup.gate) = (quantity, None);
+            }
+            setup.gate = written.gate.or(setup.gate);
+            let carrier = optional_figure("carrier", written.carrier.as_ref(), "Hz")?;
+            setup.carrier = carrier.or(setup.carrier);
             Ok(Reference::Reading {
                 pin: written.pin.clone().map(|pin| pin.0),
                 setup,
@@ -179,6 +203,13 @@ fn reference(
             &[],
             "give either a `value`, or the pin, signal or settings in which the second reading differs",
         )),
+    }
+}
+
+fn proof(written: &WrittenReference, own: &Setup, definitions: &Definitions) -> Result<Setup, Problem> {
+    match reference(written, own, own.quantity.unit(), definitions)? {
+        Reference::Reading { pin: None, setup } => Ok(setup),
+        _ => Err(Problem::new(&[], "give the signal or the settings in which the same pin gives more")),
     }
 }
 
@@ -207,8 +238,11 @@ impl Check {
             ));
         }
         let signal = signal(written.signal, written.instruction, definitions)?;
-        let setup = Setup {
+        let mut setup = Setup {
             signal,
+            quantity: written.quantity,
+            gate: written.gate,
+            carrier: optional_figure("carrier", written.carrier.as_ref(), "Hz")?,
             patch: patch(&written.registers, &written.fields, definitions)?,
         };
         let against = match (written.combine, &written.against) {
@@ -234,10 +268,11 @@ impl Check {
                 "a check needs `min`, `max` or both, or it could never fail",
             ));
         }
-        let mut carrier = optional_figure("carrier", written.carrier.as_ref(), "Hz")?;
-        if carrier.is_none() && written.quantity == Quantity::Frequency && against.is_none() {
-            carrier = window.max.or(window.min);
+        if setup.carrier.is_none() && written.quantity == Quantity::Frequency && against.is_none() {
+            setup.carrier = window.max.or(window.min);
         }
+        let proof = written.proof.map(|written| proof(&written, &setup, definitions));
+        let proof = proof.transpose().map_err(|problem| problem.under(&["proof"]))?;
         Ok(Self {
             name,
             aliases: written.aliases,
@@ -245,10 +280,11 @@ impl Check {
             group,
             pins: written.pin.0,
             quantity: written.quantity,
-            carrier,
+            shapes: definitions.pins.clone(),
             edges: Edges::new(written.edges, written.quantity),
             setup,
             against,
+            proof,
             absolute: written.absolute,
             unit,
             window,
@@ -265,11 +301,17 @@ impl Check {
     }
 
     pub fn point(&self, pin: &str) -> Point {
-        Point {
-            carrier: self.carrier,
+        self.point_in(pin, &self.setup)
+    }
+
+    /// For one of [`Self::readings`].
+    pub fn point_in(&self, pin: &str, setup: &Setup) -> Point {
+        let point = Point {
+            carrier: setup.carrier,
             edges: self.edges.clone(),
-            ..Point::new(pin, self.quantity)
-        }
+            ..Point::new(pin, setup.quantity)
+        };
+        self.shapes.describe(point, setup.gate)
     }
 
     pub fn is_called(&self, name: &str) -> bool {

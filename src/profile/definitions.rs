@@ -1,13 +1,17 @@
 //! What a procedure or a check may refer to by name.
 
+use std::rc::Rc;
+
 use indexmap::IndexMap;
 
+use super::pins::Pins;
 use super::{Profile, Signal};
 use crate::text::names;
 use crate::text::toml_file::Problem;
 
 pub(super) struct Definitions<'a> {
     pub profile: &'a Profile,
+    pub pins: Rc<Pins>,
     pub signals: &'a IndexMap<String, String>,
 }
 

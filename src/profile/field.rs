@@ -2,6 +2,7 @@
 
 use super::bits::register_number;
 use super::hazard::Hazard;
+use super::window::optional_figure;
 use super::{Bits, Code, Edges, Point, number, scale::Scale, schema};
 use crate::text::toml_file::{Problem, at};
 use crate::text::{figure, names, quoted};
@@ -114,6 +115,7 @@ impl Field {
         }
         let point = match (written.pin, written.quantity) {
             (Some(pin), Some(quantity)) => Some(Point {
+                carrier: optional_figure("carrier", written.carrier.as_ref(), "Hz")?,
                 edges: Edges::new(written.edges, quantity),
                 ..Point::new(pin.0, quantity)
             }),

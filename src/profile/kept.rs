@@ -22,6 +22,9 @@ pub(super) fn make_standard(
         if let Some((_, Reference::Reading { setup, .. })) = &mut check.against {
             start_from(&standard, setup);
         }
+        if let Some(setup) = &mut check.proof {
+            start_from(&standard, setup);
+        }
     }
 }
 

@@ -43,14 +43,16 @@ pub fn extend(mut parent: Value, parent_name: &str, child: Value) -> Value {
     parent
 }
 
-/// A field that `child` takes away is not one for the checks to keep.
+/// A field that `child` takes away is not one for the checks to keep, nor one to turn the picture off with.
 fn forget_removed_fields(parent: &mut Map<String, Value>, child: &Value) {
     let stays = |name: &str| child["fields"][name] != false;
     if let Some(Value::Array(kept)) = parent.get_mut("checks-keep") {
         kept.retain(|name| name.as_str().is_none_or(stays));
     }
-    if let Some(Value::Object(exceptions)) = parent.get_mut("checks-standard") {
-        exceptions.retain(|name, _| stays(name));
+    for table in ["checks-standard", "picture-off"] {
+        if let Some(Value::Object(by_field)) = parent.get_mut(table) {
+            by_field.retain(|name, _| stays(name));
+        }
     }
 }
 
@@ -64,6 +66,7 @@ pub fn take_test_plan(profile: &mut Value) -> Map<String, Value> {
     let mut take = |key: &str| profile.as_object_mut()?.shift_remove_entry(key);
     [
         "pins",
+        "picture-off",
         "signals",
         "procedures",
         "checks",

@@ -39,7 +39,7 @@ pub use catalog::{Catalog, Listed};
 pub use chassis::{Chassis, Checksum, ChecksumKind, Part, Place, Stored};
 #[cfg(test)]
 pub use check::Reference;
-pub use check::{Check, Combine};
+pub use check::{Check, Combine, Setup};
 pub use field::Field;
 pub use gate::{Gate, Shape};
 pub use pinout::Pinout;

@@ -81,6 +81,14 @@ impl Point {
         }
     }
 
+    /// A field's usual point, with its edges and its carrier, if that is the same reading.
+    pub fn or_usual(self, usual: Option<&Self>) -> Self {
+        match usual {
+            Some(usual) if usual.pin == self.pin && usual.quantity == self.quantity => usual.clone(),
+            _ => self,
+        }
+    }
+
     /// Takes the edges of a field's usual point, if this is the same reading.
     pub fn with_edges_of(mut self, usual: Option<&Self>) -> Self {
         if let Some(usual) = usual

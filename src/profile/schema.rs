@@ -108,6 +108,7 @@ pub struct Field {
     pub pin: Option<Scalar>,
     pub quantity: Option<crate::text::figure::Quantity>,
     pub edges: Option<Edges>,
+    pub carrier: Option<Scalar>,
 }
 
 #[derive(Deserialize)]

@@ -33,6 +33,7 @@ pub(super) struct WrittenStep {
     pin: Option<Scalar>,
     quantity: Option<Quantity>,
     gate: Option<Gate>,
+    carrier: Option<Scalar>,
     edges: Option<schema::Edges>,
     noise: Option<Scalar>,
     settle: Option<Scalar>,
@@ -118,7 +119,7 @@ impl WrittenStep {
         } else if let Some(written) = self.watch.take() {
             Action::Watch(expectations("watch", written)?)
         } else if let Some(name) = self.measure.take() {
-            let gauge = self.gauge(None)?;
+            let gauge = self.gauge(None, definitions)?;
             Action::Measure {
                 name,
                 window: self.window(gauge.point.quantity.unit())?,
@@ -126,7 +127,7 @@ impl WrittenStep {
             }
         } else if let Some(name) = self.adjust.take() {
             let field = self.narrowed(profile.field(&name).map_err(at("adjust"))?)?;
-            let gauge = self.gauge(field.point.as_ref())?;
+            let gauge = self.gauge(field.point.as_ref(), definitions)?;
             Action::Adjust {
                 aim: self.aim(&gauge, earlier)?,
                 by_status: self.crossover(definitions)?,
@@ -135,7 +136,7 @@ impl WrittenStep {
             }
         } else if let Some(name) = self.minimise.take() {
             let field = self.narrowed(profile.field(&name).map_err(at("minimise"))?)?;
-            let gauge = self.gauge(field.point.as_ref())?;
+            let gauge = self.gauge(field.point.as_ref(), definitions)?;
             let against = self
                 .against
                 .take()
@@ -154,7 +155,7 @@ impl WrittenStep {
                 window,
             }
         } else if let Some(name) = self.trim.take() {
-            let gauge = self.gauge(None)?;
+            let gauge = self.gauge(None, definitions)?;
             let aim = self.aim(&gauge, earlier)?;
             if aim.window.is_open() && aim.tolerance.is_none() {
                 return Err(Problem::new(
@@ -186,7 +187,7 @@ impl WrittenStep {
         Ok(narrowed)
     }
 
-    fn gauge(&mut self, usual: Option<&Point>) -> Result<Gauge, Problem> {
+    fn gauge(&mut self, usual: Option<&Point>, definitions: &Definitions) -> Result<Gauge, Problem> {
         let pin = self
             .pin
             .take()
@@ -196,8 +197,9 @@ impl WrittenStep {
         let (Some(pin), Some(quantity)) = (pin, quantity) else {
             return Err(Problem::new(&[], "the step needs a `pin` and a `quantity`"));
         };
-        let mut point = Point::new(pin, quantity).with_edges_of(usual);
-        point.gate = self.gate.take().unwrap_or_default();
+        let mut point = Point::new(pin, quantity).or_usual(usual);
+        let carrier = optional_figure("carrier", self.carrier.take().as_ref(), "Hz")?;
+        point.carrier = carrier.or(point.carrier);
         if self.edges.is_some() {
             point.edges = Edges::new(self.edges.take(), quantity);
         }
@@ -210,7 +212,7 @@ impl WrittenStep {
         let noise =
             optional_figure("noise", self.noise.take().as_ref(), quantity.unit())?.map(f64::abs);
         Ok(Gauge {
-            point,
+            point: definitions.pins.describe(point, self.gate.take()),
             noise,
             settle: settle.unwrap_or_default(),
         })
@@ -288,6 +290,7 @@ impl WrittenStep {
             ("pin", self.pin.is_some()),
             ("quantity", self.quantity.is_some()),
             ("gate", self.gate.is_some()),
+            ("carrier", self.carrier.is_some()),
             ("edges", self.edges.is_some()),
             ("noise", self.noise.is_some()),
             ("settle", self.settle.is_some()),

@@ -1,5 +1,7 @@
 //! A chip's procedures and checks.
 
+use std::rc::Rc;
+
 use indexmap::IndexMap;
 use serde::Deserialize;
 
@@ -7,7 +9,7 @@ use super::compile::{clashes, each};
 use super::definitions::Definitions;
 use super::kept::make_standard;
 use super::pins::Pins;
-use super::schema::OneOrMore;
+use super::schema::{OneOrMore, Settings};
 use super::{Check, Patch, Procedure, Profile, check, procedure};
 use crate::text::names;
 use crate::text::toml_file::Problem;
@@ -17,6 +19,8 @@ use crate::text::toml_file::Problem;
 pub struct Written {
     #[serde(default)]
     pins: Pins,
+    #[serde(default)]
+    picture_off: Settings,
     #[serde(default)]
     signals: IndexMap<String, String>,
     #[serde(default)]
@@ -33,7 +37,9 @@ pub struct Written {
 
 #[derive(Debug)]
 pub struct TestPlan {
-    pub(super) pins: Pins,
+    pub(super) pins: Rc<Pins>,
+    /// The settings that leave only black on the video outputs. Empty, if the profile knows none.
+    pub picture_off: Patch,
     pub procedures: Vec<Procedure>,
     pub checks: Vec<Check>,
     /// What every check starts from: the standard conditions, less the fields that keep the board's own values.
@@ -46,6 +52,7 @@ impl TestPlan {
     pub(super) fn new(written: Written, profile: &Profile) -> Result<Self, Vec<Problem>> {
         let definitions = Definitions {
             profile,
+            pins: Rc::new(written.pins),
             signals: &written.signals,
         };
         let mut problems = Vec::new();
@@ -81,11 +88,16 @@ impl TestPlan {
                 Err(message) => problems.push(Problem::new(&["checks-standard"], message)),
             }
         }
+        let picture_off = profile.settings(&written.picture_off).unwrap_or_else(|problem| {
+            problems.push(problem.under(&["picture-off"]));
+            Patch::default()
+        });
         if !problems.is_empty() {
             return Err(problems);
         }
         Ok(Self {
-            pins: written.pins,
+            pins: definitions.pins,
+            picture_off,
             procedures,
             checks,
             check_conditions,
