@@ -206,10 +206,17 @@ fn reference(
     }
 }
 
-fn proof(written: &WrittenReference, own: &Setup, definitions: &Definitions) -> Result<Setup, Problem> {
+fn proof(
+    written: &WrittenReference,
+    own: &Setup,
+    definitions: &Definitions,
+) -> Result<Setup, Problem> {
     match reference(written, own, own.quantity.unit(), definitions)? {
         Reference::Reading { pin: None, setup } => Ok(setup),
-        _ => Err(Problem::new(&[], "give the signal or the settings in which the same pin gives more")),
+        _ => Err(Problem::new(
+            &[],
+            "give the signal or the settings in which the same pin gives more",
+        )),
     }
 }
 
@@ -271,8 +278,12 @@ impl Check {
         if setup.carrier.is_none() && written.quantity == Quantity::Frequency && against.is_none() {
             setup.carrier = window.max.or(window.min);
         }
-        let proof = written.proof.map(|written| proof(&written, &setup, definitions));
-        let proof = proof.transpose().map_err(|problem| problem.under(&["proof"]))?;
+        let proof = written
+            .proof
+            .map(|written| proof(&written, &setup, definitions));
+        let proof = proof
+            .transpose()
+            .map_err(|problem| problem.under(&["proof"]))?;
         Ok(Self {
             name,
             aliases: written.aliases,

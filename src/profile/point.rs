@@ -84,7 +84,9 @@ impl Point {
     /// A field's usual point, with its edges and its carrier, if that is the same reading.
     pub fn or_usual(self, usual: Option<&Self>) -> Self {
         match usual {
-            Some(usual) if usual.pin == self.pin && usual.quantity == self.quantity => usual.clone(),
+            Some(usual) if usual.pin == self.pin && usual.quantity == self.quantity => {
+                usual.clone()
+            }
             _ => self,
         }
     }

@@ -187,7 +187,11 @@ impl WrittenStep {
         Ok(narrowed)
     }
 
-    fn gauge(&mut self, usual: Option<&Point>, definitions: &Definitions) -> Result<Gauge, Problem> {
+    fn gauge(
+        &mut self,
+        usual: Option<&Point>,
+        definitions: &Definitions,
+    ) -> Result<Gauge, Problem> {
         let pin = self
             .pin
             .take()

@@ -88,10 +88,12 @@ impl TestPlan {
                 Err(message) => problems.push(Problem::new(&["checks-standard"], message)),
             }
         }
-        let picture_off = profile.settings(&written.picture_off).unwrap_or_else(|problem| {
-            problems.push(problem.under(&["picture-off"]));
-            Patch::default()
-        });
+        let picture_off = profile
+            .settings(&written.picture_off)
+            .unwrap_or_else(|problem| {
+                problems.push(problem.under(&["picture-off"]));
+                Patch::default()
+            });
         if !problems.is_empty() {
             return Err(problems);
         }

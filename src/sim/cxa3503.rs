@@ -1,6 +1,7 @@
 //! The CXA3503R.
 
 use super::model::{Model, State, curve, gain};
+use super::video::{Blanking, Picture, Video};
 use crate::text::figure::Quantity::{self, DcVolts, Level, NegativeDuty, PeakToPeak};
 
 pub static MODEL: Model = Model {
@@ -14,6 +15,7 @@ pub static MODEL: Model = Model {
     ],
     status: |_| None,
     pin,
+    video,
     best_codes: |_| Vec::new(),
 };
 
@@ -43,9 +45,8 @@ fn black_swing(state: &State, pin: &str, trim: Option<usize>) -> f64 {
         )
     });
     let own = state.unit.vary(&format!("black {pin}"), 0.0, 0.12);
-    bright.min(limit)
-        + sub_bright
-        + state.unless_out_of_range(own, if trim.is_some() { -2.0 } else { own })
+    bright.min(limit) - sub_bright
+        + state.unless_out_of_range(own, if trim.is_some() { 2.0 } else { own })
 }
 
 fn amplitude(state: &State, pin: &str, trim: Option<usize>, input: f64) -> f64 {
@@ -61,7 +62,11 @@ fn amplitude(state: &State, pin: &str, trim: Option<usize>, input: f64) -> f64 {
     state.driven((input * contrast * mode * sub_contrast * own).min(5.0))
 }
 
-fn video_output(state: &State, pin: &str, quantity: Quantity) -> Option<f64> {
+fn is_awake(state: &State) -> bool {
+    state.bits(0x10, 3, 0) == 0.0
+}
+
+fn video(state: &State, pin: &str, quantity: Quantity) -> Option<Video> {
     let (_, trim) = [("36", None), ("34", Some(0)), ("32", Some(1))]
         .into_iter()
         .find(|(output, _)| *output == pin)?;
@@ -69,16 +74,24 @@ fn video_output(state: &State, pin: &str, quantity: Quantity) -> Option<f64> {
         state.bits(0x0A, 7, 0),
         [(0.0, -30.0), (128.0, 0.0), (255.0, 6.0)],
     );
-    Some(match (quantity, state.signal) {
-        (Level, "" | "black" | "sync") => CENTRE_VOLTS + black_swing(state, pin, trim),
-        (Level, "sync-inverted") => CENTRE_VOLTS - black_swing(state, pin, trim),
-        (Level, "sync-mean") => CENTRE_VOLTS,
-        (PeakToPeak, "" | "white" | "SG2-0.35V" | "SG2-rgb") => amplitude(state, pin, trim, 0.35),
-        (PeakToPeak, "SG2-50mV") => amplitude(state, pin, trim, 0.05),
-        (PeakToPeak, "SG2-0.5V") => amplitude(state, pin, trim, 0.5),
-        (PeakToPeak, "SG4-colour") if trim.is_some() => amplitude(state, pin, trim, 0.05 * color),
+    let input = match state.signal_for(quantity, "white") {
+        "black" | "sync" | "sync-inverted" | "sync-mean" => 0.0,
+        // The white limiter, which a level would show, is not modelled.
+        _ if quantity == Level => return None,
+        "white" | "SG2-0.35V" | "SG2-0.35V-inverted" | "SG2-rgb" => 0.35,
+        "SG2-50mV" => 0.05,
+        "SG2-0.5V" => 0.5,
+        "SG4-colour" if trim.is_some() => 0.05 * color,
         _ => return None,
-    })
+    };
+    if !is_awake(state) {
+        return Some(Video::DEAD);
+    }
+    Some(Video::new(
+        Blanking::Mirrored(CENTRE_VOLTS),
+        CENTRE_VOLTS - black_swing(state, pin, trim),
+        Picture::flat(amplitude(state, pin, trim, input)),
+    ))
 }
 
 fn pin(state: &State, pin: &str, quantity: Quantity) -> Option<f64> {
@@ -98,13 +111,10 @@ fn pin(state: &State, pin: &str, quantity: Quantity) -> Option<f64> {
             }
         }
         ("sensor", PeakToPeak) if state.signal_is(&["grey"]) => {
-            0.02 + 0.5 * (common_volts(state) - state.unit.vary("panel", 5.6, 0.3)).abs()
+            0.02 + state
+                .shown(0.5 * (common_volts(state) - state.unit.vary("panel", 5.6, 0.3)).abs())
         }
-        _ => video_output(state, pin, quantity)?,
+        _ => return None,
     };
-    Some(if state.bits(0x10, 3, 0) == 0.0 {
-        awake
-    } else {
-        0.0
-    })
+    Some(if is_awake(state) { awake } else { 0.0 })
 }

@@ -53,6 +53,10 @@ impl Defect {
         Err(names::unknown("fault", name, known, ""))
     }
 
+    pub(super) fn leaves_pins_dead(self) -> bool {
+        matches!(self, Self::Absent | Self::ProbeOff)
+    }
+
     /// What an instrument reads in place of `sound`. `None` is a time that it cannot take, for want of any edge.
     pub(super) fn reading(self, quantity: Quantity, sound: f64) -> Option<f64> {
         use Quantity::{Current, DcVolts, Frequency, Level, PeakToPeak, RmsVolts};

@@ -2,7 +2,8 @@
 
 use super::model::{Model, State, curve, gain};
 use super::unit::Unit;
-use crate::text::figure::Quantity::{self, DcVolts, Delay, Frequency, Level, PeakToPeak, RmsVolts};
+use super::video::{Blanking, Picture, SUBCARRIER_HZ, Video};
+use crate::text::figure::Quantity::{self, DcVolts, Delay, Frequency, PeakToPeak, RmsVolts};
 
 const LINE_HZ: f64 = 15_734.0;
 const PULL_IN_HZ: f64 = 500.0;
@@ -16,6 +17,7 @@ pub static MODEL: Model = Model {
     ],
     status,
     pin,
+    video,
     best_codes: |unit| {
         vec![
             ("vif-vco", aft_crossing(unit).round() as u8),
@@ -133,20 +135,14 @@ fn white_amplitude(state: &State, output: usize) -> f64 {
     )
 }
 
-/// A blue or a white field takes the picture's place.
-fn white_level(state: &State, output: usize) -> f64 {
-    let is_lit = state.bit(0x10, 7) || (state.bit(0x08, 7) && output == 2);
-    let field = if is_lit {
-        state.unit.vary("field", 1.6, 0.2)
-    } else {
-        0.0
-    };
-    black_level(state, output)
-        + if is_lit || state.bit(0x08, 7) {
-            field
-        } else {
-            white_amplitude(state, output)
-        }
+/// A blue or a white background takes the picture's place.
+fn background(state: &State, output: usize) -> Option<Picture> {
+    let lit = state.shown(state.unit.vary("field", 1.6, 0.2));
+    match (state.bit(0x10, 7), state.bit(0x08, 7)) {
+        (false, false) => None,
+        (false, true) if output != 2 => Some(Picture::flat(0.0)),
+        _ => Some(Picture::flat(lit)),
+    }
 }
 
 /// Code 0 cuts colour off, so the first step is a large one.
@@ -181,7 +177,6 @@ fn ramp_amplitude(state: &State) -> f64 {
 }
 
 fn pin(state: &State, pin: &str, quantity: Quantity) -> Option<f64> {
-    let output = ["14", "15", "16"].iter().position(|output| *output == pin);
     let h_phase = 16.0 * state.bits(0x15, 7, 7) + state.bits(0x09, 7, 4);
     let is_steady = state.signal_is(&["none", "video", "station", "SG.A"]);
     Some(match (pin, quantity) {
@@ -223,31 +218,39 @@ fn pin(state: &State, pin: &str, quantity: Quantity) -> Option<f64> {
                 state.unit.vary("audio", 0.62, 0.1) * gain(code, [(0.0, -80.0), (127.0, 0.0)]),
             )
         }
-        _ => return rgb_output(state, output?, quantity),
+        _ => return None,
     })
 }
 
-fn rgb_output(state: &State, output: usize, quantity: Quantity) -> Option<f64> {
+fn video(state: &State, pin: &str, quantity: Quantity) -> Option<Video> {
+    if pin == "34" && state.signal_is(&["SG.A"]) {
+        return Some(Video::input(state.has_input));
+    }
+    let output = ["14", "15", "16"]
+        .iter()
+        .position(|output| *output == pin)?;
     let white = white_amplitude(state, output);
     let subcarrier = 0.4 * white * trap_leak(state);
-    Some(match (quantity, state.signal) {
-        (Level, "" | "black" | "SG.D") => black_level(state, output),
-        (Level, "SG.A") => white_level(state, output),
-        (PeakToPeak, "" | "white" | "SG.A" | "SG.B-100kHz") => white,
-        (PeakToPeak, "SG.B-2.5MHz") => {
-            white
-                * gain(
-                    state.bits(0x04, 5, 0),
-                    [(0.0, -5.5), (32.0, -3.5), (63.0, 6.5)],
-                )
-        }
-        (PeakToPeak, "subcarrier") => subcarrier,
-        (PeakToPeak, "SG.C") => subcarrier + color_amplitude(state),
-        (PeakToPeak, "SG.F-1.0V") => state
-            .driven(state.unit.vary(&format!("osd {output}"), 1.5, 0.1) + state.when(0x01, 7, 0.3)),
-        (Delay, "SG.A") => {
-            1e-9 * (state.unit.vary("delay", 260.0, 30.0) + 200.0 * state.bits(0x06, 1, 0))
-        }
+    let tone = gain(
+        state.bits(0x04, 5, 0),
+        [(0.0, -5.5), (32.0, -3.5), (63.0, 6.5)],
+    );
+    let osd = state.unit.vary(&format!("osd {output}"), 1.5, 0.1) + state.when(0x01, 7, 0.3);
+    let picture = match state.signal_for(quantity, "white") {
+        "black" | "SG.D" => Picture::flat(0.0),
+        "white" | "SG.A" | "SG.A-blanking" => Picture::flat(white),
+        "SG.B-100kHz" => Picture::sine(100e3, white),
+        "SG.B-2.5MHz" => Picture::sine(2.5e6, white * tone),
+        "subcarrier" => Picture::sine(SUBCARRIER_HZ, subcarrier).about(white / 2.0),
+        "SG.C" => Picture::sine(SUBCARRIER_HZ, subcarrier).about(color_amplitude(state)),
+        "SG.F-1.0V" => Picture::flat(state.driven(osd)),
         _ => return None,
-    })
+    };
+    let mut video = Video::new(
+        Blanking::At(state.unit.vary("blanking", 0.1, 0.03)),
+        black_level(state, output),
+        background(state, output).unwrap_or(picture),
+    );
+    video.delay = 1e-9 * (state.unit.vary("delay", 260.0, 30.0) + 200.0 * state.bits(0x06, 1, 0));
+    Some(video)
 }

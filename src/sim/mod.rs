@@ -13,6 +13,7 @@ mod model;
 mod ta1211;
 mod ta1270;
 mod unit;
+mod video;
 
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -29,6 +30,7 @@ use crate::bus::{Bus, Fault, Opener, Transfer};
 use crate::error::{Kind, Result};
 use crate::meter::{Meter, Probe};
 use crate::profile::{Part, Profile};
+use crate::waveform::Capture;
 
 /// A board as the bus and the meter share it.
 #[derive(Clone)]
@@ -96,11 +98,14 @@ impl Meter for Simulator {
     }
 
     fn refusal(&self, probe: &Probe) -> Option<String> {
-        self.0
-            .borrow()
-            .ideal_reading(probe)
-            .is_none()
-            .then(|| not_modelled(probe))
+        if self.0.borrow().is_modelled(probe) {
+            return None;
+        }
+        Some(not_modelled(probe))
+    }
+
+    fn last_capture(&self) -> Option<Rc<Capture>> {
+        self.0.borrow().last_capture.clone()
     }
 
     fn read(&mut self, probe: &Probe) -> Result<f64> {

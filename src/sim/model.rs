@@ -2,7 +2,7 @@
 
 use super::fault::Defect;
 use super::unit::Unit;
-use crate::profile::Gate;
+use super::video::Video;
 use crate::text::figure::{self, Quantity};
 
 /// A chip's behaviour. Every function sees the same [`State`].
@@ -13,6 +13,8 @@ pub struct Model {
     pub status: fn(&State) -> Option<Vec<u8>>,
     /// `None` is a reading that is not modelled. That may depend on the signal's name, and on nothing else.
     pub pin: fn(&State, &str, Quantity) -> Option<f64>,
+    /// The waveform of a video pin, for the readings that `pin` does not give. `None` is as there.
+    pub video: fn(&State, &str, Quantity) -> Option<Video>,
     /// The codes that an alignment should find.
     pub best_codes: fn(Unit) -> Vec<(&'static str, u8)>,
 }
@@ -27,8 +29,6 @@ pub struct State<'a> {
     /// Whether any signal reaches the chip.
     pub has_input: bool,
     pub defect: Option<Defect>,
-    /// The part of the line in which the pin is read.
-    pub gate: Gate,
 }
 
 impl State<'_> {
@@ -50,10 +50,28 @@ impl State<'_> {
         self.signal.is_empty() || names.contains(&self.signal)
     }
 
+    /// The signal. With none named, a level is read on black, and anything else on `lit`.
+    pub fn signal_for<'s>(&'s self, quantity: Quantity, lit: &'s str) -> &'s str {
+        match (self.signal, quantity) {
+            ("", Quantity::Level) => "black",
+            ("", _) => lit,
+            (signal, _) => signal,
+        }
+    }
+
+    /// Something that the chip puts in the picture by itself, if the picture gets through.
+    pub fn shown(&self, amplitude: f64) -> f64 {
+        if self.defect == Some(Defect::NoVideo) {
+            0.0
+        } else {
+            amplitude
+        }
+    }
+
     /// An amplitude that is there only with an input, and only if the picture gets through.
     pub fn driven(&self, amplitude: f64) -> f64 {
-        if self.has_input && self.defect != Some(Defect::NoVideo) {
-            amplitude
+        if self.has_input {
+            self.shown(amplitude)
         } else {
             0.0
         }
@@ -100,5 +118,6 @@ pub static PLAIN: Model = Model {
     power_on: &[],
     status: |_| Some(vec![0; 16]),
     pin: |_, _, _| None,
+    video: |_, _, _| None,
     best_codes: |_| Vec::new(),
 };

@@ -1,7 +1,8 @@
 //! The TA1211N.
 
 use super::model::{Model, State, gain, swing};
-use crate::text::figure::Quantity::{self, DcVolts, Level, PeakToPeak};
+use super::video::{Blanking, Picture, Video};
+use crate::text::figure::Quantity::{self, DcVolts};
 
 pub static MODEL: Model = Model {
     name: "ta1211n",
@@ -11,6 +12,7 @@ pub static MODEL: Model = Model {
     ],
     status: |_| None,
     pin,
+    video,
     best_codes: |_| Vec::new(),
 };
 
@@ -35,7 +37,7 @@ fn cutoff_level(state: &State, output: usize) -> f64 {
 fn black_level(state: &State, output: usize) -> f64 {
     let shift = match (is_in_service(state), state.bit(0x0C, 7), state.bit(0x00, 7)) {
         (true, _, _) => 0.0,
-        (_, true, _) if output == 2 => 1.1,
+        (_, true, _) if output == 2 => state.shown(1.7) - 0.6,
         (_, true, _) | (_, _, true) => -0.6,
         _ => brightness(state),
     };
@@ -64,7 +66,7 @@ fn luminance_gain(state: &State, output: usize) -> f64 {
 }
 
 /// Pin 35 carries G-Y, R-Y, B-Y or Y.
-fn monitor(state: &State, quantity: Quantity) -> Option<f64> {
+fn monitor(state: &State) -> Option<Video> {
     let chosen = state.bits(0x0F, 1, 0) as usize;
     let color = gain(
         state.bits(0x02, 6, 0),
@@ -74,23 +76,18 @@ fn monitor(state: &State, quantity: Quantity) -> Option<f64> {
         state.bits(0x04, 6, 0),
         [(0.0, -7.0), (64.0, 11.0), (127.0, 17.0)],
     );
-    let amplitudes = match (quantity, state.signal) {
-        (Level, "pulses") => {
-            return Some(
-                state.unit.vary("monitor", 4.7, 0.1)
-                    + if chosen == 3 { brightness(state) } else { 0.0 },
-            );
-        }
-        (PeakToPeak, "quadrature") => [0.69 * color, 1.38 * color, 1.72 * color, 0.0],
-        (PeakToPeak, "sine") => [0.0, 0.0, 0.0, 1.26],
-        (PeakToPeak, "sharpness") => [0.0, 0.0, 0.0, 0.1 * sharpness],
+    let (hertz, amplitudes) = match state.signal {
+        "pulses" => (0.0, [0.0; 4]),
+        "quadrature" => (100e3, [0.69 * color, 1.38 * color, 1.72 * color, 0.0]),
+        "sine" => (10e3, [0.0, 0.0, 0.0, 1.26]),
+        "sharpness" => (2.4e6, [0.0, 0.0, 0.0, 0.1 * sharpness]),
         _ => return None,
     };
-    Some(
-        state.driven(
-            amplitudes[chosen] * uni_color(state) * state.unit.vary("monitor gain", 1.0, 0.05),
-        ),
-    )
+    let gain = uni_color(state) * state.unit.vary("monitor gain", 1.0, 0.05);
+    let picture = Picture::sine(hertz, state.driven(amplitudes[chosen] * gain)).about(0.0);
+    let rest = state.unit.vary("monitor", 4.7, 0.1);
+    let black = rest + if chosen == 3 { brightness(state) } else { 0.0 };
+    Some(Video::new(Blanking::At(rest), black, picture))
 }
 
 /// The pins that carry a control's own voltage.
@@ -105,30 +102,44 @@ fn control_volts(state: &State, pin: &str) -> Option<f64> {
     Some(state.unit.vary(&format!("control {pin}"), centre, 0.1) + reach * position)
 }
 
+fn output(pin: &str) -> Option<usize> {
+    ["13", "14", "15"].iter().position(|output| *output == pin)
+}
+
 fn pin(state: &State, pin: &str, quantity: Quantity) -> Option<f64> {
-    let Some(output) = ["13", "14", "15"].iter().position(|output| *output == pin) else {
-        return match (pin, quantity) {
-            ("35", _) => monitor(state, quantity),
-            (_, DcVolts) if state.signal_is(&["none", "pulses", "rgb"]) => {
-                control_volts(state, pin)
-            }
-            _ => None,
-        };
-    };
-    Some(match (quantity, state.signal) {
-        (Level, "" | "black" | "pulses") | (DcVolts, "none") => black_level(state, output),
-        (Level, "osd-red") if output == 0 => {
-            cutoff_level(state, output) + 1.9 + state.when(0x06, 7, 0.5)
-        }
-        (PeakToPeak, "" | "sine" | "sine-100kHz") => 0.3 * luminance_gain(state, output),
-        (PeakToPeak, "full-sine") => 0.7 * luminance_gain(state, output),
-        (PeakToPeak, "rgb-10kHz" | "rgb-100kHz") if output == 0 => {
-            let contrast = gain(
-                state.bits(0x06, 6, 0),
-                [(0.0, -16.8), (64.0, -5.1), (127.0, 0.0)],
-            );
-            state.driven(0.3 * state.unit.vary("rgb gain", 5.1, 0.3) * contrast)
+    match (output(pin), quantity) {
+        // With no pulses, there is no blanking.
+        (Some(output), DcVolts) if state.signal == "none" => Some(black_level(state, output)),
+        (None, DcVolts) if state.signal_is(&["none", "pulses", "rgb"]) => control_volts(state, pin),
+        _ => None,
+    }
+}
+
+fn video(state: &State, pin: &str, quantity: Quantity) -> Option<Video> {
+    if pin == "35" {
+        return monitor(state);
+    }
+    let output = output(pin)?;
+    let luminance = luminance_gain(state, output);
+    let contrast = gain(
+        state.bits(0x06, 6, 0),
+        [(0.0, -16.8), (64.0, -5.1), (127.0, 0.0)],
+    );
+    let rgb = state.driven(0.3 * state.unit.vary("rgb gain", 5.1, 0.3) * contrast);
+    let mut black = black_level(state, output);
+    let picture = match (state.signal_for(quantity, "sine-100kHz"), output) {
+        ("black" | "pulses" | "line-blanking" | "field-blanking", _) => Picture::flat(0.0),
+        ("sine", _) => Picture::sine(10e3, 0.3 * luminance),
+        ("sine-100kHz", _) => Picture::sine(100e3, 0.3 * luminance),
+        ("full-sine", _) => Picture::sine(100e3, 0.7 * luminance),
+        ("rgb-10kHz", 0) => Picture::sine(10e3, rgb),
+        ("rgb-100kHz", 0) => Picture::sine(100e3, rgb),
+        ("osd-red", 0) => {
+            black = cutoff_level(state, output);
+            Picture::flat(state.shown(1.9 + state.when(0x06, 7, 0.5)))
         }
         _ => return None,
-    })
+    };
+    let blanking = Blanking::At(state.unit.vary("blanking", 0.8, 0.1));
+    Some(Video::new(blanking, black, picture))
 }

@@ -1,8 +1,8 @@
 //! The TA1270AF and TA1270BFG.
 
 use super::model::{Model, State, curve, gain, swing};
-use crate::profile::Gate;
-use crate::text::figure::Quantity::{self, DcVolts, Delay, Frequency, Level, PeakToPeak};
+use super::video::{Blanking, Picture, Video};
+use crate::text::figure::Quantity::{self, DcVolts, Frequency, PeakToPeak};
 
 /// Where the variants differ.
 struct Variant {
@@ -28,6 +28,7 @@ pub static AF_MODEL: Model = Model {
     power_on: &[0x80; 7],
     status: |state| Some(status(&AF, state)),
     pin: |state, name, quantity| pin(&AF, state, name, quantity),
+    video: |state, name, quantity| video(&AF, state, name, quantity),
     best_codes: |_| Vec::new(),
 };
 
@@ -35,6 +36,7 @@ pub static BFG_MODEL: Model = Model {
     name: "ta1270bfg",
     status: |state| Some(status(&BFG, state)),
     pin: |state, name, quantity| pin(&BFG, state, name, quantity),
+    video: |state, name, quantity| video(&BFG, state, name, quantity),
     ..AF_MODEL
 };
 
@@ -121,27 +123,9 @@ fn matrix_gain(state: &State, output: usize) -> f64 {
 
 fn pin(variant: &Variant, state: &State, pin: &str, quantity: Quantity) -> Option<f64> {
     let unit = state.unit;
-    let output = ["20", "21", "22"].iter().position(|output| *output == pin);
-    let luminance = unit.vary("luminance gain", 1.0, 0.008)
-        * gain(
-            state.bits(0x02, 7, 3),
-            [
-                (0.0, -variant.contrast_db),
-                (16.0, 0.0),
-                (31.0, variant.contrast_db),
-            ],
-        );
     Some(match (pin, quantity, state.signal) {
         ("13", Frequency, "none") => free_field_hz(state),
         ("14", Frequency, "" | "none" | "video") => line_hz(state),
-        // The chip's gain is tight; it is the board's own source that varies.
-        ("37", PeakToPeak, "" | "white") => state
-            .driven(state.unless_out_of_range(unit.vary("luminance", 1.0, 0.12), 0.5) * luminance),
-        ("37", PeakToPeak, "y-sine") => state.driven(0.2 * luminance),
-        ("37", Level, "y-sine") => unit.vary("pedestal", 2.0, 0.15) + state.when(0x05, 0, 0.095),
-        ("37", Delay, "mono") => {
-            1e-9 * (unit.vary("delay", 295.0, 20.0) + state.when(0x01, 1, 80.0))
-        }
         ("46", DcVolts, "chroma-grounded") => unit.vary(
             "secam",
             if state.bits(0x03, 2, 0) == 6.0 {
@@ -158,11 +142,52 @@ fn pin(variant: &Variant, state: &State, pin: &str, quantity: Quantity) -> Optio
             );
             state.driven(state.unless_out_of_range(unit.vary("colour", 0.35, 0.04), 0.15) * control)
         }
-        ("20" | "21" | "22", Level, "black") if state.gate == Gate::Blanking => {
-            blanking_level(state)
-        }
-        (_, Level, "" | "black" | "switch-1") | (_, DcVolts, "none") => black_level(state, output?),
-        (_, PeakToPeak, "uv1") => state.driven(0.2 * matrix_gain(state, output?)),
+        (_, DcVolts, "none") => black_level(state, output(pin)?),
         _ => return None,
     })
+}
+
+fn output(pin: &str) -> Option<usize> {
+    ["20", "21", "22"].iter().position(|output| *output == pin)
+}
+
+fn video(variant: &Variant, state: &State, pin: &str, quantity: Quantity) -> Option<Video> {
+    match pin {
+        "37" => return luminance(variant, state, quantity),
+        "40" if state.signal_is(&["mono"]) => return Some(Video::input(state.has_input)),
+        _ => {}
+    }
+    let output = output(pin)?;
+    let picture = match state.signal {
+        "" | "black" | "switch-1" | "switch-blanking" => Picture::flat(0.0),
+        "uv1" => Picture::sine(100e3, state.driven(0.2 * matrix_gain(state, output))).about(0.0),
+        _ => return None,
+    };
+    let blanking = Blanking::At(blanking_level(state));
+    Some(Video::new(blanking, black_level(state, output), picture))
+}
+
+fn luminance(variant: &Variant, state: &State, quantity: Quantity) -> Option<Video> {
+    let unit = state.unit;
+    let control = gain(
+        state.bits(0x02, 7, 3),
+        [
+            (0.0, -variant.contrast_db),
+            (16.0, 0.0),
+            (31.0, variant.contrast_db),
+        ],
+    );
+    let gain = state.driven(unit.vary("luminance gain", 1.0, 0.008) * control);
+    // The chip's gain is tight; it is the board's own source that varies.
+    let white = state.unless_out_of_range(unit.vary("luminance", 1.0, 0.12), 0.5);
+    let picture = match state.signal_for(quantity, "white") {
+        "black" => Picture::flat(0.0),
+        "white" | "mono" => Picture::flat(white * gain),
+        "y-sine" => Picture::sine(100e3, 0.2 * gain),
+        _ => return None,
+    };
+    let black = unit.vary("pedestal", 2.0, 0.15) + state.when(0x05, 0, 0.095);
+    let mut video = Video::new(Blanking::WithSync, black, picture);
+    video.delay = 1e-9 * (unit.vary("delay", 295.0, 20.0) + state.when(0x01, 1, 80.0));
+    Some(video)
 }

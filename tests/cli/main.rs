@@ -14,6 +14,7 @@ mod eeprom;
 mod fixture;
 mod formats;
 mod habits;
+mod gates;
 mod hazards;
 mod instruments;
 mod interface;

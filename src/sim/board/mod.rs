@@ -1,8 +1,11 @@
 //! The chips on one simulated board, and the file that keeps them between commands.
 
+mod readings;
+
 use std::collections::BTreeMap;
 use std::io;
 use std::path::Path;
+use std::rc::Rc;
 
 use serde::{Deserialize, Serialize};
 
@@ -13,10 +16,8 @@ use super::unit::Unit;
 use super::{cxa3503, m61206, ta1211, ta1270};
 use crate::bus::{Fault, Reach, Transfer};
 use crate::error::{Error, Kind, Result};
-use crate::meter::Probe;
-use crate::profile::Gate;
 use crate::system::files::{StateFile, hex_digits};
-use crate::text::figure::Quantity;
+use crate::waveform::Capture;
 
 const FORMAT: u32 = 1;
 /// The general call address, which no chip has, stands for the three wires.
@@ -155,6 +156,7 @@ pub struct Board {
     chosen: Option<(u8, Part)>,
     pub(super) fixture_signal: Option<String>,
     readings: u64,
+    pub(super) last_capture: Option<Rc<Capture>>,
     /// The supply dips once for each command.
     has_dipped: bool,
 }
@@ -170,6 +172,7 @@ impl Board {
             chosen: None,
             fixture_signal: None,
             readings: 0,
+            last_capture: None,
             has_dipped: false,
         }
     }
@@ -302,9 +305,7 @@ impl Board {
         let mut received = Vec::new();
         if let Transfer::Read { length, .. } = transfer {
             received = self
-                .at(address, None, Gate::Whole, |model, state| {
-                    (model.status)(state)
-                })
+                .at(address, None, |model, state| (model.status)(state))
                 .ok_or_else(no_ack)?;
             received.resize(*length, 0xFF);
         }
@@ -333,55 +334,11 @@ impl Board {
         Ok(received)
     }
 
-    /// The reading without noise. Whether there is one does not depend on the registers.
-    pub(super) fn ideal_reading(&self, probe: &Probe) -> Option<f64> {
-        let address = self.chosen.as_ref()?.0;
-        self.at(
-            address,
-            probe.signal.as_deref(),
-            probe.point.gate,
-            |model, state| (model.pin)(state, &probe.point.pin, probe.point.quantity),
-        )
-    }
-
-    pub(super) fn reading(&mut self, probe: &Probe) -> Result<Option<f64>> {
-        self.fit_chosen(
-            self.chosen
-                .as_ref()
-                .map_or(THREE_WIRE, |(address, _)| *address),
-        )?;
-        self.readings += 1;
-        if self.defect() == Some(Defect::PowerDip) && !std::mem::replace(&mut self.has_dipped, true)
-        {
-            self.power_cycle()?;
-        }
-        let Some(mut ideal) = self.ideal_reading(probe) else {
-            return Ok(None);
-        };
-        if let Some(defect) = self.defect() {
-            ideal = defect.reading(probe.point.quantity, ideal).ok_or_else(|| {
-                Kind::Meter.error(format!(
-                    "the simulated meter finds no pulses for {probe}; check the probe and the board"
-                ))
-            })?;
-        }
-        let peak = match probe.point.quantity {
-            Quantity::DcVolts => 0.009,
-            Quantity::Level => 0.0009,
-            Quantity::Frequency => ideal * 3e-4,
-            _ => ideal * 2e-3,
-        };
-        // Six digits, like a bench meter's.
-        let shown = format!("{:.5e}", ideal + self.unit.noise(self.readings, peak));
-        Ok(Some(shown.parse().unwrap_or(ideal)))
-    }
-
     /// Looks at the chip at an address. Before the file is read, the chosen one stands in for it.
     fn at<T>(
         &self,
         address: u8,
         signal: Option<&str>,
-        gate: Gate,
         look: impl FnOnce(&Model, &State) -> Option<T>,
     ) -> Option<T> {
         let fitted = self
@@ -407,7 +364,6 @@ impl Board {
                 signal,
                 has_input,
                 defect: self.defect(),
-                gate,
             },
         )
     }

@@ -1,0 +1,94 @@
+//! What an instrument finds on the board: a figure, or on a video pin a trace to take one from.
+
+use std::rc::Rc;
+
+use super::{Board, THREE_WIRE};
+use crate::error::{Kind, Result};
+use crate::meter::Probe;
+use crate::profile::Edge;
+use crate::sim::fault::Defect;
+use crate::sim::video::{self, Video};
+use crate::text::figure::Quantity;
+use crate::waveform::sweep_for;
+
+/// A reading without noise.
+enum Ideal {
+    Figure(f64),
+    Video {
+        own: Video,
+        reference: Option<Video>,
+    },
+}
+
+impl Board {
+    /// This does not depend on the registers.
+    pub fn is_modelled(&self, probe: &Probe) -> bool {
+        self.ideal(probe).is_some()
+    }
+
+    fn ideal(&self, probe: &Probe) -> Option<Ideal> {
+        let (address, point) = (self.chosen.as_ref()?.0, &probe.point);
+        self.at(address, probe.signal.as_deref(), |model, state| {
+            if let Some(figure) = (model.pin)(state, &point.pin, point.quantity) {
+                return Some(Ideal::Figure(figure));
+            }
+            sweep_for(point, None)?;
+            let video = |pin| (model.video)(state, pin, point.quantity);
+            let reference = match &point.edges {
+                Some(edges) if edges.at_pin == Edge::Picture => Some(video(&edges.reference_pin)?),
+                Some(_) => return None,
+                None => None,
+            };
+            let own = video(&point.pin)?;
+            Some(Ideal::Video { own, reference })
+        })
+    }
+
+    pub fn reading(&mut self, probe: &Probe) -> Result<Option<f64>> {
+        let chosen = self.chosen.as_ref();
+        self.fit_chosen(chosen.map_or(THREE_WIRE, |(address, _)| *address))?;
+        self.readings += 1;
+        self.last_capture = None;
+        if self.defect() == Some(Defect::PowerDip) && !std::mem::replace(&mut self.has_dipped, true)
+        {
+            self.power_cycle()?;
+        }
+        let value = match self.ideal(probe) {
+            None => return Ok(None),
+            Some(Ideal::Figure(figure)) => self.on_a_meter(probe, figure)?,
+            Some(Ideal::Video { own, reference }) => self.on_a_scope(probe, own, reference)?,
+        };
+        // Six digits, like a bench meter's.
+        Ok(Some(format!("{value:.5e}").parse().unwrap_or(value)))
+    }
+
+    fn on_a_meter(&self, probe: &Probe, mut figure: f64) -> Result<f64> {
+        if let Some(defect) = self.defect() {
+            figure = defect
+                .reading(probe.point.quantity, figure)
+                .ok_or_else(|| {
+                    Kind::Meter.error(format!(
+                    "the simulated meter finds no pulses for {probe}; check the probe and the board"
+                ))
+                })?;
+        }
+        let peak = match probe.point.quantity {
+            Quantity::DcVolts => 0.009,
+            Quantity::Frequency => figure * 3e-4,
+            _ => figure * 2e-3,
+        };
+        Ok(figure + self.unit.noise(self.readings, peak))
+    }
+
+    fn on_a_scope(&mut self, probe: &Probe, own: Video, reference: Option<Video>) -> Result<f64> {
+        let is_dead = self.defect().is_some_and(Defect::leaves_pins_dead);
+        let own = if is_dead { Video::DEAD } else { own };
+        let seed = (u64::from(self.unit.0) << 32) ^ self.readings;
+        let capture = Rc::new(video::capture(&probe.point, own, reference, seed));
+        self.last_capture = Some(capture.clone());
+        match &capture.result {
+            Ok(measurement) => Ok(measurement.value),
+            Err(reason) => Err(Kind::Meter.error(format!("{probe}: {reason}"))),
+        }
+    }
+}
