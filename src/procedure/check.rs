@@ -5,8 +5,9 @@ use std::time::Duration;
 use super::metered::{MeteredChip, judged};
 use super::outcome::{Measurement, Outcome, Verdict};
 use crate::error::{Kind, Result};
-use crate::profile::{Check, Gauge, Patch, Profile};
-use crate::text::{figure, names};
+use crate::profile::{Check, Gauge, Patch, Profile, Setup};
+use crate::text::figure::{self, Quantity};
+use crate::text::names;
 
 /// What any change of conditions is given before it is measured.
 const SETTLE: Duration = Duration::from_millis(50);
@@ -112,7 +113,7 @@ pub fn prepare_checks(
         for (pin, setup) in check.pins.iter().flat_map(|pin| check.readings(pin)) {
             metered.chip.rehearse(&setup.patch, first)?;
             *excuse = excuse.take().or(metered
-                .refusal(&check.point(pin), setup.signal.as_ref())?
+                .refusal(&check.point_in(pin, setup), setup.signal.as_ref())?
                 .map(|why| (Verdict::NotMeasured, why)));
         }
     }
@@ -164,6 +165,12 @@ pub fn run_checks(
                 }
                 Ok(failure)
             });
+            if let (Err(error), Some(_)) = (&ended, metered.trace_refusal.take())
+                && error.kind == Kind::Meter
+            {
+                report(outcome.ended(Verdict::NotMeasured, error.message.clone()))?;
+                continue;
+            }
             let reported = report(if metered.chip.is_dry_run() {
                 outcome.ended(Verdict::NotMeasured, None)
             } else {
@@ -225,35 +232,23 @@ fn measure(
     let mut failures = Vec::new();
     for own_pin in &check.pins {
         let mut values = Vec::new();
-        for (pin, setup) in check.readings(own_pin) {
-            let gauge = Gauge {
-                point: check.point(pin),
-                noise: None,
-                settle: SETTLE,
-            };
-            // The operator is waited for before the conditions are set, and they last only for the reading.
-            metered.use_signal(setup.signal.as_ref())?;
-            metered.place_probe(&gauge.point)?;
-            metered.chip.hold_differences(&setup.patch)?;
-            values.push(if metered.chip.is_dry_run() {
-                f64::NAN
-            } else {
-                metered.read(&gauge, check.expected(), outcome)?
-            });
-            metered.chip.hold_differences(
-                &setup
-                    .patch
-                    .edits()
-                    .iter()
-                    .map(|edit| resting.edit(edit.register))
-                    .collect(),
-            )?;
+        for reading in check.readings(own_pin) {
+            values.push(read_in(metered, check, reading, resting, outcome)?);
         }
         let value = check.result(&values);
         let place = check.point(own_pin).place();
-        if !value.is_finite() {
+        // Two amplitudes of nothing are alike, and prove nothing.
+        let has_no_reference =
+            check.quantity == Quantity::PeakToPeak && matches!(values[..], [0.0, _]);
+        if !value.is_finite() || has_no_reference {
             failures.push(format!(
                 "at {place} the reading that it is compared with is zero; check the signal"
+            ));
+            continue;
+        }
+        if is_dead(metered, check, (own_pin, value), resting, outcome)? {
+            failures.push(format!(
+                "{place} is under the limit only because it gives no signal at all; check the signal"
             ));
             continue;
         }
@@ -276,4 +271,52 @@ fn measure(
         outcome.measurements.push(measurement);
     }
     Ok((!failures.is_empty()).then(|| failures.join("; ")))
+}
+
+fn read_in(
+    metered: &mut MeteredChip,
+    check: &Check,
+    (pin, setup): (&str, &Setup),
+    resting: &Patch,
+    outcome: &mut Outcome,
+) -> Result<f64> {
+    let gauge = Gauge {
+        point: check.point_in(pin, setup),
+        noise: None,
+        settle: SETTLE,
+    };
+    // The operator is waited for before the conditions are set, and they last only for the reading.
+    metered.use_signal(setup.signal.as_ref())?;
+    metered.place_probe(&gauge.point)?;
+    metered.chip.hold_differences(&setup.patch)?;
+    let value = if metered.chip.is_dry_run() {
+        Ok(f64::NAN)
+    } else {
+        metered.read(&gauge, check.expected(), outcome)
+    };
+    // The next check runs after a trace that gave no figure. Any other error ends the trial.
+    if value.is_ok() || metered.trace_refusal.is_some() {
+        let edits = setup.patch.edits().iter();
+        let at_rest = edits.map(|edit| resting.edit(edit.register)).collect();
+        metered.chip.hold_differences(&at_rest)?;
+    }
+    value
+}
+
+/// A reading far under an upper limit may come from a pin that gives nothing at all. A person who types it has seen
+/// the pin, and is not asked again.
+fn is_dead(
+    metered: &mut MeteredChip,
+    check: &Check,
+    (pin, value): (&str, f64),
+    resting: &Patch,
+    outcome: &mut Outcome,
+) -> Result<bool> {
+    let (Some(proof), Some(limit)) = (&check.proof, check.window.max) else {
+        return Ok(false);
+    };
+    if value > 0.25 * limit || metered.meters.meter_for(&check.point(pin))?.is_manual() {
+        return Ok(false);
+    }
+    Ok(read_in(metered, check, (pin, proof), resting, outcome)? <= limit)
 }

@@ -32,9 +32,16 @@ fn apparent_limits(samples: &Samples) -> (f64, f64) {
     }
     let is_held = |end: f64| {
         let mut held = runs(samples.len(), |index| samples.volts[index] == end);
-        let is_common = total(&held) > samples.len() / 50;
+        let at_end = total(&held);
+        let near = (1.5 * samples.step).max(0.005 * samples.swing());
+        let near_end = samples
+            .volts
+            .iter()
+            .filter(|volts| (*volts - end).abs() <= near);
+        // Noise, or the crest of a sine, visits the next code inward about as often.
+        let is_heaped = at_end > 4 * (near_end.count() - at_end);
         held.retain(|run| run.len() >= 12);
-        is_common || total(&held) > samples.len() / 200
+        is_heaped && (at_end > samples.len() / 50 || total(&held) > samples.len() / 200)
     };
     if is_held(samples.lowest) {
         limits.0 = samples.lowest;

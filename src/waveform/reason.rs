@@ -82,7 +82,7 @@ impl fmt::Display for Reason {
             Self::Flat(volts) => write!(
                 f,
                 "the trace is flat at {}; check the probe, and that the output is running",
-                show(volts, "V")
+                show((volts * 1e3).round() / 1e3 + 0.0, "V")
             ),
             Self::Aliased(sweep) => write!(
                 f,

@@ -1,5 +1,8 @@
 //! A chip, its meters and its operator, and the one way of taking a reading with them.
 
+mod picture_off;
+
+use std::rc::Rc;
 use std::time::{Duration, Instant};
 
 use super::outcome::{Outcome, Reading, Verdict};
@@ -8,6 +11,8 @@ use crate::error::{Kind, Result};
 use crate::meter::{Fixture, Meters, Operator, Probe};
 use crate::profile::{Gauge, Patch, Point, Signal};
 use crate::system::interrupt;
+use crate::waveform::Reason;
+use crate::wiring::Wiring;
 
 pub struct MeteredChip<'a> {
     pub chip: Chip<'a>,
@@ -21,6 +26,10 @@ pub struct MeteredChip<'a> {
     told_probe: Option<String>,
     /// How long the last writes need to take effect.
     pending: Duration,
+    /// Why the last reading's trace gave no figure.
+    pub(super) trace_refusal: Option<Reason>,
+    /// A picture has turned out to show no black of its own.
+    is_black_hidden: bool,
 }
 
 impl<'a> MeteredChip<'a> {
@@ -34,6 +43,8 @@ impl<'a> MeteredChip<'a> {
             told_signal: None,
             told_probe: None,
             pending: Duration::ZERO,
+            trace_refusal: None,
+            is_black_hidden: false,
         }
     }
 
@@ -148,21 +159,53 @@ impl<'a> MeteredChip<'a> {
         outcome: &mut Outcome,
     ) -> Result<f64> {
         self.place_probe(&gauge.point)?;
+        let identity = self.meters.meter_for(&gauge.point)?.identity();
+        if !outcome.meters.contains(&identity) {
+            outcome.meters.push(identity);
+        }
+        let value = match self.ask_meter(gauge, expected) {
+            Err(_)
+                if self.trace_refusal == Some(Reason::NoBlack)
+                    && picture_off::would_help(self)? =>
+            {
+                picture_off::amplitude(self, gauge)?
+            }
+            Err(error) if matches!(self.trace_refusal, Some(Reason::Flat(_))) => {
+                self.require_no_reset(true)?;
+                return Err(match self.chip.profile().wiring {
+                    Wiring::I2c => error,
+                    Wiring::ThreeWire => error.note(
+                        "This chip cannot answer, so it may have heard nothing; check SCK, SDAT and SEN.",
+                    ),
+                });
+            }
+            other => other?,
+        };
+        outcome.readings.push(Reading::at(&gauge.point, value));
+        interrupt::check()
+            .and_then(|()| self.require_no_reset(true))
+            .map(|()| value)
+    }
+
+    fn ask_meter(&mut self, gauge: &Gauge, expected: Option<f64>) -> Result<f64> {
+        self.trace_refusal = None;
         let meter = self.meters.meter_for(&gauge.point)?;
         meter.settle(std::mem::take(&mut self.pending).max(gauge.settle))?;
-        if !outcome.meters.contains(&meter.identity()) {
-            outcome.meters.push(meter.identity());
-        }
+        let earlier = meter.last_capture();
         let value = meter.read(&Probe {
             point: gauge.point.clone(),
             signal: self.signal.clone(),
             noise: gauge.noise,
             expected,
-        })?;
-        outcome.readings.push(Reading::at(&gauge.point, value));
-        interrupt::check()
-            .and_then(|()| self.require_no_reset(true))
-            .map(|()| value)
+        });
+        if let (Err(error), Some(capture)) = (&value, meter.last_capture())
+            && error.kind == Kind::Meter
+            && !meter.is_lost()
+            && !earlier.is_some_and(|earlier| Rc::ptr_eq(&earlier, &capture))
+        {
+            self.trace_refusal = capture.result.as_ref().err().copied();
+        }
+        value
     }
 
     /// After a reset the chip no longer holds the conditions, so nothing that is read says anything about the board.
@@ -177,6 +220,7 @@ impl<'a> MeteredChip<'a> {
 
     /// One reading with no word to the operator, if there is a meter that can take it unaided.
     pub fn glance(&mut self, point: &Point) -> Result<Option<f64>> {
+        let point = &self.chip.profile().gated(point.clone())?;
         self.move_fixture(Some(point))?;
         let (meter, probe) = (
             self.meters.meter_for(point)?,
