@@ -263,13 +263,13 @@ impl Profile {
 
     /// A reading with no check behind it: in the pin's usual gate, and for a delay, between the edges that a field names.
     pub fn point(&self, pin: &str, quantity: Quantity) -> Result<Point> {
-        let mut point = self.test_plan()?.pins.point(pin, quantity);
+        let mut point = Point::new(pin, quantity);
         for field in &self.fields {
-            if point.edges.is_none() {
-                point = point.with_edges_of(field.point.as_ref());
+            if quantity == Quantity::Delay && point.edges.is_none() {
+                point = point.or_usual(field.point.as_ref());
             }
         }
-        Ok(point)
+        self.gated(point)
     }
 
     /// The bus, supply and ground pins, if the profile gives them. A built-in one parses them on first use.

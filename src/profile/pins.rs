@@ -5,7 +5,6 @@ use serde::Deserialize;
 
 use super::{Gate, Point, Profile, Shape};
 use crate::error::Result;
-use crate::text::figure::Quantity;
 use crate::text::names;
 
 #[derive(Debug, Default, Deserialize)]
@@ -25,11 +24,6 @@ impl Pins {
             edges.reference_shape = self.shape(&edges.reference_pin);
         }
         point
-    }
-
-    /// A reading in the pin's usual gate.
-    pub fn point(&self, pin: &str, quantity: Quantity) -> Point {
-        self.describe(Point::new(pin, quantity), None)
     }
 }
 

@@ -91,17 +91,6 @@ impl Point {
         }
     }
 
-    /// Takes the edges of a field's usual point, if this is the same reading.
-    pub fn with_edges_of(mut self, usual: Option<&Self>) -> Self {
-        if let Some(usual) = usual
-            && usual.pin == self.pin
-            && usual.quantity == self.quantity
-        {
-            self.edges = usual.edges.clone();
-        }
-        self
-    }
-
     pub fn place(&self) -> String {
         place(&self.pin)
     }

@@ -164,12 +164,7 @@ impl<'a> MeteredChip<'a> {
             outcome.meters.push(identity);
         }
         let value = match self.ask_meter(gauge, expected) {
-            Err(_)
-                if self.trace_refusal == Some(Reason::NoBlack)
-                    && picture_off::would_help(self)? =>
-            {
-                picture_off::amplitude(self, gauge)?
-            }
+            Err(_) if picture_off::would_help(self, gauge)? => picture_off::amplitude(self, gauge)?,
             Err(error) if matches!(self.trace_refusal, Some(Reason::Flat(_))) => {
                 self.require_no_reset(true)?;
                 return Err(match self.chip.profile().wiring {

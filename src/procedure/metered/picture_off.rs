@@ -5,12 +5,18 @@ use crate::chip::Source;
 use crate::error::Result;
 use crate::profile::{Edit, Gauge, Patch};
 use crate::text::figure::Quantity;
+use crate::waveform::Reason;
 
 /// Two sweeps of a steady level can differ by this much.
 const DRIFT_VOLTS: f64 = 0.01;
 
 /// Where the picture is off already, one level means no picture, unless this board is known to hide its black.
-pub fn would_help(metered: &MeteredChip) -> Result<bool> {
+pub fn would_help(metered: &MeteredChip, gauge: &Gauge) -> Result<bool> {
+    if metered.trace_refusal != Some(Reason::NoBlack)
+        || gauge.point.quantity != Quantity::PeakToPeak
+    {
+        return Ok(false);
+    }
     let profile = metered.chip.profile();
     let off = profile.test_plan()?.picture_off.edits();
     let shadow = metered.chip.shadow();

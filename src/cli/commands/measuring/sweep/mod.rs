@@ -84,7 +84,7 @@ impl Sweep {
         }
         let profile = &chip_spec.profile;
         let field = profile.field(&self.field).map_err(usage)?.clone();
-        let point = self.point(&field);
+        let point = profile.gated(self.point(&field))?;
         let mut conditions = Conditions::default();
         if !self.as_is {
             let own = Conditions::of_procedure(profile.test_plan()?, &field, &point);
@@ -127,7 +127,7 @@ impl Sweep {
             None => (String::new(), Quantity::DcVolts),
         };
         let pin = self.pin.clone().unwrap_or(pin);
-        Point::new(pin, self.quantity.unwrap_or(quantity)).with_edges_of(usual)
+        Point::new(pin, self.quantity.unwrap_or(quantity)).or_usual(usual)
     }
 
     fn files(&self) -> impl Iterator<Item = &PathBuf> {
