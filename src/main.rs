@@ -7,6 +7,7 @@ mod cli;
 mod config;
 mod eeprom;
 mod error;
+mod learn;
 mod meter;
 mod preset;
 mod procedure;

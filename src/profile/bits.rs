@@ -17,6 +17,13 @@ pub(super) struct Span {
 impl Span {
     pub const BYTE: Self = Self { high: 7, low: 0 };
 
+    pub fn new(low: u8, width: u8) -> Self {
+        Self {
+            high: low + width - 1,
+            low,
+        }
+    }
+
     /// Parts `05[6:0]` into the text that names the byte, and the bits.
     pub fn split(text: &str) -> Option<(&str, Self)> {
         let (byte, range) = text.trim().strip_suffix(']')?.split_once('[')?;

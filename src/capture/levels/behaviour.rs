@@ -5,11 +5,26 @@ use super::recording::{Recording, is_high};
 /// After this many frames more that fail than fit, the rest is not looked at.
 const HOPELESS: usize = 2000;
 
-/// A frame runs from a START to the next START or STOP.
+/// From a START to the next START or STOP.
+#[derive(Default)]
+struct Frame {
+    pulses: usize,
+    address: u8,
+    /// How often the data line has moved.
+    moves: usize,
+}
+
+impl Frame {
+    /// A byte takes nine pulses, and the START or STOP after it one more. Some controllers give none, or two.
+    /// A trigger or a port's output can frame the clock too, but does not move in between.
+    fn is_whole(&self) -> bool {
+        self.pulses >= 9 && self.pulses % 9 <= 2 && self.moves >= 2
+    }
+}
+
 #[derive(Default)]
 pub struct Frames {
-    /// Those that have whole bytes, of nine clock pulses each.
-    pub whole: usize,
+    whole: usize,
     broken: usize,
     /// A bit for each 7-bit address of a whole frame.
     pub addresses: u128,
@@ -17,44 +32,45 @@ pub struct Frames {
 
 impl Frames {
     pub fn on(recording: &Recording, [scl, sda]: [usize; 2]) -> Self {
-        let mut frames = Self::default();
-        // The clock pulses of the open frame, and its first seven bits.
-        let mut open: Option<(usize, u8)> = None;
+        let (mut frames, mut open) = (Self::default(), None::<Frame>);
         for pair in recording.changes.windows(2) {
             let (before, now) = (pair[0].1, pair[1].1);
-            if !is_high(now, scl) {
-                continue;
-            }
-            if !is_high(before, scl) {
-                if let Some((pulses, address)) = &mut open {
-                    if *pulses < 7 {
-                        *address = *address << 1 | u8::from(is_high(now, sda));
-                    }
-                    *pulses += 1;
-                }
-            } else if is_high(before, sda) != is_high(now, sda) {
-                match open.take() {
-                    // The START or STOP that ends a frame has one more rise of the clock before it.
-                    Some((pulses, address)) if pulses > 9 && pulses % 9 == 1 => {
-                        frames.whole += 1;
-                        frames.addresses |= 1 << address;
-                    }
-                    Some(_) => frames.broken += 1,
-                    None => {}
-                }
+            let has_moved = is_high(before, sda) != is_high(now, sda);
+            if has_moved && is_high(before & now, scl) {
+                frames.count(open.take());
                 if !is_high(now, sda) {
-                    open = Some((0, 0));
+                    open = Some(Frame::default());
                 }
                 if frames.broken > frames.whole + HOPELESS {
                     break;
+                }
+            } else if let Some(frame) = &mut open {
+                frame.moves += usize::from(has_moved);
+                if is_high(now & !before, scl) {
+                    if frame.pulses < 7 {
+                        frame.address = frame.address << 1 | u8::from(is_high(now, sda));
+                    }
+                    frame.pulses += 1;
                 }
             }
         }
         frames
     }
 
-    /// By chance, one frame in nine is whole.
+    fn count(&mut self, frame: Option<Frame>) {
+        match frame {
+            Some(frame) if frame.is_whole() => {
+                self.whole += 1;
+                self.addresses |= 1 << frame.address;
+            }
+            // One with no pulse at all is a supply coming up, or a controller that clears the bus.
+            Some(frame) if frame.pulses > 0 => self.broken += 1,
+            _ => {}
+        }
+    }
+
+    /// By chance, one long frame in three is whole.
     pub fn look_like_i2c(&self) -> bool {
-        self.whole > self.broken
+        self.whole > 2 * self.broken
     }
 }

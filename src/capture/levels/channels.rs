@@ -212,9 +212,6 @@ impl<'a> Search<'a> {
                 }
             }
         }
-        // A line that moves once for each transfer, as a trigger or a port's output does, can frame the clock too.
-        // It spells no address but 0x00 or 0x7F.
-        buses.retain(|(_, frames)| frames.addresses & !(1 | 1 << 0x7F) != 0);
         let has_chosen_chip = |(_, frames): &([usize; 2], Frames)| {
             (0..0x80).any(|address| {
                 frames.addresses >> address & 1 == 1 && self.chips.is_chosen_at(Some(address))

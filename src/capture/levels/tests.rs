@@ -89,9 +89,11 @@ fn channels_are_found_by_name_unless_the_probes_were_crossed() {
 
 #[test]
 fn channels_are_found_by_behaviour_among_others() {
-    let [scl, sda] = bus(&WRITES);
-    let clock = (0..scl.len()).map(|tick| tick % 2 == 0).collect();
-    let trigger = (0..scl.len()).map(|tick| tick % 58 == 0).collect();
+    let slowed =
+        |levels: Vec<bool>| -> Vec<bool> { levels.iter().flat_map(|level| [*level; 4]).collect() };
+    let [scl, sda] = bus(&WRITES).map(slowed);
+    let clock = (0..scl.len()).map(|tick| tick % 3 == 0).collect();
+    let trigger = (0..scl.len()).map(|tick| tick % 232 == 2).collect();
     let text = vcd(&[
         ("Channel 0", clock),
         ("Channel 1", sda),

@@ -3,6 +3,7 @@
 mod edited;
 mod formats;
 mod kernel;
+mod memory;
 mod mutations;
 mod scripts;
 

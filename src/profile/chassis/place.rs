@@ -45,6 +45,23 @@ impl Place {
         Ok(Self(runs))
     }
 
+    /// `width` bits of one byte, from bit `low` up.
+    pub fn of_run(address: usize, low: u32, width: u32) -> Self {
+        Self(vec![(address, Span::new(low as u8, width as u8))])
+    }
+
+    /// The most significant part first. `None` if they overlap.
+    pub fn joined(parts: &[Self]) -> Option<Self> {
+        let mut whole = Self(Vec::new());
+        for part in parts {
+            if whole.overlaps(part) {
+                return None;
+            }
+            whole.0.extend(&part.0);
+        }
+        Some(whole)
+    }
+
     pub fn width(&self) -> u32 {
         self.0.iter().map(|(_, span)| span.width()).sum()
     }

@@ -2,6 +2,7 @@
 
 pub mod capture;
 pub mod diff;
+pub mod learn;
 pub mod preset;
 pub mod tune;
 
@@ -40,12 +41,21 @@ pub fn commands() -> Group {
     let tools = vec![
         Tool::new(
             "capture",
-            "List the transfers in a logic analyser's export, and explain those of known chips",
+            "List the transfers in a logic analyser's capture, and explain those of known chips",
             |args: capture::Capture, context| args.prepare(context),
         )
         .examples(&[
             "capture set.txt --changes",
             "capture set.csv --chip {chip} --save learnt.toml",
+            "capture set.sr --part 24c04 --save set.hex",
+        ]),
+        Tool::new(
+            "learn",
+            "Find where a set keeps its settings in its EEPROM, from captures of its start-up",
+            |args: learn::Learn, context| args.prepare(context),
+        )
+        .examples(&[
+            "learn set1.sr set2.sr set3.sr set4.sr --chip {chip} --part 24c04 --save my-set.toml",
         ]),
     ];
     Group { verbs, tools }

@@ -6,9 +6,10 @@ use std::time::Duration;
 
 use serde_json::json;
 
+use super::eeprom;
 use super::explain::{Explainer, Parts};
 use super::rows::{push_json, push_text};
-use crate::capture::{Chips, Device, Direction, SLOTS, Sink, Transfer, slot};
+use crate::capture::{Chips, Device, Direction, Memory, SLOTS, Sink, Transfer, slot};
 use crate::chip::Listener;
 use crate::cli::output::console::Console;
 use crate::cli::output::view::counted;
@@ -43,6 +44,8 @@ pub struct Listing<'a> {
     /// Even with nobody left to read the listing, a preset needs the whole capture.
     pub reads_to_the_end: bool,
     pub damaged_lines: u64,
+    /// With `--part`.
+    pub memory: Option<Memory>,
     shown: Shown,
     live: Option<OwnedFd>,
     seen: Vec<Option<Box<Seen>>>,
@@ -107,6 +110,7 @@ impl<'a> Listing<'a> {
             chips,
             reads_to_the_end: false,
             damaged_lines: 0,
+            memory: None,
             shown,
             live,
             seen: (0..SLOTS).map(|_| None).collect(),
@@ -159,6 +163,9 @@ impl<'a> Listing<'a> {
                 chosen.name
             ));
         }
+        if let Some(memory) = &self.memory {
+            eeprom::summarise(memory, self.console);
+        }
         if self.shown == Shown::Changes {
             self.console
                 .note(&format!("{} hidden", counted(self.hidden, "repeat")));
@@ -183,7 +190,7 @@ impl<'a> Listing<'a> {
         Box::new(Seen::new(address, profiles, self.console.is_json()))
     }
 
-    fn show(&mut self, seen: &mut Seen, transfer: &Transfer) {
+    fn show(&mut self, seen: &mut Seen, transfer: &Transfer, eeprom_label: Option<&str>) {
         let parts = &mut self.parts;
         parts.whole.clear();
         parts.partial.clear();
@@ -207,7 +214,12 @@ impl<'a> Listing<'a> {
         } else {
             push_text
         };
-        push(&mut self.out, transfer, &seen.label, parts);
+        push(
+            &mut self.out,
+            transfer,
+            eeprom_label.unwrap_or(&seen.label),
+            parts,
+        );
         if self.out.len() >= BATCH {
             self.flush();
         }
@@ -230,16 +242,20 @@ impl Sink for Listing<'_> {
                 place(transfer.address)
             ));
         }
+        let (mut is_news, mut eeprom_label) = (true, None);
+        if let Some(memory) = &mut self.memory
+            && let Some(access) = memory.apply(transfer)
+        {
+            is_news = memory.has_changed;
+            eeprom_label = Some(eeprom::label(access, memory.part, self.console.is_json()));
+        } else if self.shown == Shown::Changes {
+            let reads_status = !self.chips.at(transfer.address).is_empty();
+            is_news = seen.device.is_news(transfer, reads_status);
+        }
         match self.shown {
             Shown::Nothing => {}
-            Shown::Changes
-                if !seen
-                    .device
-                    .is_news(transfer, !self.chips.at(transfer.address).is_empty()) =>
-            {
-                self.hidden += 1
-            }
-            _ => self.show(&mut seen, transfer),
+            Shown::Changes if !is_news => self.hidden += 1,
+            _ => self.show(&mut seen, transfer, eeprom_label.as_deref()),
         }
         self.seen[slot] = Some(seen);
     }
@@ -255,6 +271,9 @@ impl Sink for Listing<'_> {
     }
 
     fn damage(&mut self, line: usize, why: &str) {
+        if let Some(memory) = &mut self.memory {
+            memory.lose_line(line);
+        }
         self.damaged_lines += 1;
         if self.damaged_lines <= MOST_WARNINGS {
             self.warn(&format!("{}:{line}: left out: {why}", self.name));

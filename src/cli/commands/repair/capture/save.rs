@@ -1,49 +1,16 @@
 //! `capture --save`: what the capture wrote to one chip, as a preset.
 
-use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 
 use super::listing::{Listing, place};
-use super::source::standard_input;
 use crate::capture::Device;
 use crate::chip::{Listener, Source};
-use crate::cli::output::output_file::{require_writable, write_file};
+use crate::cli::output::output_file::write_file;
 use crate::cli::output::view::counted;
-use crate::cli::shared::options::Options;
 use crate::error::{Kind, Result};
 use crate::preset;
 use crate::profile::{Field, Profile};
 use crate::text::{is_stream, names};
-
-pub fn require_usable(preset: &Path, capture: &Path, options: &Options) -> Result<()> {
-    if is_stream(preset) {
-        return match options.json {
-            true => {
-                Err(Kind::Usage
-                    .error("--json and --save - both need standard output; save to a file"))
-            }
-            false => Ok(()),
-        };
-    }
-    let source = if is_stream(capture) {
-        standard_input().and_then(|file| file.metadata().ok())
-    } else {
-        capture.metadata().ok()
-    };
-    if let (Some(source), Ok(target)) = (source, preset.metadata())
-        && (source.dev(), source.ino()) == (target.dev(), target.ino())
-    {
-        return Err(Kind::Usage.error(format!(
-            "--save would replace the capture {}; name another file",
-            preset.display()
-        )));
-    }
-    if options.dry_run {
-        Ok(())
-    } else {
-        require_writable(preset)
-    }
-}
 
 /// The one chip that has something to save.
 fn subject<'a>(listing: &'a Listing) -> Result<(Option<u8>, &'a Profile, &'a Device)> {

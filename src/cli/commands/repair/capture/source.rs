@@ -3,6 +3,7 @@
 use std::fs::File;
 use std::io::{self, Read};
 use std::os::fd::AsFd;
+use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
@@ -59,22 +60,21 @@ impl Decoding {
 }
 
 /// The known chips, with the one that `--chip` names in its place, and a remark on how `--addr` was taken.
-pub fn chips(chip: Option<&str>, context: &Context) -> Result<(Chips, Option<String>)> {
+pub fn chips(
+    chip: Option<&str>,
+    address: Option<&str>,
+    context: &Context,
+) -> Result<(Chips, Option<String>)> {
     let catalog = &context.session.catalog;
     let mut chips = Chips::new(&catalog.usable());
     let Some(name) = chip else {
-        return match context.options.addr {
+        return match address {
             Some(_) => Err(Kind::Usage.error("--addr moves one chip; say which with --chip")),
             None => Ok((chips, None)),
         };
     };
     let profile = catalog.chip(name)?;
-    let moved = context
-        .options
-        .addr
-        .as_ref()
-        .map(|text| profile.address(text))
-        .transpose();
+    let moved = address.map(|text| profile.address(text)).transpose();
     let (address, remark) = moved
         .map_err(|why| Kind::Usage.error(why).at("--addr"))?
         .unzip();
@@ -93,7 +93,7 @@ pub fn require_readable(path: &Path, context: &Context) -> Result<()> {
     Ok(())
 }
 
-pub fn standard_input() -> Option<File> {
+fn standard_input() -> Option<File> {
     let handle = io::stdin().as_fd().try_clone_to_owned().ok()?;
     Some(File::from(handle))
 }
@@ -148,4 +148,31 @@ pub fn open(path: &Path) -> Result<(Input, Option<File>)> {
         ));
     }
     Ok((Input::open(path)?, None))
+}
+
+/// Whether what `--save` names can be written without harm to the capture or the output.
+pub fn require_other_file(saved: &Path, capture: &Path, options: &Options) -> Result<()> {
+    if is_stream(saved) {
+        return match options.json {
+            true => {
+                Err(Kind::Usage
+                    .error("--json and --save - both need standard output; save to a file"))
+            }
+            false => Ok(()),
+        };
+    }
+    let source = if is_stream(capture) {
+        standard_input().and_then(|file| file.metadata().ok())
+    } else {
+        capture.metadata().ok()
+    };
+    if let (Some(source), Ok(target)) = (source, saved.metadata())
+        && (source.dev(), source.ino()) == (target.dev(), target.ino())
+    {
+        return Err(Kind::Usage.error(format!(
+            "--save would replace the capture {}; name another file",
+            saved.display()
+        )));
+    }
+    Ok(())
 }

@@ -1,0 +1,42 @@
+//! Works out where a set keeps its settings, from captures of its start-up.
+//!
+//! `store` writes to the places that are claimed here, in an EEPROM that may hold the only copy of an alignment. So a
+//! place or a checksum is claimed only if it alone fits every capture, and chance would hardly ever make one fit.
+
+mod chance;
+mod checksums;
+mod defaults;
+mod places;
+mod start_up;
+#[cfg(test)]
+mod tests;
+
+pub use checksums::Checksums;
+pub use defaults::Fixed;
+pub use places::{Doubt, Finding, Verdict};
+pub use start_up::StartUp;
+
+use crate::profile::Profile;
+
+pub struct Layout<'a> {
+    /// One for each of the chip's fields.
+    pub findings: Vec<Finding<'a>>,
+    pub checksums: Checksums,
+    pub defaults: Vec<Fixed>,
+}
+
+/// No two of the start-ups may be alike, since a repeat is no evidence.
+pub fn learn<'a>(chip: &'a Profile, start_ups: &[StartUp]) -> Layout<'a> {
+    let findings = places::find(chip, start_ups);
+    let mut taken = Vec::new();
+    for finding in &findings {
+        if let Verdict::Placed { place, .. } = &finding.verdict {
+            taken.extend(place.masks().map(|(address, _)| address));
+        }
+    }
+    Layout {
+        checksums: checksums::find(start_ups, &taken),
+        defaults: defaults::find(chip, start_ups),
+        findings,
+    }
+}
