@@ -5,11 +5,11 @@ use std::time::Duration;
 use indexmap::IndexMap;
 use serde::Deserialize;
 use serde::de::IgnoredAny;
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use crate::bus;
 use crate::error::{Kind, Result};
-use crate::meter::{self, Dialect, Instrument};
+use crate::meter::{self, Dialect, Family, Gated, Instrument};
 use crate::system::paths;
 use crate::text::toml_file::{Problem, TomlFile, at, typed};
 use crate::text::{figure, names};
@@ -36,11 +36,14 @@ struct Written {
 }
 
 #[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
+#[serde(rename_all = "kebab-case", deny_unknown_fields)]
 struct WrittenInstrument {
     meter: String,
     dialect: Option<String>,
+    driver: Option<String>,
     channel: Option<u8>,
+    reference_channel: Option<u8>,
+    gated: Option<Value>,
 }
 
 #[derive(Default)]
@@ -73,21 +76,23 @@ fn with_canonical_keys(value: &Value) -> Value {
 }
 
 fn instrument(written: &Value, dialects: &[Dialect]) -> Result<Instrument, Problem> {
-    let written = match written.as_str() {
-        Some(meter) => WrittenInstrument {
-            meter: meter.to_owned(),
-            dialect: None,
-            channel: None,
-        },
+    let written: WrittenInstrument = match written.as_str() {
+        Some(meter) => typed(&json!({ "meter": meter }))?,
         None => typed(&with_canonical_keys(written))?,
     };
     let spec = meter::Spec::parse(&written.meter).map_err(at("meter"))?;
-    if !matches!(spec, meter::Spec::Scpi(_))
-        && (written.dialect.is_some() || written.channel.is_some())
-    {
+    let is_scpi = matches!(spec, meter::Spec::Scpi(_));
+    if !is_scpi && (written.dialect.is_some() || written.driver.is_some() || written.gated.is_some()) {
         return Err(Problem::new(
             &[],
-            "only a scpi: meter has a dialect or a channel",
+            "only a scpi: meter has a dialect, a driver or `gated`",
+        ));
+    }
+    let has_channels = is_scpi || matches!(spec, meter::Spec::File(_));
+    if !has_channels && (written.channel.is_some() || written.reference_channel.is_some()) {
+        return Err(Problem::new(
+            &[],
+            "only a scpi: meter or a file: has a channel",
         ));
     }
     if let Some(name) = &written.dialect {
@@ -105,10 +110,27 @@ fn instrument(written: &Value, dialects: &[Dialect]) -> Result<Instrument, Probl
             ));
         }
     }
+    if let Some(name) = &written.driver {
+        Family::named(name).map_err(at("driver"))?;
+    }
+    let usual = Instrument::from(spec);
+    let channel = written.channel.unwrap_or(usual.channel);
+    if written
+        .reference_channel
+        .is_some_and(|reference| reference == 0 || reference == channel)
+    {
+        return Err(Problem::new(
+            &["reference-channel"],
+            "give the channel of the second probe; channels count from 1, and it is not `channel`",
+        ));
+    }
     Ok(Instrument {
-        spec,
         dialect: written.dialect,
-        channel: written.channel.unwrap_or(1),
+        driver: written.driver,
+        channel,
+        reference_channel: written.reference_channel.unwrap_or(usual.reference_channel),
+        gated: Gated::new(written.gated.as_ref()).map_err(at("gated"))?,
+        ..usual
     })
 }
 

@@ -38,6 +38,7 @@ impl Meter for Exec {
         let output = command.run(&[
             ("TVCHIP_PIN", &probe.point.pin),
             ("TVCHIP_QUANTITY", probe.point.quantity.name()),
+            ("TVCHIP_GATE", probe.point.gate.name()),
             ("TVCHIP_SIGNAL", probe.signal.as_deref().unwrap_or("")),
             (
                 "TVCHIP_REFERENCE_PIN",

@@ -8,7 +8,7 @@ use super::exec::Exec;
 use super::file::SavedTrace;
 use super::fixture::Fixture;
 use super::manual::Manual;
-use super::scpi::{Channel, Connection, Dialect};
+use super::scpi::{Channel, Connection, Dialect, Gated};
 use super::spec::{Address, Spec};
 use super::{Meter, Operator};
 use crate::error::{Kind, Result};
@@ -23,7 +23,11 @@ const EXEC_PATIENCE: Duration = Duration::from_secs(30);
 pub struct Instrument {
     pub spec: Spec,
     pub dialect: Option<String>,
+    pub driver: Option<String>,
     pub channel: u8,
+    /// Where the second probe of a delay is.
+    pub reference_channel: u8,
+    pub gated: Gated,
 }
 
 impl From<Spec> for Instrument {
@@ -31,7 +35,10 @@ impl From<Spec> for Instrument {
         Self {
             spec,
             dialect: None,
+            driver: None,
             channel: 1,
+            reference_channel: 2,
+            gated: Gated::default(),
         }
     }
 }
@@ -172,13 +179,15 @@ impl Meters {
                 command: command.clone(),
                 patience: self.setup.patience.unwrap_or(EXEC_PATIENCE),
             }),
-            Spec::Scpi(address) => Box::new(Channel {
-                connection: self.connect(address, instrument.dialect.as_deref())?,
-                number: instrument.channel,
-            }),
+            Spec::Scpi(address) => Box::new(Channel::new(
+                self.connect(address, instrument)?,
+                instrument.channel,
+                instrument.reference_channel,
+                instrument.gated.clone(),
+            )),
             Spec::File(source) => Box::new(SavedTrace::new(
                 source.clone(),
-                [instrument.channel, 2],
+                [instrument.channel, instrument.reference_channel],
                 self.operator.clone(),
             )),
             Spec::Sim => {
@@ -199,18 +208,25 @@ impl Meters {
     fn connect(
         &mut self,
         address: &Address,
-        dialect: Option<&str>,
+        instrument: &Instrument,
     ) -> Result<Rc<RefCell<Connection>>> {
         if let Some((_, connection)) = self.connections.iter().find(|(open, _)| open == address) {
             return Ok(connection.clone());
         }
         let dialects = [self.setup.dialects.clone(), Dialect::builtin()?].concat();
-        let connection = Rc::new(RefCell::new(Connection::open(
+        let mut connection = Connection::open(
             address,
             &dialects,
-            dialect,
+            instrument.dialect.as_deref(),
             self.setup.patience.unwrap_or(SCPI_PATIENCE),
-        )?));
+        )?;
+        // Whoever wrote a dialect wants its queries.
+        let mut own_dialects = self.setup.dialects.iter();
+        let has_own = own_dialects.any(|own| own.name == connection.dialect_name());
+        if instrument.driver.is_some() || !has_own {
+            connection.drive(instrument.driver.as_deref(), &self.operator)?;
+        }
+        let connection = Rc::new(RefCell::new(connection));
         self.connections.push((address.clone(), connection.clone()));
         Ok(connection)
     }

@@ -1,5 +1,6 @@
 //! Turns Ctrl-C and its kin into an error that unwinds, so that settings get put back.
 
+use std::cell::Cell;
 use std::io;
 use std::os::fd::AsFd;
 use std::sync::Once;
@@ -27,6 +28,10 @@ const SIGNALS: [(libc::c_int, &str); 8] = [
 static INSTALLED: Once = Once::new();
 static CAUGHT: AtomicI32 = AtomicI32::new(0);
 
+thread_local! {
+    static IS_DEFERRED: Cell<bool> = const { Cell::new(false) };
+}
+
 extern "C" fn remember(signal: libc::c_int) {
     let _ = CAUGHT.compare_exchange(0, signal, Ordering::Relaxed, Ordering::Relaxed);
 }
@@ -50,7 +55,18 @@ pub fn ignore(signal: libc::c_int) {
     unsafe { libc::signal(signal, libc::SIG_IGN) };
 }
 
+/// Runs `work` to its end whatever signals have come. Every wait in it needs a short limit.
+pub fn deferred<T>(work: impl FnOnce() -> T) -> T {
+    let before = IS_DEFERRED.replace(true);
+    let worked = work();
+    IS_DEFERRED.set(before);
+    worked
+}
+
 pub fn check() -> Result<()> {
+    if IS_DEFERRED.get() {
+        return Ok(());
+    }
     let caught = CAUGHT.load(Ordering::Relaxed);
     let signal = SIGNALS.iter().find(|(signal, _)| *signal == caught);
     signal.map_or(Ok(()), |(_, name)| {

@@ -1,15 +1,17 @@
 //! One instrument, spoken to in its dialect: set up, verified, and read until it settles.
 
+use std::rc::Rc;
 use std::time::{Duration, Instant};
 
 use super::dialect::{Dialect, Query};
 use super::link::{self, Link};
 use super::question::Question;
+use super::scope::{Family, Scope};
 use super::settling::{self, AGREEING};
 use crate::error::{Error, Kind, Result};
-use crate::meter::Probe;
 use crate::meter::reading::{self, NoReading};
 use crate::meter::spec::Address;
+use crate::meter::{Operator, Probe};
 use crate::system::interrupt;
 use crate::text::figure::{self, Quantity};
 use crate::text::{names, quoted};
@@ -23,6 +25,8 @@ const STATE_PATIENCE: Duration = Duration::from_secs(2);
 pub struct Connection {
     pub(super) link: Link,
     pub(super) dialect: Dialect,
+    /// With a driver, readings come from traces, and the dialect's queries are not used.
+    pub(super) scope: Option<Scope>,
     configured: Option<(Quantity, u8)>,
     /// Queries for a reading that it has answered, so that silence is not the dialect's fault.
     answered: Vec<String>,
@@ -82,6 +86,7 @@ impl Connection {
         let mut connection = Self {
             link,
             dialect: dialect.clone(),
+            scope: None,
             configured: None,
             answered: Vec::new(),
             unanswered: Vec::new(),
@@ -91,6 +96,31 @@ impl Connection {
             connection.send_all(&dialect.serial_remote, 1)?;
         }
         Ok(connection)
+    }
+
+    /// Gives an oscilloscope its driver: the one that is named, or else the one that claims it.
+    pub fn drive(&mut self, named: Option<&str>, operator: &Rc<dyn Operator>) -> Result<()> {
+        let family = match named {
+            Some(name) => Family::named(name).map_err(|why| Kind::Usage.error(why))?,
+            None => Family::claiming(&self.link.identity),
+        };
+        let Some(family) = family else {
+            return Ok(());
+        };
+        match Scope::recognise(family, &mut self.link, operator.clone())? {
+            Ok(scope) => self.scope = Some(scope),
+            Err(error) if named.is_some() => return Err(error),
+            // Its firmware may differ from the guide, and its own measurements may work even so.
+            Err(error) => operator.progress(&format!(
+                "note: the driver {} is not used, because {error}",
+                family.name
+            )),
+        }
+        Ok(())
+    }
+
+    pub fn dialect_name(&self) -> &str {
+        &self.dialect.name
     }
 
     pub fn is_lost(&self) -> bool {
@@ -302,6 +332,9 @@ impl Connection {
 
 impl Drop for Connection {
     fn drop(&mut self) {
+        if let Some(scope) = &mut self.scope {
+            scope.hand_back(&mut self.link);
+        }
         let _ = self.send_all(&self.dialect.local.clone(), 1);
     }
 }

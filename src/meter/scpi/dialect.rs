@@ -6,6 +6,7 @@ use indexmap::IndexMap;
 use serde::Deserialize;
 use serde_json::Value;
 
+use super::gated::Gated;
 use super::question::Question;
 use crate::error::{Kind, Result};
 use crate::text::figure::{self, Quantity};
@@ -48,6 +49,7 @@ struct Written {
     errors: Option<String>,
     stopped: Vec<Question>,
     waiting: Vec<Question>,
+    gated: Option<Value>,
     #[serde(flatten)]
     queries: IndexMap<String, Value>,
 }
@@ -71,6 +73,7 @@ pub struct Dialect {
     pub stopped: Vec<Question>,
     /// While all of these are so, it is waiting for a trigger.
     pub waiting: Vec<Question>,
+    pub gated: Gated,
     queries: Vec<(Quantity, Query)>,
 }
 
@@ -120,6 +123,7 @@ impl Dialect {
             errors: written.errors,
             stopped: questions("stopped", written.stopped)?,
             waiting: questions("waiting", written.waiting)?,
+            gated: Gated::new(written.gated.as_ref()).map_err(at("gated"))?,
             queries,
         })
     }
@@ -161,7 +165,7 @@ impl Dialect {
 }
 
 /// In a pattern `*` is any text and `?` is any one character. Case, and a space after a comma, do not matter.
-fn is_found(pattern: &str, identity: &str) -> bool {
+pub fn is_found(pattern: &str, identity: &str) -> bool {
     let plain = |text: &str| text.to_lowercase().replace(", ", ",");
     let identity = plain(identity);
     let mut rest = identity.as_bytes();

@@ -9,7 +9,7 @@ use crate::meter::spec::Address;
 use crate::text::{figure, quoted};
 
 pub struct Link {
-    port: Port,
+    pub(super) port: Port,
     /// The answer to `*IDN?`.
     pub identity: String,
     /// How long one reply may take.
@@ -20,6 +20,8 @@ pub struct Link {
     is_out_of_step: bool,
     /// Commands have been sent since the last query, and a prompt may yet refuse one.
     awaits_prompts: bool,
+    /// The rest of a block may still come, and that is not made of lines.
+    is_in_block: bool,
 }
 
 /// Telnet's prompt has no line end, so it stands in front of the next reply. `>8.5` is no prompt, but over range.
@@ -56,6 +58,7 @@ impl Link {
             sent: Vec::new(),
             is_out_of_step: false,
             awaits_prompts: false,
+            is_in_block: false,
         };
         let mut identity = link.identify()?;
         if identity.is_none() {
@@ -106,6 +109,40 @@ impl Link {
         Ok(None)
     }
 
+    /// For a query that the instrument may not know. A slow reply is told from none by asking for its identity.
+    pub fn ask_if_known(&mut self, query: &str, patience: Duration) -> Result<Option<String>> {
+        match self.ask(query, patience.min(self.patience))? {
+            Some(reply) => Ok(Some(reply)),
+            None => self.late_reply(),
+        }
+    }
+
+    /// Sends a query whose reply is read from the port as bytes.
+    pub(super) fn begin_block(&mut self, query: &str) -> Result<()> {
+        self.catch_up()?;
+        self.port.drain()?;
+        (self.is_out_of_step, self.is_in_block) = (true, true);
+        self.send(query)
+    }
+
+    /// Gets in step again. True if nothing more of the block came.
+    pub(super) fn end_block(&mut self) -> Result<bool> {
+        self.send("*IDN?")?;
+        let deadline = Instant::now() + self.patience;
+        let Some(is_blank) = self.port.skip_past(self.identity.as_bytes(), deadline)? else {
+            return Err(self.silent("*IDN?"));
+        };
+        (self.is_out_of_step, self.is_in_block) = (false, false);
+        Ok(is_blank)
+    }
+
+    /// A new connection, to the same instrument.
+    pub fn reopen(&mut self) -> Result<()> {
+        self.port.reopen()?;
+        (self.is_out_of_step, self.is_in_block) = (true, true);
+        self.catch_up()
+    }
+
     /// A line that follows the reply unasked, if one comes soon.
     pub fn further_line(&mut self) -> Result<Option<String>> {
         self.next_line(Instant::now() + Duration::from_millis(100))
@@ -125,17 +162,28 @@ impl Link {
 
     /// Replies come in order, so all that is late has come once the identity has.
     pub fn catch_up(&mut self) -> Result<()> {
-        if !self.is_out_of_step {
-            return Ok(());
+        if self.is_lost() {
+            return Err(self.silent("*IDN?"));
         }
-        self.port.drain()?;
+        if self.is_in_block {
+            self.end_block()?;
+        } else if self.is_out_of_step {
+            self.port.drain()?;
+            self.late_reply()?;
+        }
+        Ok(())
+    }
+
+    /// The last line that comes before the identity.
+    fn late_reply(&mut self) -> Result<Option<String>> {
         self.send("*IDN?")?;
-        let deadline = Instant::now() + self.patience;
+        let (deadline, mut late) = (Instant::now() + self.patience, None);
         while let Some(line) = self.next_line(deadline)? {
             if line.ends_with(&self.identity) {
                 (self.is_out_of_step, self.awaits_prompts) = (false, false);
-                return Ok(());
+                return Ok(late);
             }
+            late = Some(line);
         }
         Err(self.silent("*IDN?"))
     }

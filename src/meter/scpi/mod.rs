@@ -1,13 +1,17 @@
 //! Multimeters, counters and oscilloscopes that answer queries.
 //!
 //! From the wire up: `port` carries lines, `link` pairs queries with replies, `connection` speaks a `dialect` over
-//! it, and a [`Channel`] is the meter that procedures see.
+//! it, and a [`Channel`] is the meter that procedures see. An oscilloscope that has a driver is a `scope`, and is
+//! read by its samples.
 
+mod block;
 mod connection;
 mod dialect;
+mod gated;
 mod link;
 mod port;
 mod question;
+mod scope;
 mod settling;
 mod usbtmc;
 
@@ -17,18 +21,38 @@ use std::rc::Rc;
 pub use connection::Connection;
 pub use dialect::Dialect;
 use dialect::Query;
+pub use gated::Gated;
+pub use scope::Family;
+use scope::Reader;
 
 use super::{Meter, Probe};
 use crate::error::{Kind, Result};
 use crate::text::figure::{self, Quantity};
+use crate::waveform::Capture;
 
 /// One input of an instrument. A multimeter has only the first.
 pub struct Channel {
-    pub connection: Rc<RefCell<Connection>>,
-    pub number: u8,
+    connection: Rc<RefCell<Connection>>,
+    number: u8,
+    gated: Gated,
+    reader: Reader,
 }
 
 impl Channel {
+    pub fn new(
+        connection: Rc<RefCell<Connection>>,
+        number: u8,
+        reference: u8,
+        gated: Gated,
+    ) -> Self {
+        Self {
+            connection,
+            number,
+            gated,
+            reader: Reader::new(number, reference),
+        }
+    }
+
     /// The one query for a reading, or the two for a duty, or why the instrument cannot take it.
     fn queries(&self, probe: &Probe) -> Result<Vec<(Quantity, Query)>, String> {
         let connection = self.connection.borrow();
@@ -65,6 +89,16 @@ impl Channel {
             }
             queries.push((part, query.clone()));
         }
+        let gate = probe.point.gate;
+        if !self.gated.covers(gate) && !dialect.gated.covers(gate) {
+            return Err(format!(
+                "the meter {address} (dialect {}) reads the whole waveform, and this is the {probe}; \
+                 use an oscilloscope that has a driver, or gate this one yourself \
+                 and give it `gated = [\"{}\"]` in the config file",
+                dialect.name,
+                gate.name()
+            ));
+        }
         Ok(queries)
     }
 }
@@ -86,10 +120,27 @@ impl Meter for Channel {
     }
 
     fn refusal(&self, probe: &Probe) -> Option<String> {
-        self.queries(probe).err()
+        let connection = self.connection.borrow();
+        if connection.scope.is_none() {
+            return self.queries(probe).err();
+        }
+        let why = self.reader.first_sweep(probe).err()?;
+        Some(connection.link.failed(format_args!("{why}")).message)
+    }
+
+    fn last_capture(&self) -> Option<Rc<Capture>> {
+        self.reader.last_capture.clone()
     }
 
     fn read(&mut self, probe: &Probe) -> Result<f64> {
+        if let Connection {
+            scope: Some(scope),
+            link,
+            ..
+        } = &mut *self.connection.borrow_mut()
+        {
+            return self.reader.read(scope, link, probe);
+        }
         let queries = self.queries(probe).map_err(|why| Kind::Meter.error(why))?;
         let mut connection = self.connection.borrow_mut();
         if let [(_, query)] = &queries[..] {

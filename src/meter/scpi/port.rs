@@ -1,6 +1,7 @@
-//! Lines to and from an instrument, over a serial port, a socket or usbtmc.
+//! Lines and bytes to and from an instrument, over a serial port, a socket or usbtmc.
 
 use std::cell::Cell;
+use std::fs::File;
 use std::io::{self, IsTerminal, Read, Write};
 use std::net::TcpStream;
 use std::os::fd::{AsRawFd, BorrowedFd};
@@ -17,6 +18,7 @@ use crate::text;
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(4);
 const WRITE_TIMEOUT: Duration = Duration::from_secs(2);
 const LONGEST_REPLY: usize = 4096;
+const MOST_AT_ONCE: usize = 64 << 10;
 
 trait Stream: Read + Write + AsRawFd {}
 impl<T: Read + Write + AsRawFd> Stream for T {}
@@ -115,17 +117,62 @@ impl Port {
                 return Err(self.lost(&io::Error::other("its reply does not end")));
             }
             let left = deadline.saturating_duration_since(Instant::now());
-            if left.is_zero() || !self.receive(left)? {
+            if left.is_zero() || !self.receive(left, LONGEST_REPLY)? {
+                return Ok(None);
+            }
+            // A message ends a line there, with or without a line feed.
+            if self.is_usbtmc() {
+                self.unread.push(b'\n');
+            }
+        }
+    }
+
+    /// Up to `most` bytes, as they come. None means that `patience` ran out.
+    pub fn bytes(&mut self, most: usize, patience: Duration) -> Result<Vec<u8>> {
+        let deadline = Instant::now() + patience;
+        while self.unread.is_empty() {
+            let left = deadline.saturating_duration_since(Instant::now());
+            if left.is_zero() || !self.receive(left, MOST_AT_ONCE)? {
+                break;
+            }
+        }
+        Ok(self.unread.drain(..most.min(self.unread.len())).collect())
+    }
+
+    /// Throws away all up to the end of `text`. `None` means that it did not come, and true that only line ends
+    /// came before it.
+    pub fn skip_past(&mut self, text: &[u8], deadline: Instant) -> Result<Option<bool>> {
+        let mut is_blank = true;
+        loop {
+            let found = memchr::memmem::find(&self.unread, text);
+            let passed = found.unwrap_or(self.unread.len().saturating_sub(text.len()));
+            is_blank &= self
+                .unread
+                .drain(..passed)
+                .all(|byte| matches!(byte, b'\n' | b'\r'));
+            if found.is_some() {
+                self.unread.drain(..text.len());
+                return Ok(Some(is_blank));
+            }
+            let left = deadline.saturating_duration_since(Instant::now());
+            if left.is_zero() || !self.receive(left, MOST_AT_ONCE)? {
                 return Ok(None);
             }
         }
+    }
+
+    pub fn reopen(&mut self) -> Result<()> {
+        // An instrument may serve one client at a time, so the old connection is closed first.
+        self.stream = Box::new(File::open("/dev/null").map_err(|cause| self.lost(&cause))?);
+        *self = Self::open(&self.address)?;
+        Ok(())
     }
 
     /// Throws away what has come unasked, so that it cannot answer the next query.
     pub fn drain(&mut self) -> Result<()> {
         for _ in 0..64 {
             self.unread.clear();
-            if self.is_usbtmc() || !self.receive(Duration::ZERO)? {
+            if self.is_usbtmc() || !self.receive(Duration::ZERO, LONGEST_REPLY)? {
                 break;
             }
         }
@@ -137,7 +184,7 @@ impl Port {
     }
 
     /// usbtmc cannot be polled: a read is itself the request for one whole reply, and the driver times it.
-    fn receive(&mut self, patience: Duration) -> Result<bool> {
+    fn receive(&mut self, patience: Duration, most: usize) -> Result<bool> {
         // SAFETY: the stream outlives this borrow of its descriptor.
         let descriptor = unsafe { BorrowedFd::borrow_raw(self.stream.as_raw_fd()) };
         if self.is_usbtmc() && !descriptor.is_terminal() {
@@ -145,7 +192,7 @@ impl Port {
         } else if !interrupt::readable(descriptor, patience)? {
             return Ok(false);
         }
-        let mut buffer = [0; LONGEST_REPLY];
+        let mut buffer = vec![0; most];
         let received = self.stream.read(&mut buffer);
         interrupt::check()?;
         match received {
@@ -155,9 +202,6 @@ impl Port {
             Ok(length) => self.unread.extend(&buffer[..length]),
             Err(cause) if cause.kind() == io::ErrorKind::TimedOut => return Ok(false),
             Err(cause) => return Err(self.lost(&cause)),
-        }
-        if self.is_usbtmc() {
-            self.unread.push(b'\n');
         }
         Ok(true)
     }

@@ -90,7 +90,7 @@ fn coarsest_step(value: f64, quantity: Quantity) -> f64 {
 }
 
 /// How much readings may differ and still agree, where the procedure does not say.
-fn usual_noise(value: f64, quantity: Quantity) -> f64 {
+pub fn usual_noise(value: f64, quantity: Quantity) -> f64 {
     match quantity {
         Quantity::Frequency => value.abs() * 1e-3,
         Quantity::DcVolts => value.abs() * 5e-3 + 0.01,

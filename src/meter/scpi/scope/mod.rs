@@ -1,0 +1,194 @@
+//! Oscilloscopes that tvchip sets up itself, and whose samples it fetches.
+//!
+//! A `driver` knows a maker's commands. A [`Scope`] takes fresh sweeps with one, and keeps the user's settings.
+//! `reading` chooses the sweeps that a figure needs.
+
+mod driver;
+mod drivers;
+mod panel;
+mod range;
+mod reading;
+mod samples;
+mod saved;
+mod timing;
+mod zoom;
+
+use std::rc::Rc;
+use std::time::Duration;
+
+use driver::Driver;
+pub use drivers::Family;
+use panel::Panel;
+use range::Range;
+pub use reading::Reader;
+use saved::Saved;
+use timing::Timing;
+
+use super::link::Link;
+use crate::error::{Error, Kind, Result};
+use crate::meter::Operator;
+use crate::system::interrupt;
+use crate::text::{figure, names, quoted};
+use crate::waveform::Trace;
+
+/// For each reply while the settings are put back. Nothing can interrupt that.
+const PARTING_PATIENCE: Duration = Duration::from_secs(2);
+/// What nearly every probe divides by.
+const USUAL_PROBE: f64 = 10.0;
+
+pub struct Scope {
+    driver: &'static dyn Driver,
+    operator: Rc<dyn Operator>,
+    unknown: Vec<String>,
+    /// There from just before the first change.
+    saved: Option<Saved>,
+}
+
+impl Scope {
+    /// The inner error says why the driver does not suit this model. Nothing is changed.
+    pub fn recognise(
+        family: &Family,
+        link: &mut Link,
+        operator: Rc<dyn Operator>,
+    ) -> Result<Result<Self, Error>> {
+        let mut unknown = Vec::new();
+        let mut panel = Panel {
+            link,
+            unknown: &mut unknown,
+        };
+        // They are read again later, since the user has yet to be asked to move the probe.
+        match Saved::read(family.driver, &mut panel) {
+            Ok(_) => Ok(Ok(Self {
+                driver: family.driver,
+                operator,
+                unknown,
+                saved: None,
+            })),
+            Err(error) if error.kind != Kind::Meter || link.is_lost() => Err(error),
+            // It has to be alive, at least.
+            Err(error) => link.catch_up().map(|()| Err(error)),
+        }
+    }
+
+    /// One sweep that begins after this call, with a trace for each channel.
+    fn take(
+        &mut self,
+        link: &mut Link,
+        timing: Timing,
+        wanted: &[(u8, Range)],
+    ) -> Result<Vec<Trace>> {
+        let (driver, patience) = (self.driver, link.patience);
+        let panel = &mut Panel {
+            link,
+            unknown: &mut self.unknown,
+        };
+        interrupt::catch();
+        let saved = match &mut self.saved {
+            Some(saved) => saved,
+            None => self.saved.insert(Saved::read(driver, panel)?),
+        };
+        let channels: Vec<u8> = wanted.iter().map(|(channel, _)| *channel).collect();
+        for &channel in &channels {
+            if saved.add_channel(driver, panel, channel)? {
+                let factor = driver.probe_factor(panel, channel)?;
+                mention_probe(&*self.operator, channel, factor);
+            }
+        }
+        // Once it has been seen to run, a stop can only be the end of a new sweep.
+        driver.run(panel)?;
+        if !panel.wait_until(patience, |panel| Ok(!driver.is_stopped(panel)?))? {
+            return Err(panel.link.failed(format_args!(
+                "stays stopped, so it has only an old frame; close its menus, and press Run"
+            )));
+        }
+        saved.set_needed(panel, &channels)?;
+        let seconds = driver.set_timing(panel, timing)?;
+        let mut ranges = Vec::new();
+        for &(channel, range) in wanted {
+            ranges.push((channel, set_range(driver, panel, channel, range)?));
+        }
+        if !driver.sweep(panel, seconds)? {
+            return Err(panel.link.failed(format_args!(
+                "does not end its single sweep, so it has only an old frame; \
+                 set it to an edge trigger, or raise `meter-timeout`"
+            )));
+        }
+        let mut traces = Vec::new();
+        for (channel, range) in ranges {
+            let mut trace = driver.fetch(panel, channel, range, timing.sweep.duration)?;
+            if driver.range(panel, channel)? != range || !driver.is_stopped(panel)? {
+                return Err(panel.link.failed(format_args!(
+                    "was changed during a reading; leave its knobs alone, and run the command again"
+                )));
+            }
+            range.limit(&mut trace);
+            traces.push(trace);
+        }
+        Ok(traces)
+    }
+
+    /// Puts the user's settings back, also after Ctrl-C, and says so if it cannot.
+    pub fn hand_back(&mut self, link: &mut Link) {
+        let Some(saved) = self.saved.take() else {
+            return;
+        };
+        link.patience = link.patience.min(PARTING_PATIENCE);
+        let panel = &mut Panel {
+            link,
+            unknown: &mut self.unknown,
+        };
+        let left = interrupt::deferred(|| {
+            if panel.link.catch_up().is_err() {
+                panel.link.reopen()?;
+            }
+            saved.put_back(self.driver, panel)
+        });
+        let trouble = match left {
+            Ok(left) if left.is_empty() => return,
+            Ok(left) => {
+                let commands = left.iter().map(|command| quoted(command));
+                format!("did not take back {}", names::list(commands, "and"))
+            }
+            Err(_) => {
+                let _ = saved.put_back_blindly(panel);
+                "may not have your settings back".to_owned()
+            }
+        };
+        self.operator.progress(&format!(
+            "warning: the oscilloscope {} {trouble}; check its front panel",
+            link.address()
+        ));
+    }
+}
+
+/// Only the user can see what the probe really is.
+fn mention_probe(operator: &dyn Operator, channel: u8, factor: Option<f64>) {
+    if let Some(factor) = factor
+        && (factor / USUAL_PROBE - 1.0).abs() > 0.01
+    {
+        operator.progress(&format!(
+            "note: the oscilloscope's channel {channel} is set for a {}X probe; \
+             with any other probe, the volts are wrong",
+            figure::trimmed(factor, 3)
+        ));
+    }
+}
+
+/// Returns the range that was taken. A fine scale allows only a small offset, so that may be a coarser one.
+fn set_range(driver: &dyn Driver, panel: &mut Panel, channel: u8, wanted: Range) -> Result<Range> {
+    let mut asked = wanted;
+    loop {
+        driver.set_range(panel, channel, asked)?;
+        let taken = driver.range(panel, channel)?;
+        if taken.covers(wanted) {
+            return Ok(taken);
+        }
+        asked = asked.coarser().ok_or_else(|| {
+            panel.link.failed(format_args!(
+                "does not take {} a division about {} on channel {channel}; check its probe setting",
+                figure::show(wanted.scale, "V"),
+                figure::show(wanted.middle, "V")
+            ))
+        })?;
+    }
+}
