@@ -82,7 +82,9 @@ fn instrument(written: &Value, dialects: &[Dialect]) -> Result<Instrument, Probl
     };
     let spec = meter::Spec::parse(&written.meter).map_err(at("meter"))?;
     let is_scpi = matches!(spec, meter::Spec::Scpi(_));
-    if !is_scpi && (written.dialect.is_some() || written.driver.is_some() || written.gated.is_some()) {
+    if !is_scpi
+        && (written.dialect.is_some() || written.driver.is_some() || written.gated.is_some())
+    {
         return Err(Problem::new(
             &[],
             "only a scpi: meter has a dialect, a driver or `gated`",

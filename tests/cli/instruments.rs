@@ -33,7 +33,7 @@ fn serve(
 }
 
 /// The instrument's `--meter` text, and what it will have heard.
-fn on_tcp(
+pub fn on_tcp(
     answer: impl FnMut(&str) -> String + Send + 'static,
 ) -> (String, JoinHandle<Vec<String>>) {
     let listener = TcpListener::bind("127.0.0.1:0").unwrap();
@@ -47,7 +47,7 @@ fn on_tcp(
 }
 
 /// Gives these replies to its queries in turn, and the last one from then on.
-fn replying(
+pub fn replying(
     identity: &'static str,
     replies: &'static [&'static str],
 ) -> impl FnMut(&str) -> String + Send {

@@ -25,6 +25,7 @@ mod manual;
 mod presets;
 mod profiles;
 mod records;
+mod scopes;
 mod scripts;
 mod state;
 mod status;
