@@ -111,10 +111,13 @@ impl Connection {
             Ok(scope) => self.scope = Some(scope),
             Err(error) if named.is_some() => return Err(error),
             // Its firmware may differ from the guide, and its own measurements may work even so.
-            Err(error) => operator.progress(&format!(
-                "note: the driver {} is not used, because {error}",
-                family.name
-            )),
+            Err(error) => {
+                let cause = error.message.split("; ").next().unwrap_or_default();
+                let name = family.name;
+                operator.progress(&format!(
+                    "note: the driver {name} is not used, because {cause}"
+                ));
+            }
         }
         Ok(())
     }

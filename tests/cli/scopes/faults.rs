@@ -1,6 +1,6 @@
 //! However a command ends, no bad figure comes of it, and the oscilloscope is put back.
 
-use rustix::process::Signal::{INT, TERM};
+use rustix::process;
 
 use super::mock::{Fault, Mock};
 use super::models::{MODELS, Model};
@@ -129,7 +129,11 @@ fn a_trace_that_stays_clipped_is_no_reading() {
 #[test]
 fn a_signal_in_the_middle_of_a_sweep_puts_the_settings_back() {
     for_each(
-        MODELS.into_iter().zip([INT, TERM].into_iter().cycle()),
+        MODELS.into_iter().zip(
+            [process::Signal::INT, process::Signal::TERM]
+                .into_iter()
+                .cycle(),
+        ),
         |(model, sent)| {
             let bench = Bench::initialised("m61206");
             let (sweeping, signalled) = (bench.path("sweeping"), bench.path("signalled"));

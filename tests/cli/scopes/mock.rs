@@ -292,10 +292,11 @@ impl Scope {
     }
 
     fn answer(&mut self, header: &str) -> Option<String> {
+        let model = self.model;
         let mut state = |stopped: &str, other: &str| {
             Some(if self.is_stopped() { stopped } else { other }.to_owned())
         };
-        match (self.model, header) {
+        match (model, header) {
             (Ds1000z | Dho, "TRIG:STAT") => state("STOP", "WAIT"),
             (Siglent, "SAST") => state("Stop", "Ready"),
             (Keysight, "OPER:COND") => state("+4128", "+4136"),
