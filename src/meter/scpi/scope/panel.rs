@@ -70,7 +70,8 @@ pub fn same(one: &str, other: &str) -> bool {
 
 impl Panel<'_> {
     pub fn send(&mut self, command: &str) -> Result<()> {
-        self.link.send(command)
+        // The link would pass over a reply such as `ACQW SAMPLING`, as the echo of this command.
+        self.link.port.send(command)
     }
 
     pub fn ask(&mut self, query: &str) -> Result<String> {

@@ -153,8 +153,6 @@ impl Driver for Tektronix {
     }
 
     fn sweep(&self, panel: &mut Panel, seconds: f64) -> Result<bool> {
-        // A sequence that was chosen while it ran may end with a frame that had begun before.
-        panel.send(":ACQ:STATE STOP")?;
         panel.set(":ACQ:STOPA", "SEQ")?;
         panel.send(":ACQ:STATE RUN")?;
         force_until_stopped(self, panel, ":TRIG FORC", seconds, panel.link.patience)
