@@ -12,7 +12,7 @@ use crate::meter::scpi::link::Link;
 use crate::meter::scpi::settling::usual_noise;
 use crate::profile::Point;
 use crate::text::figure::{self, Quantity};
-use crate::waveform::{Capture, Reason, Sweep, sweep_for};
+use crate::waveform::{Capture, Measurement, Reason, Sweep, sweep_for};
 
 /// Ranging, and changes of the time base, never need this many.
 const FEWEST_BEFORE_GIVING_UP: usize = 8;
@@ -143,7 +143,7 @@ impl Reading<'_> {
         let (mut earlier, mut values, mut has_failed) = (None, Vec::new(), false);
         while sweeps < FEWEST_BEFORE_GIVING_UP || started.elapsed() < 2 * self.link.patience {
             sweeps += 1;
-            let capture = self.take(&self.set_up.ranges.clone())?;
+            let capture = self.take()?;
             if self.widen(&capture)? {
                 earlier = None;
                 continue;
@@ -171,7 +171,6 @@ impl Reading<'_> {
                     return Ok(value);
                 }
                 if earlier.is_some_and(|earlier| agree(self.probe, &earlier, &latest)) {
-                    self.capture = Some(capture);
                     return Ok(value);
                 }
             }
@@ -185,9 +184,11 @@ impl Reading<'_> {
         )))
     }
 
-    fn take(&mut self, ranges: &[(u8, Range)]) -> Result<Rc<Capture>> {
+    fn take(&mut self) -> Result<Rc<Capture>> {
         let point = &self.probe.point;
-        let mut traces = self.scope.take(self.link, self.set_up.timing, ranges)?;
+        let mut traces = self
+            .scope
+            .take(self.link, self.set_up.timing, &self.set_up.ranges)?;
         let trace = traces.remove(0);
         let reference = match traces.pop() {
             None if point.edges.is_some() => Some(trace.clone()),
@@ -255,11 +256,16 @@ impl Reading<'_> {
         let Some(closer) = closer.filter(|_| self.set_up.may_zoom) else {
             return Ok(None);
         };
+        let mut traces = self
+            .scope
+            .take(self.link, self.set_up.timing, &[(channel, closer)])?;
         // An amplifier that is driven off the screen may recover slowly, so the whole trace has to bear the figure out.
-        if let Ok(measurement) = &self.take(&[(channel, closer)])?.result
-            && (measurement.value - whole.value).abs() <= 2.0 * whole.step
+        if let Some(capture) = zoom::capture(&self.probe.point, traces.remove(0))
+            && let Ok(Measurement { value, .. }) = capture.result
+            && (value - whole.value).abs() <= 2.0 * whole.step
         {
-            return Ok(Some(measurement.value));
+            self.capture = Some(Rc::new(capture));
+            return Ok(Some(value));
         }
         self.set_up.may_zoom = false;
         Ok(None)

@@ -3,7 +3,7 @@
 use super::range::{Extent, Range};
 use crate::profile::{Gate, Point};
 use crate::text::figure::Quantity;
-use crate::waveform::{Capture, Mark};
+use crate::waveform::{Capture, Mark, Measurement, Trace};
 
 /// Noise lets a mean fall between two codes. If this share of the samples have one code, there is too little of it.
 const QUIET: f64 = 0.8;
@@ -19,28 +19,41 @@ pub fn range_for(point: &Point, capture: &Capture, whole: Range, finest: f64) ->
     if point.gate == Gate::Whole {
         return None;
     }
-    let index =
-        |time: f64| (((time - trace.start) / trace.interval) as usize).min(trace.samples.len());
-    let mut gated = Vec::new();
-    for &(from, to) in &measurement.spans {
-        gated.extend(trace.samples.get(index(from)..index(to))?);
-    }
+    let mut volts = volts_behind(trace, measurement);
     let is_needed = match point.quantity {
-        Quantity::Level | Quantity::DcVolts => is_quiet(&mut gated),
+        Quantity::Level | Quantity::DcVolts => is_quiet(&mut volts),
         Quantity::PeakToPeak | Quantity::RmsVolts => measurement.value < FAINT * trace.step?,
         _ => false,
     };
-    if !is_needed || gated.is_empty() {
+    if !is_needed || volts.is_empty() {
         return None;
     }
-    // Black may lie outside the gate.
+    let closer = Range::holding(Extent::of(volts), finest.max(whole.scale / MOST_GAIN));
+    (closer.scale * LEAST_GAIN <= whole.scale).then_some(closer)
+}
+
+/// Measures a trace whose other parts are off the screen on purpose. `None` if the figure needs any of those.
+pub fn capture(point: &Point, mut trace: Trace) -> Option<Capture> {
+    let (low, high) = trace.limits.replace((f64::NEG_INFINITY, f64::INFINITY))?;
+    let mut capture = Capture::new(point, trace, None);
+    capture.trace.limits = Some((low, high));
+    let used = Extent::of(volts_behind(&capture.trace, capture.result.as_ref().ok()?));
+    (low < used.low && used.high < high).then_some(capture)
+}
+
+/// The samples in the gate, and the levels that were marked. Black may lie outside the gate.
+fn volts_behind(trace: &Trace, measurement: &Measurement) -> Vec<f64> {
+    let index = |time: f64| ((time - trace.start) / trace.interval).round() as usize;
+    let mut volts = Vec::new();
+    for &(from, to) in &measurement.spans {
+        volts.extend(trace.samples.iter().take(index(to)).skip(index(from)));
+    }
     for mark in &measurement.marks {
-        if let Mark::Level { volts, .. } = mark {
-            gated.push(*volts);
+        if let Mark::Level { volts: level, .. } = mark {
+            volts.push(*level);
         }
     }
-    let closer = Range::holding(Extent::of(gated), finest.max(whole.scale / MOST_GAIN));
-    (closer.scale * LEAST_GAIN <= whole.scale).then_some(closer)
+    volts
 }
 
 fn is_quiet(samples: &mut [f64]) -> bool {
