@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 
 use crate::bus;
 use crate::error::{Kind, Result};
-use crate::meter::{self, Dialect, Family, Gated, Instrument};
+use crate::meter::{self, Dialect, Family, Gated, Instrument, Wiring};
 use crate::system::paths;
 use crate::text::toml_file::{Problem, TomlFile, at, typed};
 use crate::text::{figure, names};
@@ -43,6 +43,7 @@ struct WrittenInstrument {
     driver: Option<String>,
     channel: Option<u8>,
     reference_channel: Option<u8>,
+    probe: Option<u16>,
     gated: Option<Value>,
 }
 
@@ -82,12 +83,14 @@ fn instrument(written: &Value, dialects: &[Dialect]) -> Result<Instrument, Probl
     };
     let spec = meter::Spec::parse(&written.meter).map_err(at("meter"))?;
     let is_scpi = matches!(spec, meter::Spec::Scpi(_));
-    if !is_scpi
-        && (written.dialect.is_some() || written.driver.is_some() || written.gated.is_some())
-    {
+    let has_scpi_keys = written.dialect.is_some()
+        || written.driver.is_some()
+        || written.probe.is_some()
+        || written.gated.is_some();
+    if has_scpi_keys && !is_scpi {
         return Err(Problem::new(
             &[],
-            "only a scpi: meter has a dialect, a driver or `gated`",
+            "only a scpi: meter has a `dialect`, a `driver`, a `probe` or `gated`",
         ));
     }
     let has_channels = is_scpi || matches!(spec, meter::Spec::File(_));
@@ -115,24 +118,31 @@ fn instrument(written: &Value, dialects: &[Dialect]) -> Result<Instrument, Probl
     if let Some(name) = &written.driver {
         Family::named(name).map_err(at("driver"))?;
     }
-    let usual = Instrument::from(spec);
+    Ok(Instrument {
+        spec,
+        wiring: wiring(&written)?,
+        dialect: written.dialect,
+        driver: written.driver,
+    })
+}
+
+fn wiring(written: &WrittenInstrument) -> Result<Wiring, Problem> {
+    let usual = Wiring::default();
     let channel = written.channel.unwrap_or(usual.channel);
-    if written
-        .reference_channel
-        .is_some_and(|reference| reference == 0 || reference == channel)
-    {
+    if [Some(0), Some(channel)].contains(&written.reference_channel) {
         return Err(Problem::new(
             &["reference-channel"],
             "give the channel of the second probe; channels count from 1, and it is not `channel`",
         ));
     }
-    Ok(Instrument {
-        dialect: written.dialect,
-        driver: written.driver,
+    if written.probe == Some(0) {
+        return Err(Problem::new(&["probe"], "write 10 for a 10X probe"));
+    }
+    Ok(Wiring {
         channel,
         reference_channel: written.reference_channel.unwrap_or(usual.reference_channel),
+        probe: written.probe,
         gated: Gated::new(written.gated.as_ref()).map_err(at("gated"))?,
-        ..usual
     })
 }
 

@@ -16,7 +16,7 @@ use std::time::Duration;
 
 pub use fixture::Fixture;
 pub use routing::{Instrument, Meters, Setup};
-pub use scpi::{Dialect, Family, Gated};
+pub use scpi::{Dialect, Family, Gated, Wiring};
 pub use spec::Spec;
 
 use crate::error::Result;

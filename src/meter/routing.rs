@@ -8,7 +8,7 @@ use super::exec::Exec;
 use super::file::SavedTrace;
 use super::fixture::Fixture;
 use super::manual::Manual;
-use super::scpi::{Channel, Connection, Dialect, Gated};
+use super::scpi::{Channel, Connection, Dialect, Wiring};
 use super::spec::{Address, Spec};
 use super::{Meter, Operator};
 use crate::error::{Kind, Result};
@@ -24,10 +24,7 @@ pub struct Instrument {
     pub spec: Spec,
     pub dialect: Option<String>,
     pub driver: Option<String>,
-    pub channel: u8,
-    /// Where the second probe of a delay is.
-    pub reference_channel: u8,
-    pub gated: Gated,
+    pub wiring: Wiring,
 }
 
 impl From<Spec> for Instrument {
@@ -36,9 +33,7 @@ impl From<Spec> for Instrument {
             spec,
             dialect: None,
             driver: None,
-            channel: 1,
-            reference_channel: 2,
-            gated: Gated::default(),
+            wiring: Wiring::default(),
         }
     }
 }
@@ -181,13 +176,14 @@ impl Meters {
             }),
             Spec::Scpi(address) => Box::new(Channel::new(
                 self.connect(address, instrument)?,
-                instrument.channel,
-                instrument.reference_channel,
-                instrument.gated.clone(),
+                &instrument.wiring,
             )),
             Spec::File(source) => Box::new(SavedTrace::new(
                 source.clone(),
-                [instrument.channel, instrument.reference_channel],
+                [
+                    instrument.wiring.channel,
+                    instrument.wiring.reference_channel,
+                ],
                 self.operator.clone(),
             )),
             Spec::Sim => {

@@ -149,7 +149,7 @@ fn a_delay_has_its_reference_on_channel_2_or_where_the_config_file_says() {
         let config = format!("[instruments]\nscope = {{ meter = '{}'{key} }}", mock.meter);
         bench.write("config/tvchip/config.toml", config);
         assert_near(
-            &bench.json("m61206 check HPT1 --meter scope")["measured"],
+            &bench.json("m61206 check HPT1 --force --meter scope")["measured"],
             11.2e-6,
             0.1e-6,
         );
@@ -169,7 +169,7 @@ fn a_delay_with_both_probes_on_one_channel_is_not_measured() {
     );
     bench.write("config/tvchip/config.toml", config);
     bench
-        .refused("m61206 check HPT1 --meter scope", 3)
+        .refused("m61206 check HPT1 --force --meter scope", 3)
         .prints("reference-channel");
 }
 
@@ -217,6 +217,31 @@ fn an_unusual_probe_factor_is_mentioned_and_left_alone() {
         .says("set for a 1X probe");
     assert_near(&ran.object()["measured"], 2.5, 0.005);
     assert_eq!(mock.scope().settings["C1:ATTN"], "1");
+}
+
+#[test]
+fn a_probe_factor_that_is_not_the_config_files_gives_no_reading() {
+    for_each(MODELS, |model| {
+        let (bench, mock) = (Bench::new(), Mock::new(model, |_| Signal::Steady(2.5)));
+        let config = format!(
+            "[instruments]\nscope = {{ meter = '{}', probe = 100 }}",
+            mock.meter
+        );
+        bench.write("config/tvchip/config.toml", config);
+        bench
+            .run("m61206 measure 60 --meter scope")
+            .exits(3)
+            .says("set for a 10X probe, and the config file says 100X");
+    });
+}
+
+#[test]
+fn a_small_memory_does_not_alias_a_frequency() {
+    for_each([3.579545e6, 15734.0, 60.0], |hertz| {
+        let mock = Mock::new(Model::Tds2000, move |_| Signal::Sine(hertz));
+        let result = measure(&mock, "60 --quantity frequency").exits(0).object();
+        assert_near(&result["measured"], hertz, hertz * 2e-3);
+    });
 }
 
 #[test]

@@ -30,6 +30,28 @@ use crate::error::{Kind, Result};
 use crate::text::figure::{self, Quantity};
 use crate::waveform::Capture;
 
+/// How the user has connected an instrument.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Wiring {
+    pub channel: u8,
+    /// Where the second probe of a delay is.
+    pub reference_channel: u8,
+    /// What the probe divides by.
+    pub probe: Option<u16>,
+    pub gated: Gated,
+}
+
+impl Default for Wiring {
+    fn default() -> Self {
+        Self {
+            channel: 1,
+            reference_channel: 2,
+            probe: None,
+            gated: Gated::default(),
+        }
+    }
+}
+
 /// One input of an instrument. A multimeter has only the first.
 pub struct Channel {
     connection: Rc<RefCell<Connection>>,
@@ -39,17 +61,12 @@ pub struct Channel {
 }
 
 impl Channel {
-    pub fn new(
-        connection: Rc<RefCell<Connection>>,
-        number: u8,
-        reference: u8,
-        gated: Gated,
-    ) -> Self {
+    pub fn new(connection: Rc<RefCell<Connection>>, wiring: &Wiring) -> Self {
         Self {
             connection,
-            number,
-            gated,
-            reader: Reader::new(number, reference),
+            number: wiring.channel,
+            gated: wiring.gated.clone(),
+            reader: Reader::new(wiring.channel, wiring.reference_channel, wiring.probe),
         }
     }
 

@@ -8,6 +8,8 @@ const VERTICAL: f64 = 262.5 * LINE;
 #[derive(Clone, Copy)]
 pub enum Signal {
     Steady(f64),
+    /// 1 Vpp of this frequency.
+    Sine(f64),
     /// An RGB output: blanking at 0.1 V, and in the picture a sine of 100 kHz about a level.
     Video {
         level: f64,
@@ -24,6 +26,7 @@ impl Signal {
         let in_line = time.rem_euclid(LINE);
         match self {
             Self::Steady(volts) => volts,
+            Self::Sine(hertz) => 2.5 + 0.5 * (TAU * hertz * time).sin(),
             Self::Video { .. } if in_line < 10e-6 || time.rem_euclid(VERTICAL) < 20.0 * LINE => 0.1,
             Self::Video { level, amplitude } => {
                 level + amplitude / 2.0 * (TAU * 100e3 * (in_line - 10e-6)).sin()

@@ -34,12 +34,14 @@ use crate::waveform::Trace;
 /// For each reply while the settings are put back. Nothing can interrupt that.
 const PARTING_PATIENCE: Duration = Duration::from_secs(2);
 /// What nearly every probe divides by.
-const USUAL_PROBE: f64 = 10.0;
+const USUAL_PROBE: u16 = 10;
 
 pub struct Scope {
     driver: &'static dyn Driver,
     operator: Rc<dyn Operator>,
     unknown: Vec<String>,
+    /// The channels whose unusual probe the user has been told of.
+    mentioned_probes: Vec<u8>,
     /// There from just before the first change.
     saved: Option<Saved>,
 }
@@ -62,12 +64,42 @@ impl Scope {
                 driver: family.driver,
                 operator,
                 unknown,
+                mentioned_probes: Vec::new(),
                 saved: None,
             })),
             Err(error) if error.kind != Kind::Meter || link.is_lost() => Err(error),
             // It has to be alive, at least.
             Err(error) => link.catch_up().map(|()| Err(error)),
         }
+    }
+
+    /// Only the user can see what the probe really is. `stated` is what the config file says.
+    fn check_probe(&mut self, link: &mut Link, channel: u8, stated: Option<u16>) -> Result<()> {
+        let panel = &mut Panel {
+            link,
+            unknown: &mut self.unknown,
+        };
+        let Some(factor) = self.driver.probe_factor(panel, channel)? else {
+            return Ok(());
+        };
+        if (factor / f64::from(stated.unwrap_or(USUAL_PROBE)) - 1.0).abs() < 0.01 {
+            return Ok(());
+        }
+        let factor = figure::trimmed(factor, 3);
+        if let Some(stated) = stated {
+            return Err(link.failed(format_args!(
+                "has channel {channel} set for a {factor}X probe, and the config file says {stated}X; \
+                 set the channel to {stated}X"
+            )));
+        }
+        if !self.mentioned_probes.contains(&channel) {
+            self.mentioned_probes.push(channel);
+            self.operator.progress(&format!(
+                "note: the oscilloscope's channel {channel} is set for a {factor}X probe; \
+                 with any other probe, the volts are wrong"
+            ));
+        }
+        Ok(())
     }
 
     /// One sweep that begins after this call, with a trace for each channel.
@@ -89,10 +121,7 @@ impl Scope {
         };
         let channels: Vec<u8> = wanted.iter().map(|(channel, _)| *channel).collect();
         for &channel in &channels {
-            if saved.add_channel(driver, panel, channel)? {
-                let factor = driver.probe_factor(panel, channel)?;
-                mention_probe(&*self.operator, channel, factor);
-            }
+            saved.add_channel(driver, panel, channel)?;
         }
         // Once it has been seen to run, a stop can only be the end of a new sweep.
         driver.run(panel)?;
@@ -150,26 +179,13 @@ impl Scope {
                 format!("did not take back {}", names::list(commands, "and"))
             }
             Err(_) => {
-                let _ = saved.put_back_blindly(panel);
+                let _ = saved.put_back_blindly(self.driver, panel);
                 "may not have your settings back".to_owned()
             }
         };
         self.operator.progress(&format!(
             "warning: the oscilloscope {} {trouble}; check its front panel",
             link.address()
-        ));
-    }
-}
-
-/// Only the user can see what the probe really is.
-fn mention_probe(operator: &dyn Operator, channel: u8, factor: Option<f64>) {
-    if let Some(factor) = factor
-        && (factor / USUAL_PROBE - 1.0).abs() > 0.01
-    {
-        operator.progress(&format!(
-            "note: the oscilloscope's channel {channel} is set for a {}X probe; \
-             with any other probe, the volts are wrong",
-            figure::trimmed(factor, 3)
         ));
     }
 }

@@ -45,15 +45,18 @@ struct Figure {
 pub struct Reader {
     channel: u8,
     reference_channel: u8,
+    /// What the probe divides by, if the user has said.
+    probe_factor: Option<u16>,
     known: Vec<Known>,
     pub last_capture: Option<Rc<Capture>>,
 }
 
 impl Reader {
-    pub fn new(channel: u8, reference_channel: u8) -> Self {
+    pub fn new(channel: u8, reference_channel: u8, probe_factor: Option<u16>) -> Self {
         Self {
             channel,
             reference_channel,
+            probe_factor,
             known: Vec::new(),
             last_capture: None,
         }
@@ -79,22 +82,22 @@ impl Reader {
     }
 
     fn start_for(&self, probe: &Probe, sweep: Sweep) -> Known {
-        let mut latest_first = self.known.iter().rev();
         let is_same = |known: &&Known| known.point == probe.point && known.signal == probe.signal;
-        if let Some(known) = latest_first.clone().find(is_same) {
+        if let Some(known) = self.known.iter().find(is_same) {
             return known.clone();
         }
-        let mut ranges = match latest_first.find(|known| known.point.pin == probe.point.pin) {
-            Some(known) => vec![known.ranges[0]],
-            None => vec![(self.channel, Range::OVERVIEW)],
-        };
+        let mut ranges = vec![(self.channel, Range::OVERVIEW)];
         if needs_reference(&probe.point) {
             ranges.push((self.reference_channel, Range::OVERVIEW));
         }
         Known {
             point: probe.point.clone(),
             signal: probe.signal.clone(),
-            timing: Timing::new(sweep),
+            timing: Timing {
+                sweep,
+                // A trace shows that it is too short, but an aliased sine looks like any other.
+                keeps_rate: probe.point.quantity == Quantity::Frequency,
+            },
             ranges,
             may_zoom: true,
         }
@@ -105,6 +108,7 @@ impl Reader {
         let sweep = self
             .first_sweep(probe)
             .map_err(|why| link.failed(format_args!("{why}")))?;
+        scope.check_probe(link, self.channel, self.probe_factor)?;
         let mut reading = Reading {
             scope,
             link,

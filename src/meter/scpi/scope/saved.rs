@@ -53,19 +53,18 @@ impl Saved {
         })
     }
 
-    /// True if the channel is new.
     pub fn add_channel(
         &mut self,
         driver: &dyn Driver,
         panel: &mut Panel,
         channel: u8,
-    ) -> Result<bool> {
+    ) -> Result<()> {
         if self.channels.iter().any(|(known, _)| *known == channel) {
-            return Ok(false);
+            return Ok(());
         }
         let values = read(panel, driver.channel_settings(channel))?;
         self.channels.push((channel, values));
-        Ok(true)
+        Ok(())
     }
 
     /// Done for every sweep, since someone may have pressed a key.
@@ -114,7 +113,8 @@ impl Saved {
     }
 
     /// For one that answers no more, and may still listen.
-    pub fn put_back_blindly(&self, panel: &mut Panel) -> Result<()> {
+    pub fn put_back_blindly(&self, driver: &dyn Driver, panel: &mut Panel) -> Result<()> {
+        driver.run(panel)?;
         for (header, value) in self.in_order() {
             panel.send(&format!("{header} {value}"))?;
         }

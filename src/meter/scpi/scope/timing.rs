@@ -22,13 +22,6 @@ pub fn steps(digits: [f64; 3]) -> impl Iterator<Item = f64> {
 pub const USUAL_DIGITS: [f64; 3] = [1.0, 2.0, 5.0];
 
 impl Timing {
-    pub fn new(sweep: Sweep) -> Self {
-        Self {
-            sweep,
-            keeps_rate: false,
-        }
-    }
-
     /// The smaller of two depths, if it will do.
     pub fn depth(self, [small, large]: [f64; 2]) -> f64 {
         if self.sweep.duration * self.sweep.least_rate <= small {
@@ -73,7 +66,8 @@ mod tests {
             (Sweep::FRAME, 70e3, 14.0, 2e-3),
             (Sweep::FRAMES, 100e3, 10.0, 10e-3),
         ] {
-            let time_base = Timing::new(sweep).time_base(depth, divisions, USUAL_DIGITS);
+            let keeps_rate = false;
+            let time_base = Timing { sweep, keeps_rate }.time_base(depth, divisions, USUAL_DIGITS);
             assert_eq!(time_base, seconds);
         }
     }

@@ -53,8 +53,12 @@ impl Driver for Keysight {
             ":RUN"
         };
         // It reads back the points that the record allows, so this is no setting that can be verified.
-        let points = panel.get_number(":WAV:POIN")?;
-        Ok(vec![format!(":WAV:POIN {points}"), command.to_owned()])
+        let mut commands = Vec::new();
+        if let Some(points) = panel.get_number_if_known(":WAV:POIN")? {
+            commands.push(format!(":WAV:POIN {points}"));
+        }
+        commands.push(command.to_owned());
+        Ok(commands)
     }
 
     fn probe_factor(&self, panel: &mut Panel, channel: u8) -> Result<Option<f64>> {
