@@ -244,7 +244,7 @@ fn the_config_file_routes_readings_and_adds_dialects() {
     let (counter, counter_heard) = on_tcp(replying("ACME,Count-o-matic,1,1\n", &["15.734\n"]));
     let bench = Bench::initialised("m61206");
     let config = format!(
-        "[instruments]\ncounter = '{counter}'\nsync = {{ meter = '{scope}', channel = 2 }}\n\
+        "[instruments]\ncounter = '{counter}'\nsync = {{ meter = '{scope}', channel = 2, gated = ['pulses'] }}\n\
          [routes]\nfrequency = 'counter'\nnegative-duty = 'counter'\npin-24 = 'sync'\n\
          [dialects.acme]\nidentity = ['acme,count']\nlocal = ['BYE']\nfrequency = {{ query = 'KHZ?', factor = 1000 }}\n"
     );
