@@ -22,6 +22,7 @@ mod interface;
 mod learn;
 mod line;
 mod manual;
+mod measure;
 mod presets;
 mod profiles;
 mod records;

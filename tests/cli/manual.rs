@@ -96,30 +96,41 @@ fn pages() -> Vec<String> {
         .collect()
 }
 
+fn follow(page: &str) {
+    let bench = Bench::new();
+    bench
+        .shell(&format!(
+            "cp '{ROOT}'/tests/samples/captures/* .; ln -s '{ROOT}/docs' docs; mkdir -p config; ln -s config .config"
+        ))
+        .exits(0);
+    let text = std::fs::read_to_string(format!("{ROOT}/{page}")).unwrap();
+    let blocks = text.split("\n```").skip(1).step_by(2);
+    for (kind, block) in blocks.map(|block| block.split_once('\n').unwrap()) {
+        match (kind, kind.split_once(" file=")) {
+            (_, Some((_, name))) => bench.write(&name.replace("~/", ""), format!("{block}\n")),
+            ("console", _) => run_transcript(&bench, page, block),
+            ("sh", _) => rehearse(&bench, page, block),
+            _ => {}
+        }
+    }
+}
+
+const WALK_THROUGHS: [&str; 3] = [
+    "docs/first-write.md",
+    "docs/repair-a-set.md",
+    "docs/station.md",
+];
+
 #[test]
-fn every_command_does_what_the_manual_shows() {
+fn the_walk_throughs_do_what_they_show() {
+    WALK_THROUGHS.into_iter().for_each(follow);
+}
+
+#[test]
+fn every_other_page_does_what_it_shows() {
     for page in pages() {
-        let bench = Bench::new();
-        bench
-            .shell(&format!(
-                "cp '{ROOT}'/tests/samples/captures/* .; ln -s '{ROOT}/docs' docs"
-            ))
-            .exits(0);
-        let text = std::fs::read_to_string(format!("{ROOT}/{page}")).unwrap();
-        for (kind, block) in text
-            .split("\n```")
-            .skip(1)
-            .step_by(2)
-            .map(|block| block.split_once('\n').unwrap())
-        {
-            match (kind, kind.split_once(" file=")) {
-                (_, Some((_, name))) => {
-                    bench.write(&name.replace("~/.config", "config"), format!("{block}\n"))
-                }
-                ("console", _) => run_transcript(&bench, &page, block),
-                ("sh", _) => rehearse(&bench, &page, block),
-                _ => {}
-            }
+        if !WALK_THROUGHS.contains(&page.as_str()) {
+            follow(&page);
         }
     }
 }

@@ -30,7 +30,7 @@ pub struct Options {
     #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "on")]
     pub power: Option<bus::Power>,
 
-    /// sim, manual, status, exec:COMMAND, scpi:ADDRESS, or an instrument of the config file [env: TVCHIP_METER]
+    /// sim, manual, status, exec:COMMAND, scpi:ADDRESS, file:TRACE.csv, or an instrument of the config file [env: TVCHIP_METER]
     #[arg(long, global = true)]
     pub meter: Option<String>,
 
