@@ -11,6 +11,7 @@ use std::time::SystemTime;
 use serde::{Deserialize, Serialize};
 
 use super::files::crc16;
+use crate::chip::folder_for;
 use crate::error::{Error, Kind, Result};
 use crate::profile::Part;
 use crate::system::files::{Replacement, unusable_state};
@@ -59,6 +60,35 @@ pub struct Backup {
     new_crc: u16,
 }
 
+/// An empty file that says: a write has begun, and has no backup yet, so it has changed nothing.
+///
+/// Without it, an `undo` after a fault in the first read would take back the good write before.
+pub struct Begun(PathBuf);
+
+impl Begun {
+    /// The file is there while `work` runs, and stays if a fault or a kill ends that before its backup.
+    pub fn around<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
+        self.mark()?;
+        let ended = work();
+        let is_cut_short = matches!(&ended, Err(error) if error.kind != Kind::Guard);
+        if !is_cut_short {
+            self.clear();
+        }
+        ended
+    }
+
+    fn mark(&self) -> Result<()> {
+        let folder = self.0.parent().unwrap_or(&self.0);
+        let made = fs::create_dir_all(folder).and_then(|()| File::create(&self.0));
+        made.map(drop).map_err(|cause| unusable_state(folder, &cause))
+    }
+
+    /// True if it was there.
+    pub fn clear(&self) -> bool {
+        fs::remove_file(&self.0).is_ok()
+    }
+}
+
 /// One folder for all adapters, since a board may come back on another.
 pub struct Backups {
     folder: PathBuf,
@@ -78,6 +108,11 @@ impl Backups {
     /// The raw image of what the EEPROM held.
     pub fn file(&self, number: u64) -> PathBuf {
         self.path(number, ".bin")
+    }
+
+    pub fn begun(&self, origin: &Origin, part: Part, address: u8) -> Begun {
+        let name = format!("{part}-{address:02x}-{}", origin.adapter);
+        Begun(folder_for(&self.folder.join("begun"), &name))
     }
 
     /// Rising, of the files whose names end so.

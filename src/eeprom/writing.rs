@@ -23,6 +23,10 @@ pub struct Written {
     pub backup: Option<u64>,
 }
 
+impl Written {
+    const NOTHING: Self = Self { changed: 0, backup: None };
+}
+
 /// The transfers' worth of addresses that cover `changed`. None crosses into another page.
 fn pieces(
     changed: impl IntoIterator<Item = usize>,
@@ -53,10 +57,7 @@ impl Eeprom<'_> {
         page: usize,
     ) -> Result<Written> {
         if old == new {
-            return Ok(Written {
-                changed: 0,
-                backup: None,
-            });
+            return Ok(Written::NOTHING);
         }
         let (part, address) = (self.part, self.base);
         let follows = History::load(backups)?.unfinished(backups, origin, (part, address), old);
@@ -105,6 +106,9 @@ impl Eeprom<'_> {
                 break;
             }
         }
+        if chosen.is_some_and(|change| change.last().finished) && backups.begun(origin, self.part, self.base).clear() {
+            return Ok(Written::NOTHING);
+        }
         if chosen.is_none() && !force {
             return Err(Kind::Guard.error(format!(
                 "this seems to be another board: {} of its bytes are neither as before the write of {} nor as after it\n\
@@ -142,6 +146,7 @@ impl Eeprom<'_> {
         let saved = backups.save(intent);
         let backup =
             saved.map_err(|error| error.note("Nothing was written, since there is no backup."))?;
+        backups.begun(intent.origin, self.part, self.base).clear();
         let good = intent.follows.unwrap_or(backup.number);
         self.program(intent, longest).map_err(|error| {
             error.note(format!(

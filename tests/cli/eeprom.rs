@@ -362,3 +362,18 @@ fn a_script_can_use_an_image_that_it_saves() {
         .ok("eeprom undo --dry-run")
         .prints("w2@0x50 0x00 0x01\nw2@0x50 0x01 0x02\n");
 }
+
+#[test]
+fn undo_after_a_write_that_never_began_keeps_the_write_before() {
+    let bench = Bench::new();
+    let old = held(&bench);
+    bench.ok("eeprom set 0 1 --part 24c04");
+    bench.ok("sim fault absent");
+    bench.run("eeprom set 0 2 --part 24c04").exits(4);
+    bench.ok("sim fault none");
+    bench.ok("eeprom undo").says("before it changed anything");
+    assert_eq!(held(&bench)[0], 1);
+    bench.ok("eeprom set 0 1 --part 24c04").prints("already holds");
+    bench.ok("eeprom undo");
+    assert_eq!(held(&bench), old);
+}

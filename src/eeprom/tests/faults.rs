@@ -82,13 +82,18 @@ fn undo_mends_a_fault_at_every_transfer_of_a_write() {
             for mishap in [Nack, UnplugBefore, UnplugAfter, KillBefore, KillAfter, Torn] {
                 let case = format!("{mishap:?} at {at} of {size} bytes");
                 let mut bench = Bench::new(adapter, &old);
+                if size == 128 {
+                    // An earlier write, which must stay.
+                    bench.swap_board(&[&[!old[0]], &old[1..]].concat());
+                    bench.write(&old, 1).unwrap();
+                }
                 if suffer(&bench, mishap, at, || bench.write(&new, page)) {
                     assert_eq!(bench.held(), new, "{case}");
                 } else if mishap == UnplugAfter {
                     bench.port = "two";
                 }
                 half_written += usize::from(bench.held() != old && bench.held() != new);
-                // Before the backup, there is nothing to undo.
+                // Before the first backup, there is nothing to undo.
                 if let Err(error) = bench.undo() {
                     assert_eq!(error.kind, Kind::Usage, "{case}: {error}");
                 }

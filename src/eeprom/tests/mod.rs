@@ -159,8 +159,11 @@ impl Bench {
     fn write(&self, new: &[u8], page: usize) -> Result<Written> {
         let mut connection = self.connect();
         let mut eeprom = Eeprom::open(&mut connection, Part::of_size(new.len()).unwrap(), 0x50)?;
-        let old = eeprom.read()?;
-        eeprom.write(&self.backups(), &self.origin("write"), (&old, new), page)
+        let (backups, origin) = (self.backups(), self.origin("write"));
+        backups.begun(&origin, eeprom.part, 0x50).around(|| {
+            let old = eeprom.read()?;
+            eeprom.write(&backups, &origin, (&old, new), page)
+        })
     }
 
     fn undo(&self) -> Result<Written> {

@@ -110,17 +110,23 @@ impl Undo {
                 let replaced = changes[0].replaced_bytes(&backups)?;
                 return site.open(session)?.rehearse_write(&replaced, 1);
             }
+            if self.backup.is_some() {
+                backups.begun(&origin, first.part, first.address).clear();
+            }
             let written = site
                 .open(session)?
                 .undo(&backups, &origin, &changes, force)?;
+            if written.backup.is_none() {
+                console.alert("the last write failed before it changed anything; `undo` again takes back the one before it");
+            }
             if console.confirms() {
                 let json = site.json(session, written_json(&written)?);
                 let (place, bytes) = (site.shown(session), counted(written.changed as u64, "byte"));
-                let number = written.backup.unwrap_or(first.number);
-                console.either(
-                    || json,
-                    || console.line(&format!("{place} holds backup {number} again: {bytes} written, and all read back")),
-                );
+                let text = match written.backup {
+                    Some(number) => format!("{place} holds backup {number} again: {bytes} written, and all read back"),
+                    None => format!("{place} is left as it is"),
+                };
+                console.either(|| json, || console.line(&text));
             }
             Ok(())
         })

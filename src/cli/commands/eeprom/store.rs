@@ -153,7 +153,7 @@ impl Storing {
 
     fn run(&self, session: &mut Session) -> Result<()> {
         let (started, subject) = (Instant::now(), self.subject(session));
-        let stored = self.store(session);
+        let stored = self.site.changing(session, |session| self.store(session));
         let Some(receipt) = stored.map_err(|error| file_abort(session, &subject, error))? else {
             return Ok(());
         };
