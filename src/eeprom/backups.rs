@@ -80,7 +80,8 @@ impl Begun {
     fn mark(&self) -> Result<()> {
         let folder = self.0.parent().unwrap_or(&self.0);
         let made = fs::create_dir_all(folder).and_then(|()| File::create(&self.0));
-        made.map(drop).map_err(|cause| unusable_state(folder, &cause))
+        made.map(drop)
+            .map_err(|cause| unusable_state(folder, &cause))
     }
 
     /// True if it was there.

@@ -24,7 +24,10 @@ pub struct Written {
 }
 
 impl Written {
-    const NOTHING: Self = Self { changed: 0, backup: None };
+    const NOTHING: Self = Self {
+        changed: 0,
+        backup: None,
+    };
 }
 
 /// The transfers' worth of addresses that cover `changed`. None crosses into another page.
@@ -106,7 +109,9 @@ impl Eeprom<'_> {
                 break;
             }
         }
-        if chosen.is_some_and(|change| change.last().finished) && backups.begun(origin, self.part, self.base).clear() {
+        if chosen.is_some_and(|change| change.last().finished)
+            && backups.begun(origin, self.part, self.base).clear()
+        {
             return Ok(Written::NOTHING);
         }
         if chosen.is_none() && !force {

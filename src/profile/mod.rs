@@ -3,7 +3,6 @@
 mod action;
 mod bits;
 mod catalog;
-#[allow(dead_code)]
 mod chassis;
 mod check;
 mod compile;
@@ -35,7 +34,6 @@ use std::cell::OnceCell;
 pub use action::{Action, Aim, Crossover, Gauge, Target, Tolerance};
 pub use bits::{Bits, Code, Edit, Patch};
 pub use catalog::{Catalog, Listed};
-#[allow(unused_imports)]
 pub use chassis::{Chassis, Checksum, ChecksumKind, Part, Place, Stored};
 #[cfg(test)]
 pub use check::Reference;

@@ -373,7 +373,9 @@ fn undo_after_a_write_that_never_began_keeps_the_write_before() {
     bench.ok("sim fault none");
     bench.ok("eeprom undo").says("before it changed anything");
     assert_eq!(held(&bench)[0], 1);
-    bench.ok("eeprom set 0 1 --part 24c04").prints("already holds");
+    bench
+        .ok("eeprom set 0 1 --part 24c04")
+        .prints("already holds");
     bench.ok("eeprom undo");
     assert_eq!(held(&bench), old);
 }

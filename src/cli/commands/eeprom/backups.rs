@@ -123,7 +123,9 @@ impl Undo {
                 let json = site.json(session, written_json(&written)?);
                 let (place, bytes) = (site.shown(session), counted(written.changed as u64, "byte"));
                 let text = match written.backup {
-                    Some(number) => format!("{place} holds backup {number} again: {bytes} written, and all read back"),
+                    Some(number) => format!(
+                        "{place} holds backup {number} again: {bytes} written, and all read back"
+                    ),
                     None => format!("{place} is left as it is"),
                 };
                 console.either(|| json, || console.line(&text));

@@ -139,12 +139,20 @@ impl Site {
     }
 
     /// Runs a command that reads and then writes, so that `undo` knows of it even if it is cut short while it reads.
-    pub fn changing<T>(&self, session: &mut Session, work: impl FnOnce(&mut Session) -> Result<T>) -> Result<T> {
+    pub fn changing<T>(
+        &self,
+        session: &mut Session,
+        work: impl FnOnce(&mut Session) -> Result<T>,
+    ) -> Result<T> {
         if session.options.dry_run {
             return work(session);
         }
         self.connection(session)?.take_turn()?;
-        let begun = backups()?.begun(&self.origin(session, "")?, self.require_part()?, self.address());
+        let begun = backups()?.begun(
+            &self.origin(session, "")?,
+            self.require_part()?,
+            self.address(),
+        );
         begun.around(|| work(session))
     }
 

@@ -44,7 +44,11 @@ impl Write {
         if !self.partial {
             site::require_whole(&file)?;
         }
-        Work::plain(move |session| site.changing(session, |session| write(session, &site, "write", &file.image, self.page)))
+        Work::plain(move |session| {
+            site.changing(session, |session| {
+                write(session, &site, "write", &file.image, self.page)
+            })
+        })
     }
 }
 
@@ -66,7 +70,9 @@ impl Set {
         for (address, text) in (first..).zip(&self.bytes) {
             image.set(address, Some(number::byte(text).map_err(usage)?));
         }
-        Work::plain(move |session| site.changing(session, |session| write(session, &site, "set", &image, 1)))
+        Work::plain(move |session| {
+            site.changing(session, |session| write(session, &site, "set", &image, 1))
+        })
     }
 }
 
