@@ -23,6 +23,8 @@ pub struct Checksums {
     pub candidates: Vec<Checksum>,
     /// Bytes that move as a checksum does, though no range gives their value. The sum may not start at zero.
     pub unexplained: Vec<usize>,
+    /// Whether a range that was found could end elsewhere, among bytes that are blank in every capture.
+    pub ends_in_padding: bool,
     /// Whether the captures were enough for a simple checksum to show.
     pub is_conclusive: bool,
 }
@@ -30,6 +32,9 @@ pub struct Checksums {
 struct Fit {
     checksum: Checksum,
     is_proven: bool,
+    /// Among the varying bytes, the checksum's index and those that it covers.
+    target: usize,
+    range: Range<usize>,
 }
 
 fn block(checksum: &Checksum) -> Range<usize> {
@@ -153,6 +158,7 @@ impl Search {
             .collect();
         let core = core?;
         let (before, after) = (self.steady_beside(low, -1), self.steady_beside(high, 1));
+        let has_only_zeros_beside = before.iter().chain(&after).all(|address| self.first[address] == 0);
         let is_beyond_chance = range.len() > 1 && self.chance(values) <= MOST_CHANCE;
         let mut fits = Vec::new();
         for &kind in kinds {
@@ -178,11 +184,10 @@ impl Search {
                             at: *at,
                         };
                         // Among steady bytes, one range in 256 fits by luck. So its ends need a reason of their own.
-                        let has_firm_ends = (before.is_empty() && after.is_empty())
-                            || self.is_all_that_is_read(&checksum);
+                        let has_firm_ends = has_only_zeros_beside || self.is_all_that_is_read(&checksum);
                         fits.push(Fit {
                             checksum,
-                            is_proven: is_beyond_chance && has_firm_ends,
+                            is_proven: is_beyond_chance && has_firm_ends, target, range: range.clone(),
                         });
                     }
                 }
@@ -246,26 +251,52 @@ pub fn find(start_ups: &[StartUp], taken: &[usize]) -> Checksums {
     checksums.unexplained.sort_unstable();
     checksums.unexplained.dedup();
 
-    // Where a whole block comes to zero, each of its bytes is the checksum of the others. The last is the usual one.
-    let all: Vec<Checksum> = fits.iter().map(|fit| fit.checksum.clone()).collect();
-    fits.retain(|Fit { checksum, .. }| {
-        let is_turned_round = |other: &Checksum| {
-            other.kind == checksum.kind
-                && other.at == *checksum.over.end()
-                && other.over == (checksum.at..=other.at - 1)
-        };
-        checksum.at + 1 != *checksum.over.start() || !all.iter().any(is_turned_round)
+    choose(fits, &search, &mut checksums);
+    checksums
+}
+
+/// Where a whole block comes to zero, each of its bytes is the checksum of the others. The last is the usual one.
+fn is_turned_round(fit: &Fit, other: &Fit) -> bool {
+    fit.checksum.kind == other.checksum.kind
+        && fit.target + 1 == fit.range.start
+        && other.target + 1 == fit.range.end
+        && other.range == (fit.target..other.target)
+}
+
+/// Such fits are one and the same to `store`, which changes no blank byte, and stops at a checksum that is wrong.
+fn differ_only_in_padding(one: &Fit, other: &Fit, search: &Search) -> bool {
+    let (a, b) = (&one.checksum, &other.checksum);
+    let is_negative = |kind| matches!(kind, ChecksumKind::NegatedSum | ChecksumKind::InvertedSum);
+    let mut differing = a.over.clone().chain(b.over.clone()).filter(|at| a.over.contains(at) != b.over.contains(at));
+    (one.target, &one.range) == (other.target, &other.range)
+        && (a.kind == b.kind || (is_negative(a.kind) && is_negative(b.kind)))
+        && differing.all(|address| matches!(search.first[&address], 0x00 | 0xFF))
+}
+
+fn choose(mut fits: Vec<Fit>, search: &Search, checksums: &mut Checksums) {
+    // The likeliest first.
+    fits.sort_by_key(|Fit { checksum, is_proven, .. }| {
+        let length = checksum.over.clone().count();
+        let distance = block(checksum).len() - length;
+        (!is_proven, !search.is_all_that_is_read(checksum), distance, length)
     });
-    fits.sort_by_key(|fit| (!fit.is_proven, !search.is_all_that_is_read(&fit.checksum)));
+    let mut distinct: Vec<(&Fit, bool)> = Vec::new();
     for fit in &fits {
-        let rivals = fits
-            .iter()
-            .filter(|other| overlap(&other.checksum, &fit.checksum));
+        if fits.iter().any(|other| is_turned_round(fit, other)) {
+            continue;
+        }
+        match distinct.iter_mut().find(|(kept, _)| differ_only_in_padding(kept, fit, search)) {
+            Some((_, ends_in_padding)) => *ends_in_padding = true,
+            None => distinct.push((fit, false)),
+        }
+    }
+    for (fit, ends_in_padding) in &distinct {
+        let rivals = distinct.iter().filter(|(other, _)| overlap(&other.checksum, &fit.checksum));
         if fit.is_proven && rivals.count() == 1 {
             checksums.found.push(fit.checksum.clone());
+            checksums.ends_in_padding |= ends_in_padding;
         } else {
             checksums.candidates.push(fit.checksum.clone());
         }
     }
-    checksums
 }

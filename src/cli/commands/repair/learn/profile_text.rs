@@ -20,6 +20,10 @@ fn checksum_lines(layout: &Layout) -> Vec<String> {
     if checksums.found.iter().any(is_symmetric) {
         lines.push(comment("With this kind of checksum, any byte of the block could be it. The byte at the end is taken."));
     }
+    if checksums.ends_in_padding {
+        lines.push(comment("The range ends among bytes that were 00 or FF in every capture, so it may be longer or shorter."));
+        lines.push(comment("If that matters on some set, `store` finds the checksum wrong there, and writes nothing."));
+    }
     if !checksums.found.is_empty() {
         let found: Vec<String> = checksums.found.iter().map(Checksum::to_string).collect();
         lines.push(format!("checksums = [{}]", found.join(", ")));
