@@ -158,7 +158,10 @@ impl Search {
             .collect();
         let core = core?;
         let (before, after) = (self.steady_beside(low, -1), self.steady_beside(high, 1));
-        let has_only_zeros_beside = before.iter().chain(&after).all(|address| self.first[address] == 0);
+        let has_only_zeros_beside = before
+            .iter()
+            .chain(&after)
+            .all(|address| self.first[address] == 0);
         let is_beyond_chance = range.len() > 1 && self.chance(values) <= MOST_CHANCE;
         let mut fits = Vec::new();
         for &kind in kinds {
@@ -184,10 +187,13 @@ impl Search {
                             at: *at,
                         };
                         // Among steady bytes, one range in 256 fits by luck. So its ends need a reason of their own.
-                        let has_firm_ends = has_only_zeros_beside || self.is_all_that_is_read(&checksum);
+                        let has_firm_ends =
+                            has_only_zeros_beside || self.is_all_that_is_read(&checksum);
                         fits.push(Fit {
                             checksum,
-                            is_proven: is_beyond_chance && has_firm_ends, target, range: range.clone(),
+                            is_proven: is_beyond_chance && has_firm_ends,
+                            target,
+                            range: range.clone(),
                         });
                     }
                 }
@@ -267,7 +273,11 @@ fn is_turned_round(fit: &Fit, other: &Fit) -> bool {
 fn differ_only_in_padding(one: &Fit, other: &Fit, search: &Search) -> bool {
     let (a, b) = (&one.checksum, &other.checksum);
     let is_negative = |kind| matches!(kind, ChecksumKind::NegatedSum | ChecksumKind::InvertedSum);
-    let mut differing = a.over.clone().chain(b.over.clone()).filter(|at| a.over.contains(at) != b.over.contains(at));
+    let mut differing = a
+        .over
+        .clone()
+        .chain(b.over.clone())
+        .filter(|at| a.over.contains(at) != b.over.contains(at));
     (one.target, &one.range) == (other.target, &other.range)
         && (a.kind == b.kind || (is_negative(a.kind) && is_negative(b.kind)))
         && differing.all(|address| matches!(search.first[&address], 0x00 | 0xFF))
@@ -275,23 +285,39 @@ fn differ_only_in_padding(one: &Fit, other: &Fit, search: &Search) -> bool {
 
 fn choose(mut fits: Vec<Fit>, search: &Search, checksums: &mut Checksums) {
     // The likeliest first.
-    fits.sort_by_key(|Fit { checksum, is_proven, .. }| {
-        let length = checksum.over.clone().count();
-        let distance = block(checksum).len() - length;
-        (!is_proven, !search.is_all_that_is_read(checksum), distance, length)
-    });
+    fits.sort_by_key(
+        |Fit {
+             checksum,
+             is_proven,
+             ..
+         }| {
+            let length = checksum.over.clone().count();
+            let distance = block(checksum).len() - length;
+            (
+                !is_proven,
+                !search.is_all_that_is_read(checksum),
+                distance,
+                length,
+            )
+        },
+    );
     let mut distinct: Vec<(&Fit, bool)> = Vec::new();
     for fit in &fits {
         if fits.iter().any(|other| is_turned_round(fit, other)) {
             continue;
         }
-        match distinct.iter_mut().find(|(kept, _)| differ_only_in_padding(kept, fit, search)) {
+        match distinct
+            .iter_mut()
+            .find(|(kept, _)| differ_only_in_padding(kept, fit, search))
+        {
             Some((_, ends_in_padding)) => *ends_in_padding = true,
             None => distinct.push((fit, false)),
         }
     }
     for (fit, ends_in_padding) in &distinct {
-        let rivals = distinct.iter().filter(|(other, _)| overlap(&other.checksum, &fit.checksum));
+        let rivals = distinct
+            .iter()
+            .filter(|(other, _)| overlap(&other.checksum, &fit.checksum));
         if fit.is_proven && rivals.count() == 1 {
             checksums.found.push(fit.checksum.clone());
             checksums.ends_in_padding |= ends_in_padding;

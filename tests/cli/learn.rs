@@ -156,16 +156,28 @@ fn a_files_name_stays_in_its_comment() {
 fn a_learnt_chassis_recalls_and_stores_as_the_simulated_set_does() {
     let bench = Bench::new();
     for unit in 1..=8 {
-        bench.write(&format!("{unit}.txt"), bench.ok(&format!("--bus sim:{unit} sim boot")).out);
+        bench.write(
+            &format!("{unit}.txt"),
+            bench.ok(&format!("--bus sim:{unit} sim boot")).out,
+        );
     }
     bench.write("config/tvchip/profiles/my-set.toml", "");
-    bench.shell(&format!("tvchip learn ?.txt {LEARN} --save config/tvchip/profiles/my-set.toml")).exits(0);
+    bench
+        .shell(&format!(
+            "tvchip learn ?.txt {LEARN} --save config/tvchip/profiles/my-set.toml"
+        ))
+        .exits(0);
     bench.ok("--bus sim:9 my-set recall");
     let mut recalled = bench.registers("sim:9", "m61206");
     bench.ok("--bus sim:9 sim boot");
     assert_eq!(bench.registers("sim:9", "m61206"), recalled);
 
-    for line in ["my-set recall", "my-set set contrast 99", "my-set store contrast", "sim boot"] {
+    for line in [
+        "my-set recall",
+        "my-set set contrast 99",
+        "my-set store contrast",
+        "sim boot",
+    ] {
         bench.ok(&format!("--bus sim:9 {line}"));
     }
     recalled[0x05] = 99;

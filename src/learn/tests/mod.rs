@@ -9,9 +9,14 @@ use crate::testing::{chip, scaled, seed};
 use chassis::Chassis;
 
 fn differ_in_padding(one: &Checksum, other: &Checksum, start_ups: &[StartUp]) -> bool {
-    let is_blank = |at: usize| start_ups.iter().all(|start_up| matches!(start_up.image.get(at), Some(0x00 | 0xFF)));
+    let is_blank = |at: usize| {
+        start_ups
+            .iter()
+            .all(|start_up| matches!(start_up.image.get(at), Some(0x00 | 0xFF)))
+    };
     let mut all = one.over.clone().chain(other.over.clone());
-    one.at == other.at && all.all(|at| one.over.contains(&at) == other.over.contains(&at) || is_blank(at))
+    one.at == other.at
+        && all.all(|at| one.over.contains(&at) == other.over.contains(&at) || is_blank(at))
 }
 
 #[test]
@@ -43,7 +48,9 @@ fn nothing_is_claimed_that_the_chassis_does_not_have() {
         }
         for checksum in &layout.checksums.found {
             let is_it = |own: &Checksum| {
-                own == checksum || (layout.checksums.ends_in_padding && differ_in_padding(own, checksum, &start_ups))
+                own == checksum
+                    || (layout.checksums.ends_in_padding
+                        && differ_in_padding(own, checksum, &start_ups))
             };
             if chassis.seed == 0 && chassis.checksum.as_ref().is_some_and(is_it) {
                 sums += 1;
@@ -220,9 +227,15 @@ fn a_checksum_needs_firm_ends_and_is_no_copy() {
     );
 
     let padded = checksums(|a, b| vec![0, a, b, 0, a.wrapping_add(b)]);
-    assert_eq!((padded.found, padded.ends_in_padding), (vec![sum(0..=3, 4)], true));
+    assert_eq!(
+        (padded.found, padded.ends_in_padding),
+        (vec![sum(0..=3, 4)], true)
+    );
     let by_luck = checksums(|a, b| vec![3, 7, a, b, a.wrapping_add(b).wrapping_add(7)]);
-    assert_eq!((by_luck.found, by_luck.candidates), (vec![], vec![sum(1..=3, 4)]));
+    assert_eq!(
+        (by_luck.found, by_luck.candidates),
+        (vec![], vec![sum(1..=3, 4)])
+    );
     let seeded = checksums(|a, b| vec![a, b, a.wrapping_add(b).wrapping_add(0x55)]);
     assert_eq!((seeded.found, seeded.unexplained), (vec![], vec![2]));
     let copies = checksums(|a, b| vec![a, b, a, b]);

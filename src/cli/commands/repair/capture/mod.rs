@@ -99,7 +99,7 @@ impl Capture {
 
     fn run(&self, chips: &Chips, memory: Option<Memory>, session: &Session) -> Result<()> {
         let (console, options) = (&*session.console, &session.options);
-        let (input, live) = source::open(&self.file)?;
+        let (input, live) = source::open(&self.file, self.save.is_some())?;
         let image_format = match (&self.save, self.part) {
             (Some(path), Some(_)) => Some(eeprom::format_for(path, live.is_some())?),
             _ => None,

@@ -124,7 +124,8 @@ impl Read for Live {
 }
 
 /// The input, and if it is live, a second handle for asking whether it has more to give.
-pub fn open(path: &Path) -> Result<(Input, Option<File>)> {
+/// With `is_saved`, a signal ends a live input and not the program.
+pub fn open(path: &Path, is_saved: bool) -> Result<(Input, Option<File>)> {
     let (name, file) = if is_stream(path) {
         ("standard input".to_owned(), standard_input())
     } else {
@@ -134,7 +135,9 @@ pub fn open(path: &Path) -> Result<(Input, Option<File>)> {
         && !file.metadata().is_ok_and(|about| about.is_file())
         && let Ok(second) = file.try_clone()
     {
-        interrupt::catch();
+        if is_saved {
+            interrupt::catch();
+        }
         let input = Input::new(
             &name,
             Live {
