@@ -51,9 +51,20 @@ impl Reader<'_> {
     fn skip_header(&mut self) -> Result<()> {
         let mut header = Vec::new();
         loop {
-            match self.byte(self.link.patience)? {
+            // An oscilloscope takes longer to gather a trace than to give a figure.
+            let patience = if header.is_empty() {
+                2 * self.link.patience
+            } else {
+                self.link.patience
+            };
+            match self.byte(patience)? {
                 Some(b'#') => return Ok(()),
-                None if header.is_empty() => return Err(self.link.silent(self.query)),
+                None if header.trim_ascii().is_empty() => {
+                    return Err(self.link.failed(format_args!(
+                        "sends no trace for {}; check its cable, or raise `meter-timeout`",
+                        quoted(self.query)
+                    )));
+                }
                 Some(b'\n') if !header.trim_ascii().is_empty() => break,
                 Some(byte) if header.len() < LONGEST_HEADER => header.push(byte),
                 _ => break,

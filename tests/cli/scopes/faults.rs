@@ -37,6 +37,7 @@ fn a_bad_block_gives_no_reading() {
         ),
         (Model::Keysight, Fault::Sends("#41x"), "header is damaged"),
         (Model::Tds2000, Fault::Sends("1,2,3"), "not a block"),
+        (Model::Mdo3000, Fault::Sends("#15abc"), "shorter than the 5"),
         (Model::Dho, Fault::HangsUp, "closed the connection"),
     ];
     for_each(cases, |(model, fault, cause)| {
@@ -46,6 +47,21 @@ fn a_bad_block_gives_no_reading() {
         assert_eq!(mock.scope().blocks, 1);
         mock.is_as_the_user_left_it();
     });
+}
+
+#[test]
+fn silence_in_place_of_a_block_names_the_time_limit() {
+    let (bench, mock) = (Bench::new(), Mock::new(Model::Dho, |_| GOOD));
+    bench.write("config/tvchip/config.toml", "meter-timeout = '2s'");
+    mock.scope().fault = Fault::Sends("");
+    bench
+        .run(&format!(
+            "m61206 measure {AMPLITUDE} --meter {}",
+            mock.meter
+        ))
+        .exits(3)
+        .says("raise `meter-timeout`");
+    mock.is_as_the_user_left_it();
 }
 
 #[test]
