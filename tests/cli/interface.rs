@@ -6,7 +6,7 @@ use crate::bench::{Bench, Ran};
 use crate::terminal::Terminal;
 
 /// The commands that a help text lists.
-fn listed(help: &str) -> Vec<String> {
+pub fn listed(help: &str) -> Vec<String> {
     let list = help
         .lines()
         .skip_while(|line| !line.ends_with("ommands:") && *line != "Verbs:")

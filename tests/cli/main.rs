@@ -20,6 +20,7 @@ mod hazards;
 mod instruments;
 mod interface;
 mod learn;
+mod json;
 mod line;
 mod manual;
 mod measure;

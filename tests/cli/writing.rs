@@ -171,7 +171,7 @@ fn json_gives_code_value_and_source() {
     );
     assert_eq!(
         bench.json("m61206 dump")["fields"]["vif_freq"],
-        json!({ "code": 0, "value": "45.75MHz", "source": "assumed" })
+        json!({ "code": 0, "value": "45.75MHz", "figure": 45.75, "unit": "MHz", "approximate": false, "source": "assumed" })
     );
 }
 

@@ -36,7 +36,7 @@ pub fn write_pieces(
 ) -> Result<()> {
     if is_stream(path) {
         for piece in pieces {
-            console.raw(piece.as_ref());
+            console.file(piece.as_ref());
         }
         return Ok(());
     }

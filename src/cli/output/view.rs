@@ -5,6 +5,7 @@ use serde_json::{Map, Value, json};
 use crate::bus::Wiring;
 use crate::chip::{Shadow, Source};
 use crate::profile::{Code, Field, Profile, StatusItem};
+use crate::text::figure;
 use crate::text::names::json_key;
 
 /// A chip on a bus. Whatever is printed about it starts from this, and so says when it is simulated.
@@ -86,7 +87,24 @@ pub fn value_and_code(field: &Field, code: Code) -> String {
 }
 
 pub fn field_json(field: &Field, code: Code) -> Value {
-    json!({ "code": code, "value": field.show(code) })
+    let value = field.show(code);
+    with_figure(json!({ "code": code, "value": value }), &value)
+}
+
+/// Adds the number in a value such as `~-9.8deg` or `45.75MHz`, so that no script has to take the text apart.
+pub fn with_figure(mut object: Value, value: &str) -> Value {
+    let is_a_code = value.bytes().all(|byte| byte.is_ascii_digit());
+    // A name such as `4:3` or `60hz-wide` only starts like a figure.
+    let is_in_a_unit = |c: char| c.is_alphabetic() || "%°/".contains(c);
+    if !is_a_code
+        && let Some((number, unit)) = figure::split_number(value.trim_start_matches('~'))
+        && unit.chars().all(is_in_a_unit)
+    {
+        object["figure"] = number.into();
+        object["unit"] = unit.into();
+        object["approximate"] = value.starts_with('~').into();
+    }
+    object
 }
 
 pub fn fields_json(fields: &[(&Field, Code)]) -> Map<String, Value> {
@@ -131,6 +149,18 @@ pub fn status_json(profile: &Profile, bytes: &[u8]) -> Map<String, Value> {
     status_items(profile, bytes)
         .map(|item| (json_key(&item.name), json!(item.meaning(bytes))))
         .collect()
+}
+
+/// The status items whose meaning is a figure.
+pub fn status_figures(profile: &Profile, bytes: &[u8]) -> Map<String, Value> {
+    let mut figures = Map::new();
+    for item in status_items(profile, bytes) {
+        let entry = with_figure(Value::Null, &item.meaning(bytes).to_string());
+        if !entry.is_null() {
+            figures.insert(json_key(&item.name), entry);
+        }
+    }
+    figures
 }
 
 pub fn status_rows(profile: &Profile, bytes: &[u8]) -> Vec<[String; 3]> {

@@ -21,11 +21,11 @@ pub struct RecordOptions {
     #[arg(long = "tag", value_name = "KEY=VALUE", value_parser = Tag::parse)]
     tags: Vec<Tag>,
 
-    /// Append each result to this file, as a line of JSON
+    /// Add each result to this file, as a line of JSON
     #[arg(long, value_name = "FILE")]
     record: Option<PathBuf>,
 
-    /// Write the results to this file as JUnit XML
+    /// Write the results to this file as JUnit XML; - is standard output
     #[arg(long, value_name = "FILE")]
     junit: Option<PathBuf>,
 }
@@ -110,7 +110,14 @@ pub fn recording<T>(
     session
         .recorder
         .begin(options.label(), record, junit.is_some(), planned)?;
-    let worked = work(session);
+    let worked = if junit.is_some_and(is_stream) {
+        let was_kept = session.console.keep_for_a_file(true);
+        let worked = work(session);
+        session.console.keep_for_a_file(was_kept);
+        worked
+    } else {
+        work(session)
+    };
     let results = session.recorder.end();
 
     let Some(path) = junit else {

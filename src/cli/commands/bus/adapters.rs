@@ -1,6 +1,6 @@
 //! `adapters`. It opens none of them.
 
-use serde_json::json;
+use serde_json::{Value, json};
 
 use crate::bus::{Adapter, Wiring};
 use crate::cli::shared::job::Work;
@@ -34,6 +34,18 @@ fn row(adapter: &Adapter) -> [String; 4] {
     ]
 }
 
+fn json(adapter: &Adapter) -> Value {
+    json!({
+        "bus": adapter.label,
+        "kind": adapter.kind(),
+        "about": adapter.about,
+        "wiring": wirings(adapter),
+        "node": adapter.node.to_string_lossy(),
+        "adapter": adapter.identity,
+        "problem": problem(adapter),
+    })
+}
+
 pub fn prepare() -> Result<Work> {
     Work::plain(|session| {
         let (console, attached) = (&session.console, Adapter::attached());
@@ -44,19 +56,35 @@ pub fn prepare() -> Result<Work> {
             );
         } else if console.is_json() {
             for adapter in &attached {
-                console.json(&json!({
-                    "bus": adapter.label,
-                    "kind": adapter.kind(),
-                    "about": adapter.about,
-                    "wiring": wirings(adapter),
-                    "node": adapter.node.to_string_lossy(),
-                    "adapter": adapter.identity,
-                    "problem": problem(adapter),
-                }));
+                console.json(&json(adapter));
             }
         } else {
             console.table(["bus", "wiring", "node", "about"], attached.iter().map(row));
         }
         Ok(())
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    use serialport::{SerialPort, TTYPort};
+
+    use super::*;
+    use crate::bus::Spec;
+
+    #[test]
+    fn the_manual_has_the_keys_of_an_adapter() {
+        let (_controller, port) = TTYPort::pair().unwrap();
+        let spec = Spec::parse(&format!("buspirate:{}", port.name().unwrap())).unwrap();
+        let printed = json(&Adapter::locate(&spec).unwrap());
+        let printed: BTreeSet<&str> = printed.as_object().unwrap().keys().map(String::as_str).collect();
+
+        let page = include_str!("../../../../docs/json.md");
+        let section = page.split("### ").find(|text| text.starts_with("`adapters`"));
+        let key_cells = section.unwrap().lines().filter_map(|row| row.split('|').nth(1));
+        let listed = key_cells.flat_map(|cell| cell.split('`').skip(1).step_by(2));
+        assert_eq!(printed, listed.collect());
+    }
 }

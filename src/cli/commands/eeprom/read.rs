@@ -12,7 +12,7 @@ use crate::chip::Listener;
 use crate::cli::output::output_file::{require_writable, write_bytes};
 use crate::cli::shared::job::{Context, Work};
 use crate::eeprom::{FileFormat, Image};
-use crate::error::{Kind, Result, usage};
+use crate::error::{Kind, Result};
 use crate::text::is_stream;
 
 #[derive(Args)]
@@ -25,11 +25,6 @@ impl Read {
     pub fn prepare(self, site: Site, context: Context) -> Result<Work> {
         site.require_part()?;
         let is_printed = is_stream(&self.file);
-        if is_printed && context.options.json {
-            return Err(usage(
-                "with --json, name a file; `eeprom dump --json` prints the bytes",
-            ));
-        }
         let format = if is_printed {
             FileFormat::IntelHex
         } else {

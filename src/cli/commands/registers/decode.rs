@@ -60,8 +60,12 @@ impl Decode {
                 ));
             }
             if console.is_json() {
-                let status = view::status_json(&profile, &bytes);
-                console.json(&json!({ "chip": profile.name, "raw": bytes, "status": status }));
+                console.json(&json!({
+                    "chip": profile.name,
+                    "raw": bytes,
+                    "status": view::status_json(&profile, &bytes),
+                    "figures": view::status_figures(&profile, &bytes),
+                }));
             } else {
                 console.line(&format!("took {}", view::hex_bytes(&bytes)));
                 let rows = view::status_rows(&profile, &bytes);

@@ -6,7 +6,7 @@ use serde_json::{Map, Value, json};
 
 use crate::chip::ChipSpec;
 use crate::cli::output::console::Console;
-use crate::cli::output::view::value_and_code;
+use crate::cli::output::view::{value_and_code, with_figure};
 use crate::cli::shared::job::Work;
 use crate::error::{Result, usage};
 use crate::profile::{Field, Profile, StatusItem};
@@ -49,7 +49,7 @@ fn json(profile: &Profile, fields: &[Field], status: &[StatusItem]) -> Value {
         let values: Vec<Value> = field
             .values
             .iter()
-            .map(|(code, name)| json!({ "code": code, "name": name }))
+            .map(|(code, name)| with_figure(json!({ "code": code, "name": name }), name))
             .collect();
         let entry = json!({
             "name": field.name,

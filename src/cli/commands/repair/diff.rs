@@ -81,7 +81,12 @@ impl Item<'_> {
             Some(source) => source.name(),
             None => "preset",
         };
-        json!({ "code": code, "value": self.show(code), "source": source })
+        let mut json = match self {
+            Self::Field(field) => view::field_json(field, code),
+            Self::Loose(_) => json!({ "code": code, "value": self.show(code) }),
+        };
+        json["source"] = source.into();
+        json
     }
 
     fn cell(&self, side: Option<Side>) -> String {

@@ -46,6 +46,10 @@ pub struct Console {
     script_line: Cell<Option<usize>>,
     /// Standard input held a script, so the operator's answers cannot come from it.
     is_input_used_up: Cell<bool>,
+    /// Standard output is kept for a file, so the results go to standard error.
+    is_kept_for_a_file: Cell<bool>,
+    /// Standard output ends with a file, which an error must not be added to.
+    has_printed_a_file: Cell<bool>,
     /// The result that the next error has cut short.
     aborted: Cell<Option<Value>>,
 }
@@ -103,6 +107,8 @@ impl Console {
             script_line: Cell::default(),
             is_input_used_up: Cell::default(),
             aborted: Cell::default(),
+            is_kept_for_a_file: Cell::default(),
+            has_printed_a_file: Cell::default(),
         }
     }
 
@@ -120,6 +126,7 @@ impl Console {
     /// Every JSON object from now on says that it comes from this line.
     pub fn set_script_line(&self, line: Option<usize>) {
         self.script_line.set(line);
+        self.has_printed_a_file.set(false);
     }
 
     pub fn is_json(&self) -> bool {
@@ -146,16 +153,30 @@ impl Console {
         self.failure.borrow().is_some()
     }
 
-    fn attempt(&self, write: impl FnOnce(&mut BufWriter<Outlet<Stdout>>) -> io::Result<()>) {
-        if !self.is_closed() {
-            *self.failure.borrow_mut() = write(&mut self.out.borrow_mut()).err();
+    fn attempt(&self, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) {
+        if self.is_kept_for_a_file.get() {
+            let _ = write(&mut BufWriter::new(Outlet(io::stderr())));
+        } else if !self.is_closed() {
+            *self.failure.borrow_mut() = write(&mut *self.out.borrow_mut()).err();
         }
     }
 
-    /// Text that is in a file format, and goes out as it is.
+    /// Returns what it was before.
+    pub fn keep_for_a_file(&self, is_kept: bool) -> bool {
+        self.flush();
+        self.is_kept_for_a_file.replace(is_kept)
+    }
+
+    /// Text that goes out as it is.
     pub fn raw(&self, text: &str) {
         self.end_live_line();
         self.attempt(|out| out.write_all(text.as_bytes()));
+    }
+
+    /// A file that was named `-`, or a piece of it.
+    pub fn file(&self, text: &str) {
+        self.has_printed_a_file.set(true);
+        self.raw(text);
     }
 
     pub fn line(&self, text: &str) {
@@ -192,7 +213,7 @@ impl Console {
     }
 
     pub fn flush(&self) {
-        self.attempt(Write::flush);
+        self.attempt(|out| out.flush());
     }
 
     /// A closed pipe is the reader's choice. Any other loss of output is an error.
@@ -268,7 +289,7 @@ impl Console {
     pub fn report(&self, error: &anyhow::Error) -> Kind {
         let (kind, message) = (kind_of(error), format!("{error:#}"));
         let mut object = self.aborted.take().unwrap_or_default();
-        if self.is_json() {
+        if self.is_json() && !self.has_printed_a_file.get() {
             object["error"] = json!({ "kind": kind.name(), "message": message });
             self.json(&object);
         }
