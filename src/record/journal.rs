@@ -86,8 +86,8 @@ impl Journal {
         self.append_line(format!("{record}\n")).map_err(|cause| {
             let path = self.path.display();
             Kind::Output.error(format!(
-                "the result of {} could not be recorded in {path}: {cause}; mend that, and \
-                 test the board again",
+                "the result of {} could not be recorded in {path}: {cause}; correct that, and \
+                 then test the board again",
                 outcome.name
             ))
         })

@@ -5,16 +5,22 @@ of the range (50%), or a figure with its unit (-10deg, +1.5dB). A bare number is
 
 pub const EXIT_CODES: [(&str, &str); 7] = [
     ("0", "done, or passed"),
-    ("1", "a measurement, --expect or diff came out otherwise"),
-    ("2", "bad command, value or file; nothing was sent"),
+    (
+        "1",
+        "a measurement failed, or a comparison found a difference",
+    ),
+    (
+        "2",
+        "the command, a value or a file is wrong; nothing was sent",
+    ),
     (
         "3",
-        "the adapter, the meter or the state folder is unusable or busy",
+        "the adapter, the meter or the state folder is busy or does not work",
     ),
-    ("4", "the chip did not answer, or the bus faulted"),
+    ("4", "the chip did not answer, or the bus has a fault"),
     ("5", "a guard refused; nothing was sent"),
     (
         "128+N",
-        "interrupted by signal N, after temporary settings were put back",
+        "signal N stopped it; temporary settings were put back first",
     ),
 ];

@@ -9,14 +9,14 @@ use crate::chip::Policy;
 #[command(next_help_heading = "Options for every command", about = None, long_about = None)]
 pub struct Options {
     #[arg(long, global = true, value_parser = bus::Spec::parse)]
-    #[arg(help = format!("{} [env: TVCHIP_BUS]", bus::Spec::forms()))]
+    #[arg(help = format!("The adapter: {} [env: TVCHIP_BUS]", bus::Spec::forms()))]
     pub bus: Option<bus::Spec>,
 
-    /// The chip's 7-bit address, or its 8-bit one as the datasheet prints it
+    /// The chip's address. The 7-bit form (0x5d) and the datasheet's 8-bit form (0xBA) both work
     #[arg(long, global = true, value_name = "ADDRESS")]
     pub addr: Option<String>,
 
-    /// Which end of a 3-wire word goes first: msb or lsb
+    /// Which bit of a 3-wire word is sent first: msb (the highest) or lsb (the lowest)
     #[arg(long, global = true, value_name = "ORDER", value_parser = bit_order)]
     pub bit_order: Option<BitOrder>,
 
@@ -30,7 +30,7 @@ pub struct Options {
     #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "on")]
     pub power: Option<bus::Power>,
 
-    /// sim, manual, status, exec:COMMAND, scpi:ADDRESS, file:TRACE.csv, or an instrument of the config file [env: TVCHIP_METER]
+    /// Where readings come from: sim, manual, status, exec:COMMAND, scpi:ADDRESS, file:TRACE.csv, or an instrument of the config file [env: TVCHIP_METER]
     #[arg(long, global = true)]
     pub meter: Option<String>,
 
@@ -38,11 +38,11 @@ pub struct Options {
     #[arg(long, global = true, value_name = "COMMAND")]
     pub fixture: Option<String>,
 
-    /// Print one JSON object a line
+    /// Print JSON, with one object on each line
     #[arg(long, global = true)]
     pub json: bool,
 
-    /// Print the transfers, and open no device and change no file
+    /// Only show what would be sent. No device is opened, and no file is changed
     #[arg(long, global = true)]
     pub dry_run: bool,
 
@@ -50,11 +50,11 @@ pub struct Options {
     #[arg(long, global = true)]
     pub trace: bool,
 
-    /// Refuse to write any field from an assumed or unsure value
+    /// Refuse a write if any bit of it would come from an assumed or unsure value
     #[arg(long, global = true)]
     pub strict: bool,
 
-    /// Go past the guards
+    /// Do it even if a guard refuses. This can harm a tube or a panel
     #[arg(long, global = true)]
     pub force: bool,
 
@@ -72,12 +72,11 @@ fn bit_order(text: &str) -> Result<BitOrder, String> {
 }
 
 fn switch(text: &str) -> Result<bool, String> {
-    let state = [("on", true), ("off", false)]
-        .into_iter()
-        .find(|(name, _)| name.eq_ignore_ascii_case(text));
-    state
-        .map(|(_, is_on)| is_on)
-        .ok_or_else(|| "use on or off".to_owned())
+    match text.to_ascii_lowercase().as_str() {
+        "on" => Ok(true),
+        "off" => Ok(false),
+        _ => Err("use on or off".to_owned()),
+    }
 }
 
 impl Options {

@@ -18,47 +18,89 @@ const NEEDS_HARDWARE: &str = "adapters";
 const EXAMPLES: &[(&str, &str)] = &[
     ("--dry-run", "t m61206 init --dry-run"),
     ("init", "t m61206 init"),
-    ("set", "t m61206 set tint -10deg vif-freq 45.75MHz; t m61206 set nothing 1"),
+    (
+        "set",
+        "t m61206 set tint -10deg vif-freq 45.75MHz; t m61206 set nothing 1",
+    ),
     ("set", "echo m61206 set contrast 1 | t run -"),
     ("step", "t m61206 step contrast +1"),
     ("write", "t m61206 write 0x05 0x40"),
     ("undo", "t m61206 undo"),
     ("get", "t m61206 get contrast"),
-    ("dump", "t m61206 align vif-vco --meter 'exec:kill -9 $PPID'; t m61206 dump"),
+    (
+        "dump",
+        "t m61206 align vif-vco --meter 'exec:kill -9 $PPID'; t m61206 dump",
+    ),
     ("restore", "t m61206 restore"),
     ("wake", "t cxa3503r init >/dev/null; t cxa3503r wake"),
     ("sleep", "t cxa3503r sleep"),
     ("status", "t ta1270af status; t ta1211n status"),
-    ("status", "t m61206 status --watch --wait 1s --expect h-lock=true"),
-    ("status", "t m61206 status --watch --wait 1s --interval 1s --addr 0x20"),
+    (
+        "status",
+        "t m61206 status --watch --wait 1s --expect h-lock=true",
+    ),
+    (
+        "status",
+        "t m61206 status --watch --wait 1s --interval 1s --addr 0x20",
+    ),
     ("read", "t m61206 read"),
     ("decode status", "t ta1270af decode status 0 0"),
     ("decode REGISTER", "t m61206 decode 0x09 0x59"),
     ("fields", "t m61206 fields; t m61206 fields tint"),
     ("align", "t m61206 align"),
-    ("align NAME", "t m61206 align vif-vco afc --serial A --tag lot=1 --record r"),
-    ("align NAME", "t m61206 align vif-vco --meter exec:false --serial B --record r"),
+    (
+        "align NAME",
+        "t m61206 align vif-vco afc --serial A --tag lot=1 --record r",
+    ),
+    (
+        "align NAME",
+        "t m61206 align vif-vco --meter exec:false --serial B --record r",
+    ),
     ("check", "t m61206 check"),
-    ("check NAME", "t m61206 check fH1 --meter 'exec:echo 15000' --record r"),
+    (
+        "check NAME",
+        "t m61206 check fH1 --meter 'exec:echo 15000' --record r",
+    ),
     ("measure", "t m61206 measure 60; t m61206 measure 17"),
-    ("sweep", "t m61206 sweep color --step 16; t m61206 sweep vif-vco --step 16"),
+    (
+        "sweep",
+        "t m61206 sweep color --step 16; t m61206 sweep vif-vco --step 16",
+    ),
     ("save", "t m61206 save p"),
     ("load", "t m61206 load p"),
     ("diff", "echo tint=1 >q; t m61206 diff q; t m61206 diff p q"),
     ("forget", "t cxa3503r forget"),
-    ("capture", "for file in sigrok.txt logic2-table.csv i2cset.sh trace.txt; do t capture $file; done"),
+    (
+        "capture",
+        "for file in sigrok.txt logic2-table.csv i2cset.sh trace.txt; do t capture $file; done",
+    ),
     ("capture", "t capture sigrok-3-wire.txt"),
-    ("capture", "printf 'i2cset -y -m 1 1 0x5d 5 1\\ni2cset -y 1 0x5d 9 0x59\\ni2cset -y 1 0x12 0 0\\ni2cget -y 1 0x5d\\n' | t capture -"),
+    (
+        "capture",
+        "printf 'i2cset -y -m 1 1 0x5d 5 1\\ni2cset -y 1 0x5d 9 0x59\\ni2cset -y 1 0x12 0 0\\ni2cget -y 1 0x5d\\n' | t capture -",
+    ),
     ("capture", "head -n 6 sigrok.txt | t capture -"),
     ("capture", "tvchip sim boot | t capture - --part 24c04"),
-    ("learn", "for n in 1 2 3 4 5 6 7 8; do tvchip --bus sim:$n sim boot >boot$n; done; t learn boot? --chip m61206 --part 24c04"),
+    (
+        "learn",
+        "for n in 1 2 3 4 5 6 7 8; do tvchip --bus sim:$n sim boot >boot$n; done; t learn boot? --chip m61206 --part 24c04",
+    ),
     ("learn", "t learn boot1 boot2 --chip m61206 --part 24c04"),
     ("eeprom identify", "t eeprom identify"),
     ("eeprom read", "t eeprom read a.bin --part 24c04"),
     ("recall", "t my-set recall"),
-    ("store", "tvchip -q my-set set contrast 3; t my-set store contrast"),
-    ("eeprom dump", "t my-set eeprom dump; t eeprom dump --part 24c04"),
-    ("eeprom dump FILE", "t eeprom dump a.bin; t my-set eeprom dump a.bin"),
+    (
+        "store",
+        "tvchip -q my-set set contrast 3; t my-set store contrast",
+    ),
+    (
+        "eeprom dump",
+        "t my-set eeprom dump; t eeprom dump --part 24c04",
+    ),
+    (
+        "eeprom dump FILE",
+        "t eeprom dump a.bin; t my-set eeprom dump a.bin",
+    ),
     ("eeprom verify", "t eeprom verify a.bin --part 24c04"),
     ("eeprom diff FILE", "t my-set eeprom diff a.bin"),
     ("eeprom diff FILE FILE", "t eeprom diff a.bin a.bin"),
@@ -81,8 +123,14 @@ const EXAMPLES: &[(&str, &str)] = &[
     ("report", "t report r; t report r --since 1h --tag lot=1"),
     ("report --serial", "t report r --serial A"),
     ("chips", "t chips"),
-    ("profile check", "t profile check config/tvchip/profiles/my-set.toml"),
-    ("profile check", "printf 'format = 1\\nextends = \"m61206\"\\nshared = true' >b.toml; t profile check b.toml"),
+    (
+        "profile check",
+        "t profile check config/tvchip/profiles/my-set.toml",
+    ),
+    (
+        "profile check",
+        "printf 'format = 1\\nextends = \"m61206\"\\nshared = true' >b.toml; t profile check b.toml",
+    ),
 ];
 
 const CHASSIS: &str = r#"format = 1
@@ -110,7 +158,9 @@ fn the_page_has_every_key_that_is_printed_and_no_other() {
     for (command, line) in EXAMPLES {
         let ran = bench.shell(&format!("t() {{ tvchip --json \"$@\"; }}; {line}"));
         let objects = ran.objects();
-        let has_result = objects.iter().any(|one| one.as_object().unwrap().len() > 1 || one.get("error").is_none());
+        let has_result = objects
+            .iter()
+            .any(|one| one.as_object().unwrap().len() > 1 || one.get("error").is_none());
         assert!(has_result, "{line}: {}", ran.err);
         for object in &objects {
             page.compare(command, object);
@@ -118,7 +168,10 @@ fn the_page_has_every_key_that_is_printed_and_no_other() {
     }
     for (command, has_keys) in page.commands() {
         let is_run = EXAMPLES.iter().any(|(name, _)| *name == command);
-        assert!(is_run || !has_keys || command == NEEDS_HARDWARE, "no example runs `{command}`");
+        assert!(
+            is_run || !has_keys || command == NEEDS_HARDWARE,
+            "no example runs `{command}`"
+        );
     }
     let problems = page.problems(NEEDS_HARDWARE);
     assert!(problems.is_empty(), "{problems:#?}");
@@ -135,7 +188,10 @@ fn the_comparison_finds_a_new_key_a_lost_key_and_another_type() {
         ".transfer is missing",
         "forgotten is never printed",
     ] {
-        assert!(problems.iter().any(|problem| problem.contains(expected)), "{expected}");
+        assert!(
+            problems.iter().any(|problem| problem.contains(expected)),
+            "{expected}"
+        );
     }
 }
 
@@ -165,10 +221,14 @@ fn every_command_has_an_entry() {
 fn a_figure_is_a_number_beside_its_text() {
     let bench = Bench::initialised("m61206");
     let fields = &bench.json("m61206 set tint=0 vif-freq=1 contrast=9 split=0")["fields"];
-    let beside = |field: &str| json!(["figure", "unit", "approximate"].map(|key| &fields[field][key]));
+    let beside =
+        |field: &str| json!(["figure", "unit", "approximate"].map(|key| &fields[field][key]));
     assert_eq!(beside("tint"), json!([-45.0, "deg", true]));
     assert_eq!(beside("vif_freq"), json!([58.75, "MHz", false]));
-    assert_eq!([beside("contrast"), beside("split")], [json!([null, null, null]), json!([null, null, null])]);
+    assert_eq!(
+        [beside("contrast"), beside("split")],
+        [json!([null, null, null]), json!([null, null, null])]
+    );
 
     bench.write("p", "tint = 127");
     let diff = bench.run("m61206 diff p --json").exits(1).object();
@@ -183,7 +243,12 @@ fn a_dash_prints_the_files_own_format_and_nothing_else_also_under_json() {
     bench.write("other", bench.ok("--bus sim:1 sim boot").out);
     bench.ok("m61206 init");
     bench.write("s", "m61206 status\nm61206 check fH1 --meter exec:false");
-    let (toml, hex, svg, xml) = (("#", "\n"), (":", ":00000001FF\n"), ("<svg", "</svg>\n"), ("<?xml", "</testsuites>\n"));
+    let (toml, hex, svg, xml) = (
+        ("#", "\n"),
+        (":", ":00000001FF\n"),
+        ("<svg", "</svg>\n"),
+        ("<?xml", "</testsuites>\n"),
+    );
     for (line, (start, end)) in [
         ("m61206 save -", toml),
         ("capture sigrok.txt --chip m61206 --save -", toml),
@@ -200,7 +265,10 @@ fn a_dash_prints_the_files_own_format_and_nothing_else_also_under_json() {
     ] {
         for form in ["", "--json"] {
             let out = bench.run(&format!("{line} {form}")).out;
-            assert!(out.starts_with(start) && out.ends_with(end), "{line} {form}:\n{out}");
+            assert!(
+                out.starts_with(start) && out.ends_with(end),
+                "{line} {form}:\n{out}"
+            );
             assert!(!out.contains("{\""), "{line} {form}:\n{out}");
         }
     }

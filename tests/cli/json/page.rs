@@ -48,7 +48,9 @@ fn code_spans(text: &str) -> impl Iterator<Item = &str> {
 
 fn anchors(text: &str) -> Vec<String> {
     let rests = text.split("](#").skip(1);
-    rests.map(|rest| rest.split(')').next().unwrap().to_owned()).collect()
+    rests
+        .map(|rest| rest.split(')').next().unwrap().to_owned())
+        .collect()
 }
 
 fn type_of(value: &Value) -> &'static str {
@@ -152,7 +154,9 @@ impl Page {
         self.graft(&mut root, ANY_OBJECT);
         let mut keys = object.as_object().unwrap().keys();
         if keys.any(|key| key != "error" && key != "line") {
-            let has_it = |(_, section): &(&String, &Section)| section.commands.iter().any(|one| one == command);
+            let has_it = |(_, section): &(&String, &Section)| {
+                section.commands.iter().any(|one| one == command)
+            };
             let (name, _) = self.sections.iter().find(has_it).expect(command);
             self.graft(&mut root, name);
         }
@@ -161,7 +165,8 @@ impl Page {
 
     fn walk(&mut self, node: &Node, value: &Value, path: &str) {
         if !node.allows(value) {
-            self.problems.insert(format!("{path} has the type {}", type_of(value)));
+            self.problems
+                .insert(format!("{path} has the type {}", type_of(value)));
             return;
         }
         if let Some(row) = &node.row {
@@ -180,22 +185,32 @@ impl Page {
             match (node.children.get(key), node.children.get("NAME")) {
                 (Some(child), _) => self.walk(child, inner, &format!("{path}.{key}")),
                 (None, Some(child)) => self.walk(child, inner, &format!("{path}.NAME")),
-                (None, None) => drop(self.problems.insert(format!("{path}.{key} is not on the page"))),
+                (None, None) => drop(
+                    self.problems
+                        .insert(format!("{path}.{key} is not on the page")),
+                ),
             }
         }
         for (key, child) in &node.children {
             if key != "NAME" && !child.is_optional && !object.contains_key(key) {
-                self.problems.insert(format!("{path}.{key} is missing, and its row does not start with Only"));
+                self.problems.insert(format!(
+                    "{path}.{key} is missing, and its row does not start with Only"
+                ));
             }
         }
     }
 
     /// All that was wrong with the objects, and each key that none of them had.
     pub fn problems(mut self, not_run: &str) -> BTreeSet<String> {
-        for section in self.sections.values().filter(|one| one.commands != [not_run]) {
+        for section in self
+            .sections
+            .values()
+            .filter(|one| one.commands != [not_run])
+        {
             for Row { section, key, .. } in &section.rows {
                 if !self.seen.contains(&(section.clone(), key.clone())) {
-                    self.problems.insert(format!("{section}: {key} is never printed"));
+                    self.problems
+                        .insert(format!("{section}: {key} is never printed"));
                 }
             }
         }

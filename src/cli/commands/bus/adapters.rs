@@ -79,11 +79,21 @@ mod tests {
         let (_controller, port) = TTYPort::pair().unwrap();
         let spec = Spec::parse(&format!("buspirate:{}", port.name().unwrap())).unwrap();
         let printed = json(&Adapter::locate(&spec).unwrap());
-        let printed: BTreeSet<&str> = printed.as_object().unwrap().keys().map(String::as_str).collect();
+        let printed: BTreeSet<&str> = printed
+            .as_object()
+            .unwrap()
+            .keys()
+            .map(String::as_str)
+            .collect();
 
         let page = include_str!("../../../../docs/json.md");
-        let section = page.split("### ").find(|text| text.starts_with("`adapters`"));
-        let key_cells = section.unwrap().lines().filter_map(|row| row.split('|').nth(1));
+        let section = page
+            .split("### ")
+            .find(|text| text.starts_with("`adapters`"));
+        let key_cells = section
+            .unwrap()
+            .lines()
+            .filter_map(|row| row.split('|').nth(1));
         let listed = key_cells.flat_map(|cell| cell.split('`').skip(1).step_by(2));
         assert_eq!(printed, listed.collect());
     }

@@ -187,7 +187,7 @@ impl Lines {
         gathered(Kind::File, &problems)?;
         if sound_lines.is_empty() {
             return Err(Kind::File.error(format!(
-                "{name} has no commands; write one a line, as after `tvchip`"
+                "{name} has no commands; write one command on each line, such as `m61206 init`"
             )));
         }
         Ok(planned.into_iter().collect())

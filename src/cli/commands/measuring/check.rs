@@ -15,11 +15,11 @@ use crate::record::Planned;
 
 #[derive(Args)]
 pub struct Check {
-    /// The datasheet's symbols, groups of them, or `all`. With none, and none of the options below, they are listed
+    /// The datasheet's symbols, groups of them, or `all`. `check` alone lists them
     #[arg(value_name = "NAME")]
     names: Vec<String>,
 
-    /// Write the standard conditions first and for good, as `init` does. That undoes an alignment
+    /// First write the standard conditions, as `init` does. They stay, and they replace an alignment
     #[arg(long)]
     init: bool,
 
@@ -70,11 +70,10 @@ impl Check {
 }
 
 pub fn signal_name(check: &profile::Check) -> &str {
-    check
-        .setup
-        .signal
-        .as_ref()
-        .map_or("", |signal| &signal.name)
+    match &check.setup.signal {
+        Some(signal) => &signal.name,
+        None => "",
+    }
 }
 
 fn list(chip_spec: ChipSpec) -> Result<Work> {
@@ -122,7 +121,7 @@ fn list(chip_spec: ChipSpec) -> Result<Work> {
             ["check", "group", "pin", "signal", "limits", "about"],
             test_plan.checks.iter().map(row),
         );
-        console.note("nothing was measured; name checks, groups or `all` to run them");
+        console.note("nothing was measured; to run checks, give their names, a group, or `all`");
         Ok(())
     })
 }

@@ -183,7 +183,7 @@ fn conclusion(console: &Console, verdicts: &[Verdict]) -> Result<Done> {
     match (failed, unmeasured, count(Verdict::Pass)) {
         (1.., _, _) => Ok(Done::Failed),
         (0, 1.., _) => Err(Kind::Meter.error(format!(
-            "{} could not be measured, and so did not pass; use a meter that can take them",
+            "{} could not be measured, and so did not pass; use a meter that can take such readings",
             counted(unmeasured, "check")
         ))),
         (0, 0, 0) => Err(Kind::Guard

@@ -47,7 +47,7 @@ impl Decode {
         let length = view::counted(profile.status_length as u64, "status byte");
         if bytes.len() > profile.status_length {
             return Err(usage(format!(
-                "{} has {length}; give no more",
+                "{} has only {length}; give fewer bytes",
                 profile.name
             )));
         }

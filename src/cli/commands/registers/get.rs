@@ -37,11 +37,11 @@ impl Get {
                     match shadow.source_of(&field.bits) {
                         Source::Written => {}
                         Source::Assumed => console.warn(&format!(
-                            "{} is assumed from power-on, and was never written",
+                            "{} is assumed: it was never written, so this is its power-on value",
                             field.name
                         )),
                         Source::Unsure => console.alert(&format!(
-                            "{} is unsure; `tvchip {} restore` settles it",
+                            "{} is unsure; `tvchip {} restore` writes it again",
                             field.name, profile.name
                         )),
                     }

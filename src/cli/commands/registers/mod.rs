@@ -27,21 +27,21 @@ pub fn commands() -> Group {
         .completions(&["@fields"]),
         Verb::new(
             "step",
-            "Move a field up or down, stopping at its ends",
+            "Move a field up or down by some codes",
             |args: set::Step, chip, _| args.prepare(chip),
         )
         .examples(&["{chip} step {knob} +1", "{chip} step {knob} -4"])
         .completions(&["@fields"]),
         Verb::new(
             "get",
-            "Show fields from the shadow; one field gives the bare code",
+            "Show what was last written to some fields. For one field, print only its code",
             |args: get::Get, chip, _| args.prepare(chip),
         )
         .examples(&["{chip} get {knob}", "{chip} get {knob} --json"])
         .completions(&["@fields"]),
         Verb::new(
             "dump",
-            "Show every field from the shadow, with its source",
+            "Show what was last written to every field (the shadow)",
             |_: NoArguments, chip, _| get::dump(chip),
         )
         .examples(&["{chip} dump", "{chip} dump --json"]),
@@ -57,7 +57,7 @@ pub fn commands() -> Group {
         ]),
         Verb::new(
             "write",
-            "Write raw bytes, through the same shadow and guards",
+            "Write whole bytes to registers. The guards still hold",
             |args: raw::Write, chip, _| args.prepare(chip),
         )
         .examples(&["{chip} write {register} {byte}"]),
@@ -68,7 +68,7 @@ pub fn commands() -> Group {
         ),
         Verb::new(
             "decode",
-            "Explain register or status bytes from anywhere",
+            "Explain register or status bytes that you type. Nothing is sent",
             |args: decode::Decode, chip, _| args.prepare(chip),
         )
         .examples(&[
@@ -78,19 +78,21 @@ pub fn commands() -> Group {
         .completions(&["status"]),
         Verb::new(
             "init",
-            "Write the datasheet's standard conditions",
+            "Write the datasheet's standard conditions. This replaces a set's alignment",
             |args: shadow::Init, chip, _| args.prepare(chip),
         )
         .examples(&["{chip} init", "{chip} init {knob}={code}"])
         .completions(&["@fields"]),
         Verb::new(
             "restore",
-            "Write the shadow again, and put back what a killed procedure left set",
+            "Send the shadow to the chip again, and end any temporary setting",
             |_: NoArguments, chip, _| shadow::restore(chip),
         ),
-        Verb::new("forget", "Drop the shadow", |_: NoArguments, chip, _| {
-            shadow::forget(chip)
-        }),
+        Verb::new(
+            "forget",
+            "Forget what was written to the chip. Nothing is sent",
+            |_: NoArguments, chip, _| shadow::forget(chip),
+        ),
         Verb::new(
             "undo",
             "Take back the last change",

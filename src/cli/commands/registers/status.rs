@@ -172,7 +172,8 @@ impl Answer<'_> {
         };
         let place = self.session.place(self.chip_spec);
         let figures = view::status_figures(&self.chip_spec.profile, self.bytes);
-        let mut json = place.json(json!({ "raw": self.bytes, "status": status, "figures": figures }));
+        let mut json =
+            place.json(json!({ "raw": self.bytes, "status": status, "figures": figures }));
         if !self.expectations.is_empty() {
             let unmet = self.unmet();
             json["result"] = Verdict::of(unmet.is_empty()).name().into();

@@ -37,7 +37,7 @@ pub struct Sweep {
     #[arg(long, value_name = "VALUE", allow_hyphen_values = true)]
     to: Option<String>,
 
-    /// Read every Nth code, and the last
+    /// Move by this many codes. The last code is always read
     #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u16).range(1..))]
     step: u16,
 
