@@ -251,9 +251,6 @@ fn saving_is_guarded() {
         .refused("capture sigrok.txt --save p.toml --chip ta1211n", 2)
         .says("nothing to save");
     bench
-        .refused("capture sigrok.txt --save - --json", 2)
-        .says("save to a file");
-    bench
         .ok("capture sigrok.txt --save p.toml --dry-run")
         .says("a dry run does not write");
     bench

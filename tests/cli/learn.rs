@@ -8,7 +8,7 @@ const LEARN: &str = "--chip m61206 --part 24c04";
 const ALL: &str = "0.txt 1.txt 2.txt 3.txt 4.txt 5.txt";
 
 /// An invented set. It has contrast at 1E0, brightness twice, a counter, and their sum, and calculates its tint.
-fn start_up(unit: usize) -> String {
+pub fn start_up(unit: usize) -> String {
     let contrast = [0x21_u8, 0x5C, 0x47, 0x33, 0x6E, 0x0B][unit];
     let brightness = [0x80_u8, 0x35, 0xC7, 0x5A, 0xEE, 0x10][unit];
     let mut block = vec![

@@ -85,7 +85,7 @@ fn a_bench_that_fails_still_leaves_a_record_and_does_not_count_against_the_board
         .exits(3);
     bench
         .run(&format!(
-            "m61206 align vif-vco --init --addr 0x50 --meter manual {filed}"
+            "m61206 align vif-vco --init --addr 0x20 --meter manual {filed}"
         ))
         .exits(4);
     bench

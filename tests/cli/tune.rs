@@ -109,7 +109,7 @@ fn keys_that_pile_up_become_one_write() {
 #[test]
 fn it_outlives_a_fault_and_a_resize_and_lets_others_in() {
     let bench = Bench::new();
-    let mut terminal = tuning(&bench, "ta1211n tune --addr 0x50");
+    let mut terminal = tuning(&bench, "ta1211n tune --addr 0x20");
     terminal
         .press("-")
         .shows(&["check the address. registers"])

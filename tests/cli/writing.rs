@@ -218,13 +218,13 @@ fn either_form_of_an_address_finds_the_same_shadow() {
         .says("0x5d");
     assert_eq!(
         bench
-            .run("m61206 set tint 3 --addr 0x50 --json")
+            .run("m61206 set tint 3 --addr 0x20 --json")
             .exits(4)
             .object()["error"]["kind"],
         "no-ack"
     );
     assert_eq!(
-        bench.json("m61206 get tint --addr 0x50")["fields"]["tint"]["source"],
+        bench.json("m61206 get tint --addr 0x20")["fields"]["tint"]["source"],
         "assumed"
     );
 }

@@ -4,10 +4,13 @@
 
 mod page;
 
+use std::collections::HashSet;
+
 use serde_json::json;
 
 use crate::bench::Bench;
 use crate::interface::listed;
+use crate::learn::start_up;
 use page::Page;
 
 /// It prints nothing where no adapter is attached, so a test beside its source checks its keys.
@@ -79,12 +82,12 @@ const EXAMPLES: &[(&str, &str)] = &[
         "capture",
         "printf 'i2cset -y -m 1 1 0x5d 5 1\\ni2cset -y 1 0x5d 9 0x59\\ni2cset -y 1 0x12 0 0\\ni2cget -y 1 0x5d\\n' | t capture -",
     ),
-    ("capture", "head -n 6 sigrok.txt | t capture -"),
-    ("capture", "tvchip sim boot | t capture - --part 24c04"),
     (
-        "learn",
-        "for n in 1 2 3 4 5 6 7 8; do tvchip --bus sim:$n sim boot >boot$n; done; t learn boot? --chip m61206 --part 24c04",
+        "capture",
+        "printf '[0xBA+0x05+0x40+]\\n[0xBA+0x05+0x4' | t capture -",
     ),
+    ("capture", "tvchip sim boot | t capture - --part 24c04"),
+    ("learn", "t learn boot? --chip m61206 --part 24c04"),
     ("learn", "t learn boot1 boot2 --chip m61206 --part 24c04"),
     ("eeprom identify", "t eeprom identify"),
     ("eeprom read", "t eeprom read a.bin --part 24c04"),
@@ -149,6 +152,9 @@ fn bench() -> Bench {
     let samples = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/samples/captures");
     bench.shell(&format!("cp '{samples}'/* .")).exits(0);
     bench.write("config/tvchip/profiles/my-set.toml", CHASSIS);
+    for unit in 0..6 {
+        bench.write(&format!("boot{unit}"), start_up(unit));
+    }
     bench
 }
 
@@ -200,21 +206,26 @@ fn every_command_has_an_entry() {
     let (bench, page) = (Bench::new(), Page::read());
     let chips = bench.ok("chips --json").objects();
     let is_chip = |word: &str| chips.iter().any(|chip| chip["chip"] == word);
-    let (mut to_visit, mut found) = (vec![Vec::<String>::new()], 0);
-    while let Some(mut words) = to_visit.pop() {
+    let mut to_visit = vec![Vec::<String>::new()];
+    // The chips share most of their verbs.
+    let mut visited = HashSet::new();
+    while let Some(words) = to_visit.pop() {
+        let mut command = words.clone();
+        command.retain(|word| !is_chip(word));
+        if !command.is_empty() && !visited.insert(command.clone()) {
+            continue;
+        }
         let inner = listed(&bench.ok(&format!("{} --help", words.join(" "))).out);
         for name in &inner {
             to_visit.push([&words[..], std::slice::from_ref(name)].concat());
         }
         if inner.is_empty() {
-            words.retain(|word| !is_chip(word));
-            let start = words.join(" ") + " ";
-            let names_it = |(command, _): &(&str, bool)| format!("{command} ").starts_with(&start);
+            let start = command.join(" ") + " ";
+            let names_it = |(entry, _): &(&str, bool)| format!("{entry} ").starts_with(&start);
             assert!(page.commands().iter().any(names_it), "{start}");
-            found += 1;
         }
     }
-    assert!(found > 100, "{found}");
+    assert!(visited.len() > 50, "{visited:?}");
 }
 
 #[test]
@@ -240,7 +251,6 @@ fn a_dash_prints_the_files_own_format_and_nothing_else_also_under_json() {
     let bench = bench();
     bench.ok("m61206 align vif-vco --init --record r");
     bench.write("boot", bench.ok("sim boot").out);
-    bench.write("other", bench.ok("--bus sim:1 sim boot").out);
     bench.ok("m61206 init");
     bench.write("s", "m61206 status\nm61206 check fH1 --meter exec:false");
     let (toml, hex, svg, xml) = (
@@ -252,7 +262,10 @@ fn a_dash_prints_the_files_own_format_and_nothing_else_also_under_json() {
     for (line, (start, end)) in [
         ("m61206 save -", toml),
         ("capture sigrok.txt --chip m61206 --save -", toml),
-        ("learn boot other --chip m61206 --part 24c04 --save -", toml),
+        (
+            "learn boot0 boot1 --chip m61206 --part 24c04 --save -",
+            toml,
+        ),
         ("eeprom read - --part 24c04", hex),
         ("capture boot --part 24c04 --save -", hex),
         ("m61206 sweep contrast --step 64 --csv -", ("code,", "\n")),

@@ -78,7 +78,7 @@ impl Capture {
         let (chips, remark, memory) = self.chips_and_memory(&context)?;
         source::require_readable(&self.file, &context)?;
         if let Some(path) = &self.save {
-            source::require_other_file(path, &self.file, context.options)?;
+            source::require_other_file(path, &self.file)?;
             if self.part.is_some() {
                 eeprom::format_for(path, false)?;
             }

@@ -153,16 +153,10 @@ pub fn open(path: &Path, is_saved: bool) -> Result<(Input, Option<File>)> {
     Ok((Input::open(path)?, None))
 }
 
-/// Whether what `--save` names can be written without harm to the capture or the output.
-pub fn require_other_file(saved: &Path, capture: &Path, options: &Options) -> Result<()> {
+/// Whether what `--save` names can be written without harm to the capture.
+pub fn require_other_file(saved: &Path, capture: &Path) -> Result<()> {
     if is_stream(saved) {
-        return match options.json {
-            true => {
-                Err(Kind::Usage
-                    .error("--json and --save - both need standard output; save to a file"))
-            }
-            false => Ok(()),
-        };
+        return Ok(());
     }
     let source = if is_stream(capture) {
         standard_input().and_then(|file| file.metadata().ok())

@@ -119,7 +119,7 @@ impl Learn {
         }
         if let Some(profile) = &self.save {
             for capture in &self.captures {
-                source::require_other_file(profile, capture, context.options)?;
+                source::require_other_file(profile, capture)?;
             }
             if !is_stream(profile) && !context.options.force {
                 require_replaceable(profile)?;
