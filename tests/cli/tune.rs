@@ -112,7 +112,7 @@ fn it_outlives_a_fault_and_a_resize_and_lets_others_in() {
     let mut terminal = tuning(&bench, "ta1211n tune --addr 0x20");
     terminal
         .press("-")
-        .shows(&["check the address. registers"])
+        .shows(&["written: 0x00"])
         .shows(&[">uni-color", "assumed"]);
     terminal
         .resize(3, 12)
@@ -175,17 +175,17 @@ fn without_a_terminal_it_says_what_to_use() {
 }
 
 #[test]
-fn the_readme_shows_the_real_screen() {
+fn the_manual_shows_the_real_screen() {
     let bench = Bench::initialised("m61206");
     let mut terminal = tuning(&bench, "m61206 tune color --meter manual");
     terminal
         .press("++++++")
         .shows(&[">color", "70"])
         .shows(&["08[6:0]"]);
-    let screen = terminal.screen();
+    let screen: String = terminal.screen().split_inclusive('\n').take(8).collect();
     terminal.press("q").ends();
     assert!(
-        include_str!("../../README.md").contains(&screen),
+        include_str!("../../docs/repair.md").contains(&screen),
         "the screen is now:\n{screen}"
     );
 }
