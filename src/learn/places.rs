@@ -78,10 +78,13 @@ impl Run {
     }
 }
 
+/// A run, with its value in each capture.
+type Held = (Run, Vec<u8>);
+
 struct Search<'a> {
     start_ups: &'a [StartUp],
-    /// By width less one: each run in the bytes that every capture shows, with its values.
-    runs: [OnceCell<Vec<(Run, Vec<u8>)>>; 8],
+    /// By width less one: each run in the bytes that every capture shows.
+    runs: [OnceCell<Vec<Held>>; 8],
     crowds: [OnceCell<Crowd>; 8],
     common: Vec<(usize, Vec<u8>)>,
     /// The bytes that some captures show and others do not.
@@ -109,7 +112,7 @@ impl<'a> Search<'a> {
         }
     }
 
-    fn runs(&self, width: u32) -> &[(Run, Vec<u8>)] {
+    fn runs(&self, width: u32) -> &[Held] {
         self.runs[width as usize - 1].get_or_init(|| {
             let mut runs = Vec::new();
             for (address, bytes) in &self.common {
