@@ -106,6 +106,20 @@ impl Video {
         }
     }
 
+    /// The level or the amplitude that a procedure should find in a trace of this.
+    #[cfg(test)]
+    pub fn drawn_figure(&self, point: &Point) -> f64 {
+        use crate::profile::Gate;
+        use crate::text::figure::Quantity::{Level, PeakToPeak};
+        match (point.quantity, point.gate, self.blanking) {
+            (Level, Gate::Blanking, Blanking::At(level)) => level,
+            (Level, Gate::Picture, _) => self.black + self.picture.level,
+            (PeakToPeak, Gate::Picture, _) if self.picture.hertz > 0.0 => 2.0 * self.picture.peak,
+            (PeakToPeak, Gate::Picture, _) => self.picture.level,
+            _ => unreachable!("no procedure reads {point:?}"),
+        }
+    }
+
     /// `time` is in microseconds.
     fn volts(&self, time: f64) -> f64 {
         let in_frame = time.rem_euclid(FRAME);

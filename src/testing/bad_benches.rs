@@ -95,16 +95,19 @@ fn align(bench: &mut Workbench, procedure: &Procedure) -> (Outcome, Result<()>) 
     alignment.run(&mut bench.metered())
 }
 
+fn board(chip: &str, unit: u32) -> Workbench {
+    let bench = Workbench::initialised(chip, unit);
+    bench.board().skips_traces = true;
+    bench
+}
+
 /// A board, and the count of its meter's readings.
 fn coarse(
     chip: &str,
     unit: u32,
     trouble: Option<(Trouble, usize)>,
 ) -> (Workbench, Rc<Cell<usize>>) {
-    let (mut bench, readings) = (
-        Workbench::initialised(chip, unit),
-        Rc::<Cell<usize>>::default(),
-    );
+    let (mut bench, readings) = (board(chip, unit), Rc::<Cell<usize>>::default());
     bench.use_meter(Box::new(CoarseMeter {
         simulator: bench.simulator(),
         random: fastrand::Rng::with_seed(seed() << 32 | u64::from(unit)),
@@ -152,7 +155,7 @@ fn no_fault_makes_a_wrong_verdict(chip: &str) {
     let profile = super::chip(chip);
     for unit in (0..scaled(1)).map(|index| seed() as u32 + index) {
         for procedure in &profile.test_plan().unwrap().procedures {
-            let (exact, _) = align(&mut Workbench::initialised(chip, unit), procedure);
+            let (exact, _) = align(&mut board(chip, unit), procedure);
             let (mut bench, readings) = coarse(chip, unit, None);
             align(&mut bench, procedure).1.unwrap();
             for trouble in &troubles {
@@ -201,12 +204,26 @@ fn good_boards_pass(chip: &str) {
         // Waiting for a status takes real time, and does not depend on the meter.
         let waits = steps().any(|action| action.gauge().is_none() && action.can_fail());
         for unit in 1..=scaled(if waits { 3 } else { 200 }) {
-            let (exact, _) = align(&mut Workbench::initialised(chip, unit), procedure);
+            let (exact, _) = align(&mut board(chip, unit), procedure);
             let (outcome, ended) = align(&mut coarse(chip, unit, None).0, procedure);
             let case = format!("{chip} {unit} {}: {ended:?}", procedure.name);
             assert_eq!(exact.verdict, Verdict::Pass, "{case}: {exact:#?}");
             assert_eq!(outcome.verdict, Verdict::Pass, "{case}: {outcome:#?}");
             assert_right_codes(chip, &exact, &outcome, &case);
+        }
+    }
+}
+
+/// The tests above take their figures from what the simulator would draw.
+fn traces_give_the_figures_that_were_drawn(chip: &str) {
+    let profile = super::chip(chip);
+    for procedure in &profile.test_plan().unwrap().procedures {
+        for unit in 1..=scaled(2) {
+            let (drawn, _) = align(&mut board(chip, unit), procedure);
+            let (traced, _) = align(&mut Workbench::initialised(chip, unit), procedure);
+            let case = format!("{chip} {unit} {}", procedure.name);
+            assert_eq!(traced.verdict, Verdict::Pass, "{case}: {traced:#?}");
+            assert_right_codes(chip, &drawn, &traced, &case);
         }
     }
 }
@@ -217,6 +234,11 @@ macro_rules! for_each_chip {
             #[test]
             fn no_fault_makes_a_wrong_verdict() {
                 super::no_fault_makes_a_wrong_verdict(stringify!($chip));
+            }
+
+            #[test]
+            fn traces_give_the_figures_that_were_drawn() {
+                super::traces_give_the_figures_that_were_drawn(stringify!($chip));
             }
 
             #[test]

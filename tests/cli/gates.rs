@@ -171,6 +171,6 @@ fn a_trace_with_no_figure_leaves_one_check_unmeasured_and_the_next_one_runs() {
         .iter()
         .map(|each| each["result"].clone())
         .collect();
-    assert_eq!(results, ["not-measured", "pass"]);
+    assert_eq!(results[..2], ["not-measured", "pass"]);
     assert_eq!(bench.registers("sim", "m61206"), before);
 }

@@ -1,6 +1,8 @@
 //! A chip, its meters and its operator, and the one way of taking a reading with them.
 
 mod picture_off;
+#[cfg(test)]
+mod tests;
 
 use std::rc::Rc;
 use std::time::{Duration, Instant};

@@ -157,6 +157,9 @@ pub struct Board {
     pub(super) fixture_signal: Option<String>,
     readings: u64,
     pub(super) last_capture: Option<Rc<Capture>>,
+    /// For tests of the searches, which take too many readings to draw a trace for each.
+    #[cfg(test)]
+    pub skips_traces: bool,
     /// The supply dips once for each command.
     has_dipped: bool,
 }
@@ -173,6 +176,8 @@ impl Board {
             fixture_signal: None,
             readings: 0,
             last_capture: None,
+            #[cfg(test)]
+            skips_traces: false,
             has_dipped: false,
         }
     }

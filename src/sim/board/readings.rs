@@ -74,6 +74,7 @@ impl Board {
         }
         let peak = match probe.point.quantity {
             Quantity::DcVolts => 0.009,
+            Quantity::Level => 0.0009,
             Quantity::Frequency => figure * 3e-4,
             _ => figure * 2e-3,
         };
@@ -82,6 +83,10 @@ impl Board {
 
     fn on_a_scope(&mut self, probe: &Probe, own: Video, reference: Option<Video>) -> Result<f64> {
         let is_dead = self.defect().is_some_and(Defect::leaves_pins_dead);
+        #[cfg(test)]
+        if self.skips_traces && !is_dead {
+            return self.on_a_meter(probe, own.drawn_figure(&probe.point));
+        }
         let own = if is_dead { Video::DEAD } else { own };
         let seed = (u64::from(self.unit.0) << 32) ^ self.readings;
         let capture = Rc::new(video::capture(&probe.point, own, reference, seed));
