@@ -20,9 +20,9 @@ impl fmt::Display for Upset {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
             Self::SupplyCut => {
-                "the adapter's supply has been cut, by --power, a change of mode, an overload or a reset, \
-                 so the registers of a board that it feeds are unsure; with --power, `restore` \
-                 writes them again"
+                "the adapter's supply has been cut, by --power, a change of mode, an overload or \
+                 a reset, so the registers of a board that it feeds are unsure; with --power, \
+                 `restore` writes them again"
             }
             Self::StrayBytes => {
                 "another program left the adapter in the middle of a write, so tvchip's first \

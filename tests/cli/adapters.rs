@@ -128,6 +128,18 @@ fn doctor_and_a_first_refusal_name_the_chips_bus_pins() {
 }
 
 #[test]
+fn doctor_says_which_voltages_to_measure_when_no_chip_answers() {
+    let bench = Bench::new();
+    assert!(!bench.ok("doctor").out.contains("needs"));
+    bench.ok("sim fault absent");
+    bench
+        .run("doctor")
+        .exits(4)
+        .prints("ta1211n needs 12 V at pins 16, 39 and 49; 2.2 V at pin 6")
+        .prints("on the bus of m61206, a low is 1.5 V or less, a high is 3.5 V or more");
+}
+
+#[test]
 fn a_profile_inherits_its_pins_or_gives_its_own_or_has_none() {
     let bench = Bench::new();
     for (pinout, code, words) in [

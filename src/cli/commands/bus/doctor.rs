@@ -164,6 +164,9 @@ impl Findings {
         let bus = connection.label.clone();
         let sites = self.require("chips", survey(session))?;
         self.check_chips(&sites, &bus);
+        if !sites.is_empty() && !sites.iter().any(Site::is_present) {
+            self.name_voltages(&chips);
+        }
         if let Some(high) = high {
             self.check_levels(&chips, &sites, &bus, high);
         }
@@ -261,6 +264,26 @@ impl Findings {
                 let name = if is_first { chip.family() } else { &chip.name };
                 self.add("wiring", Outcome::Note, format!("on {name}, {pins}"));
                 named.push(entry);
+            }
+        }
+    }
+
+    /// What to measure on a board where nothing answers.
+    fn name_voltages(&mut self, chips: &[Rc<Profile>]) {
+        for chip in chips.iter().filter(|chip| chip.wiring == Wiring::I2c) {
+            let Some(pinout) = chip.pinout() else {
+                continue;
+            };
+            let mut lines = Vec::new();
+            if let Some(supplies) = pinout.supplies_in_words() {
+                lines.push(format!("{} needs {supplies}", chip.name));
+            }
+            if let Some(levels) = pinout.levels.in_words() {
+                lines.push(format!("on the bus of {}, {levels}", chip.name));
+            }
+            if !lines.is_empty() {
+                lines.extend(pinout.note.clone());
+                self.add("levels", Outcome::Note, lines.join("\n"));
             }
         }
     }
