@@ -8,6 +8,7 @@ use serde::Deserialize;
 
 use super::{FORMAT, Planned, clean_serial};
 use crate::procedure::Verdict;
+use crate::system::clock;
 
 #[derive(Deserialize)]
 pub struct Record<'a> {
@@ -92,7 +93,7 @@ impl<'a> Record<'a> {
     }
 
     pub fn ended_at(&self) -> Option<SystemTime> {
-        humantime::parse_rfc3339_weak(&self.time).ok()
+        clock::recorded_moment(&self.time)
     }
 
     /// Any other record tells of a script's line that ended in an error.

@@ -251,6 +251,24 @@ fn filters_choose_records_by_tag_and_by_local_time() {
 }
 
 #[test]
+fn a_records_time_keeps_its_zone_and_one_that_cannot_be_read_is_named() {
+    let at = |time: &str| record(time, "t", "pass", json!({ "time": time }));
+    let times = [
+        "2026-07-01T15:30:00.250+05:30",
+        "2026-07-01T06:00:00-0400",
+        "2026-07-01 10:00:00",
+        "01/07/2026",
+    ];
+    let ran = with_records(&times.map(at))
+        .ok("report r --since 2026-01-01 --boards")
+        .says("--since left out 1 record with no time");
+    assert_eq!(
+        column(&rows(&ran.out), "last_time"),
+        ["2026-07-01T10:00:00Z"; 3]
+    );
+}
+
+#[test]
 fn a_filter_does_not_hide_a_failure_in_silence() {
     let at = |station: &str| json!({ "tags": { "station": station } });
     let bench = with_records(&[

@@ -60,6 +60,8 @@ struct Findings {
     filter: Filter,
     report: record::Report,
     skipped_lines: u64,
+    /// The records that `--since` left out because their time cannot be read.
+    without_time: u64,
     /// The lines that were taken, if one board was asked for.
     history: Vec<String>,
 }
@@ -94,6 +96,7 @@ impl Report {
             },
             report: record::Report::default(),
             skipped_lines: 0,
+            without_time: 0,
             history: Vec::new(),
         };
         if boards_path.is_some() {
@@ -161,6 +164,9 @@ impl Findings {
     fn add(&mut self, record: &Record, line: &str) {
         if !self.filter.takes(record) {
             self.report.leave_out(record);
+            if self.filter.since.is_some() && record.ended_at().is_none() {
+                self.without_time += 1;
+            }
             return;
         }
         self.report.add(record);
@@ -172,6 +178,12 @@ impl Findings {
     fn warn(&self, console: &Console) {
         if self.skipped_lines > MOST_WARNINGS {
             console.alert(&format!("{} lines were skipped", self.skipped_lines));
+        }
+        if self.without_time > 0 {
+            let records = counted(self.without_time, "record");
+            console.alert(&format!(
+                "--since left out {records} with no time that can be read"
+            ));
         }
         let mut serials = self.report.passed_by_filter();
         if serials.is_empty() {
