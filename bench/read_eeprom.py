@@ -4,10 +4,14 @@ import sys
 
 from pyftdi.i2c import I2cController
 
+# In a read of a whole block, pyftdi 0.54 acknowledged the last byte, and the next transfer then failed.
+PIECE = 32
+
 
 def read_24c16(controller: I2cController) -> bytes:
     ports = [controller.get_port(address) for address in range(0x50, 0x58)]
-    return b"".join(bytes(port.exchange([0], 256)) for port in ports)
+    starts = range(0, 256, PIECE)
+    return b"".join(bytes(port.exchange([start], PIECE)) for port in ports for start in starts)
 
 
 def read_twice(url: str) -> None:

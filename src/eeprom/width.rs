@@ -112,7 +112,7 @@ impl Eeprom<'_> {
     /// `None` if the image has only one value, which proves nothing.
     pub(super) fn follows_addresses(&mut self, image: &[u8]) -> Result<Option<bool>> {
         // Within a block, so that only the last address byte differs.
-        let is_edge = |at: &usize| at % Part::BLOCK != 0 && image[at - 1] != image[*at];
+        let is_edge = |at: &usize| !at.is_multiple_of(Part::BLOCK) && image[at - 1] != image[*at];
         let edges: Vec<usize> = (1..image.len()).filter(is_edge).collect();
         if edges.is_empty() {
             return Ok(None);
