@@ -46,8 +46,12 @@ impl End {
     };
 
     fn improve(&mut self, means: &[f64], sign: f64, doubt: f64) {
-        let farthest = means.iter().map(|mean| sign * mean);
-        let farthest = farthest.fold(f64::NEG_INFINITY, f64::max);
+        let mut farthest = f64::NEG_INFINITY;
+        for mean in means {
+            if sign * mean > farthest {
+                farthest = sign * mean;
+            }
+        }
         if farthest - doubt > self.surely {
             self.surely = farthest - doubt;
             self.likely = cluster(means, sign * farthest, doubt).mean;
@@ -74,7 +78,7 @@ pub fn extent(samples: &Samples, spans: &[Span], narrowest: usize) -> Extent {
         }
         // The largest of n normal values is near the square root of 2 ln n.
         let deviations = (2.0 * (means.len() as f64).ln()).sqrt() + 1.5;
-        let doubt = deviations * samples.noise_of(width);
+        let doubt = (deviations * samples.noise_of(width)).max(samples.faintest());
         top.improve(means, 1.0, doubt);
         bottom.improve(means, -1.0, doubt);
         width *= 2;

@@ -128,6 +128,11 @@ impl<'a> Samples<'a> {
         (self.noise / independent.max(1.0).sqrt()).max(0.02 * self.step)
     }
 
+    /// The least departure from a level that counts. Noise is never quite white, so a little of it outlasts any averaging.
+    pub fn faintest(&self) -> f64 {
+        0.25 * self.noise
+    }
+
     /// From the quietest stretches, where a signal adds least.
     fn estimated_noise(&self) -> f64 {
         const BLOCK: usize = 32;

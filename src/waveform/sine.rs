@@ -151,7 +151,8 @@ fn fitted(samples: &Samples, spans: &[Span], cycle: f64) -> Option<Sine> {
     let rest = mean(&column(&fits, |fit| fit.rest * fit.rest)).sqrt();
     let noise_power = (scatter * rest.min(2.0 * samples.noise) / samples.noise).powi(2);
     let power = mean(&column(&fits, |fit| fit.peak * fit.peak)) - noise_power;
-    let least_power = scatter * scatter * (0.5 + 6.0 / (fits.len() as f64).sqrt());
+    let by_chance = scatter * scatter * (0.5 + 6.0 / (fits.len() as f64).sqrt());
+    let least_power = by_chance.max(samples.faintest().powi(2));
     Some(Sine {
         centre: mean(&column(&fits, |fit| fit.centre)),
         peak: if power > least_power {

@@ -22,10 +22,15 @@ pub struct Cluster {
 }
 
 pub fn cluster(values: &[f64], centre: f64, tolerance: f64) -> Cluster {
-    let mut near = values.to_vec();
-    near.retain(|value| (value - centre).abs() <= tolerance);
+    let (mut sum, mut count) = (0.0, 0.0);
+    for value in values {
+        if (value - centre).abs() <= tolerance {
+            sum += value;
+            count += 1.0;
+        }
+    }
     Cluster {
-        mean: mean(&near),
-        share: near.len() as f64 / values.len() as f64,
+        mean: sum / count,
+        share: count / values.len() as f64,
     }
 }

@@ -135,6 +135,18 @@ fn a_known_sine_is_found_below_the_noise_and_an_absent_one_is_zero() {
 }
 
 #[test]
+fn noise_that_is_not_white_is_no_sine() {
+    let output = Output::new(Pattern::Flat(0.0));
+    let mut trace = scope().sweep(Sweep::LINES, |time| output.at(time));
+    let mut random = fastrand::Rng::with_seed(3);
+    for some in trace.samples.chunks_mut(60) {
+        let wander = 0.008 * (random.f64() - 0.5);
+        some.iter_mut().for_each(|volts| *volts += wander);
+    }
+    assert_eq!(figure(&amplitude(Some(100e3)), &trace), Ok(0.0));
+}
+
+#[test]
 fn ripple_on_white_is_not_the_amplitude() {
     let output = Output::new(Pattern::Flat(2.1));
     let rippled = |time: f64| output.at(time) + 0.04 * (2.249e7 * time).sin();
