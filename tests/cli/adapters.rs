@@ -130,7 +130,7 @@ fn doctor_and_a_first_refusal_name_the_chips_bus_pins() {
 #[test]
 fn doctor_says_which_voltages_to_measure_when_no_chip_answers() {
     let bench = Bench::new();
-    assert!(!bench.ok("doctor").out.contains("needs"));
+    assert!(!bench.ok("doctor").out.contains("12 V"));
     bench.ok("sim fault absent");
     bench
         .run("doctor")
