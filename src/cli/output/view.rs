@@ -151,16 +151,15 @@ pub fn status_json(profile: &Profile, bytes: &[u8]) -> Map<String, Value> {
         .collect()
 }
 
-/// The status items whose meaning is a figure.
-pub fn status_figures(profile: &Profile, bytes: &[u8]) -> Map<String, Value> {
-    let mut figures = Map::new();
+/// Adds the status items whose meaning is a figure, if there are any.
+pub fn with_status_figures(mut object: Value, profile: &Profile, bytes: &[u8]) -> Value {
     for item in status_items(profile, bytes) {
         let entry = with_figure(Value::Null, &item.meaning(bytes).to_string());
         if !entry.is_null() {
-            figures.insert(json_key(&item.name), entry);
+            object["figures"][json_key(&item.name)] = entry;
         }
     }
-    figures
+    object
 }
 
 pub fn status_rows(profile: &Profile, bytes: &[u8]) -> Vec<[String; 3]> {

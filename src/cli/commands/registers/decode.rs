@@ -60,12 +60,9 @@ impl Decode {
                 ));
             }
             if console.is_json() {
-                console.json(&json!({
-                    "chip": profile.name,
-                    "raw": bytes,
-                    "status": view::status_json(&profile, &bytes),
-                    "figures": view::status_figures(&profile, &bytes),
-                }));
+                let status = view::status_json(&profile, &bytes);
+                let json = json!({ "chip": profile.name, "raw": bytes, "status": status });
+                console.json(&view::with_status_figures(json, &profile, &bytes));
             } else {
                 console.line(&format!("took {}", view::hex_bytes(&bytes)));
                 let rows = view::status_rows(&profile, &bytes);

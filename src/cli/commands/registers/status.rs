@@ -171,9 +171,8 @@ impl Answer<'_> {
             view::status_json(&self.chip_spec.profile, self.bytes).into()
         };
         let place = self.session.place(self.chip_spec);
-        let figures = view::status_figures(&self.chip_spec.profile, self.bytes);
-        let mut json =
-            place.json(json!({ "raw": self.bytes, "status": status, "figures": figures }));
+        let json = place.json(json!({ "raw": self.bytes, "status": status }));
+        let mut json = view::with_status_figures(json, &self.chip_spec.profile, self.bytes);
         if !self.expectations.is_empty() {
             let unmet = self.unmet();
             json["result"] = Verdict::of(unmet.is_empty()).name().into();
@@ -213,7 +212,7 @@ impl Answer<'_> {
 }
 
 fn print_silence(session: &Session, chip_spec: &ChipSpec) {
-    let nothing = json!({ "raw": [], "status": {}, "figures": {}, "answered": false });
+    let nothing = json!({ "raw": [], "status": {}, "answered": false });
     print_with_time(session, session.place(chip_spec).json(nothing), "no answer");
 }
 
