@@ -4,6 +4,8 @@ use crate::waveform::Sweep;
 
 /// More than this takes long to fetch, and no reading is better for it.
 pub const MOST_POINTS: f64 = 250e3;
+/// A longer sweep is better than fetching more than this.
+const MANY_POINTS: f64 = 150e3;
 /// A sweep of this many seconds takes no time beside the commands around it.
 const BRIEF: f64 = 0.01;
 
@@ -41,7 +43,8 @@ impl Timing {
             let is_dense = depth / span >= self.sweep.least_rate * 0.999;
             // Beyond the duration, a slower time base leaves fewer points to fetch.
             let goes_on = if is_covered {
-                is_dense && span <= BRIEF
+                let to_fetch = depth * self.sweep.duration / (chosen * divisions);
+                is_dense && (span <= BRIEF || to_fetch > MANY_POINTS)
             } else {
                 is_dense || !self.keeps_rate
             };
@@ -63,6 +66,7 @@ mod tests {
         for (sweep, depth, divisions, seconds) in [
             (Sweep::LINES, 120e3, 12.0, 500e-6),
             (Sweep::LINES, 60e3, 12.0, 200e-6),
+            (Sweep::FRAME, 300e3, 12.0, 5e-3),
             (Sweep::FRAME, 70e3, 14.0, 2e-3),
             (Sweep::FRAMES, 100e3, 10.0, 10e-3),
         ] {
