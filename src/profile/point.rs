@@ -53,8 +53,8 @@ fn in_words(edge: Edge) -> &'static str {
         Edge::Rising => "the rising edge",
         Edge::Falling => "the falling edge",
         Edge::LineSync => "the start of line sync",
-        Edge::FieldSync => "the start of field sync",
-        Edge::FieldBlanking => "the start of field blanking",
+        Edge::FieldSync => "the start of vertical sync",
+        Edge::FieldBlanking => "the start of vertical blanking",
         Edge::Picture => "the picture's step from black to white",
         Edge::Ramp => "the start of the ramp",
     }

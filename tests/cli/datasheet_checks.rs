@@ -326,6 +326,6 @@ fn every_delay_names_its_edges() {
     told("cxa3503r check tLH1 tHL1")
         .says("from the rising edge at pin 71 to the rising edge at pin 32")
         .says("from the falling edge at pin 71 to the falling edge at pin 32");
-    told("ta1270af check Td").says("from the start of field sync at pin 8 to the rising edge");
+    told("ta1270af check Td").says("from the start of vertical sync at pin 8 to the rising edge");
     told("m61206 align afc --target 7us").says("at pin 7 to the start of line sync at pin 40");
 }

@@ -82,7 +82,7 @@ fn the_profile_has_what_is_proven_and_the_rest_as_comments() {
     );
     assert_eq!(
         learnt["checksums"],
-        json!([{ "kind": "sum", "over": "1E0-1E3", "at": "1E4" }])
+        json!([{ "kind": "sum", "over": "1E0-1E3", "at": 0x1E4 }])
     );
 }
 

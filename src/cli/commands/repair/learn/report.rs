@@ -129,7 +129,7 @@ pub fn checksum_caution(checksums: &Checksums) -> Option<String> {
 }
 
 fn checksum_json(checksum: &Checksum) -> Value {
-    json!({ "kind": checksum.kind.name(), "over": checksum.range(), "at": format!("{:02X}", checksum.at) })
+    json!({ "kind": checksum.kind.name(), "over": checksum.range(), "at": checksum.at })
 }
 
 fn to_json(set: &Set, layout: &Layout) -> Value {
