@@ -5,12 +5,14 @@ use std::time::Duration;
 use super::metered::{MeteredChip, judged};
 use super::outcome::{Measurement, Outcome, Verdict};
 use crate::error::{Kind, Result};
-use crate::profile::{Check, Gauge, Patch, Profile, Setup};
+use crate::profile::{Check, Gate, Gauge, Patch, Profile, Setup};
 use crate::text::figure::{self, Quantity};
 use crate::text::names;
 
 /// What any change of conditions is given before it is measured.
 const SETTLE: Duration = Duration::from_millis(50);
+/// A smaller amplitude in the picture period is noise or crosstalk, and nothing to compare with.
+const FAINTEST_PICTURE_VOLTS: f64 = 0.01;
 
 #[derive(Clone, Debug)]
 pub struct Selected {
@@ -238,8 +240,14 @@ fn measure(
         let value = check.result(&values);
         let place = check.point(own_pin).place();
         // Two amplitudes of nothing are alike, and prove nothing.
-        let has_no_reference =
-            check.quantity == Quantity::PeakToPeak && matches!(values[..], [0.0, _]);
+        let point = check.point(own_pin);
+        let faintest = if point.gate == Gate::Whole {
+            0.0
+        } else {
+            FAINTEST_PICTURE_VOLTS
+        };
+        let has_no_reference = check.quantity == Quantity::PeakToPeak
+            && matches!(values[..], [reference, _] if reference <= faintest);
         if !value.is_finite() || has_no_reference {
             failures.push(format!(
                 "at {place} the reading that it is compared with is zero; check the signal"

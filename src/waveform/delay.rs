@@ -2,7 +2,7 @@
 
 use super::crossings::{crossings, passage, positions};
 use super::extent::whole_extent;
-use super::samples::{MICROSECOND, Samples};
+use super::samples::{MICROSECOND, Samples, Span};
 use super::statistics::{cluster, median};
 use super::steps::SandcastleStep;
 use super::timing::{at_half_height, edges_at_half_height};
@@ -167,7 +167,7 @@ fn in_picture(samples: &Samples, video: &Video, is_rising: bool) -> Result<Vec<f
     Ok(found)
 }
 
-/// Where each retrace leaves the end of the slow slope, found by extending the retrace's straight middle.
+/// Where each retrace leaves the end of the slow slope, found by extending both as straight lines.
 fn ramp_starts(samples: &Samples) -> Vec<f64> {
     const LONGEST_RETRACE: f64 = 2e-3;
     const SHARE: f64 = 0.15;
@@ -185,8 +185,45 @@ fn ramp_starts(samples: &Samples) -> Vec<f64> {
             let level = extent.at(if edge.is_rising { share } else { 1.0 - share });
             passage(samples, edge.left, edge.arrived, level)
         };
-        let (early, later) = (at(SHARE), at(4.0 * SHARE));
-        starts.push(early - (later - early) / 3.0);
+        let (early, later) = (at(SHARE) as usize, at(4.0 * SHARE) as usize);
+        if later < early + 4 {
+            starts.push(edge.left as f64);
+            continue;
+        }
+        let retrace = Slope::through(samples, early..later);
+        let length = later - early;
+        let roughly = early.saturating_sub(length / 2);
+        if roughly >= 2 * length {
+            let scan = Slope::through(samples, roughly - 2 * length..roughly);
+            starts.push(retrace.meets(scan));
+        }
     }
+    starts.retain(|start| start.is_finite());
     starts
+}
+
+/// A straight line through the means of a span's two halves.
+#[derive(Clone, Copy)]
+struct Slope {
+    /// At the first sample of the trace.
+    volts: f64,
+    volts_a_sample: f64,
+}
+
+impl Slope {
+    fn through(samples: &Samples, span: Span) -> Self {
+        let half = span.len() / 2;
+        let first = samples.mean(span.start..span.start + half);
+        let second = samples.mean(span.start + half..span.start + 2 * half);
+        let volts_a_sample = (second - first) / half as f64;
+        let first_middle = span.start as f64 + (half - 1) as f64 / 2.0;
+        Self {
+            volts: first - volts_a_sample * first_middle,
+            volts_a_sample,
+        }
+    }
+
+    fn meets(self, other: Self) -> f64 {
+        (other.volts - self.volts) / (self.volts_a_sample - other.volts_a_sample)
+    }
 }

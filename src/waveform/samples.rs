@@ -133,6 +133,15 @@ impl<'a> Samples<'a> {
         0.25 * self.noise
     }
 
+    /// A driver that zooms in on the gate opens the limits, and the trace's own ends are then those of the screen.
+    fn is_off_the_screen(&self, volts: f64) -> bool {
+        match self.trace.limits {
+            Some((low, high)) if low.is_finite() => volts <= low || volts >= high,
+            Some(_) => volts == self.lowest || volts == self.highest,
+            None => false,
+        }
+    }
+
     /// From the quietest stretches, where a signal adds least.
     fn estimated_noise(&self) -> f64 {
         const BLOCK: usize = 32;
@@ -146,10 +155,7 @@ impl<'a> Samples<'a> {
             let bend = |i: usize| block[i] - 2.0 * block[i + lag] + block[i + 2 * lag];
             let count = length - 2 * lag;
             let variance = (0..count).map(|i| bend(i) * bend(i)).sum::<f64>() / (6 * count) as f64;
-            let is_clipped = variance == 0.0
-                && (self.trace.limits)
-                    .is_some_and(|(low, high)| block[0] <= low || block[0] >= high);
-            if !is_clipped {
+            if variance > 0.0 || !self.is_off_the_screen(block[0]) {
                 variances.push(variance);
             }
         }

@@ -161,6 +161,13 @@ fn a_dead_pin_does_not_pass_an_upper_limit() {
 }
 
 #[test]
+fn noise_against_noise_is_no_gain() {
+    Bench::initialised("m61206")
+        .run("m61206 check GTmin --meter 'exec:echo 0.0005'")
+        .exits(1);
+}
+
+#[test]
 fn a_trace_with_no_figure_leaves_one_check_unmeasured_and_the_next_one_runs() {
     let bench = Bench::initialised("m61206");
     let before = bench.registers("sim", "m61206");

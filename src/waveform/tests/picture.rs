@@ -147,6 +147,20 @@ fn noise_that_is_not_white_is_no_sine() {
 }
 
 #[test]
+fn blanking_that_is_off_the_screen_does_not_hide_the_noise() {
+    let output = Output::new(Pattern::Flat(0.0));
+    let zoomed = Scope {
+        noise: 1.5,
+        ..Scope::new(1.9, 2.3)
+    };
+    let mut trace = zoomed.sweep(Sweep::LINES, |time| output.at(time));
+    trace.limits = Some((f64::NEG_INFINITY, f64::INFINITY));
+    for carrier in [10e3, 100e3, 2.5e6] {
+        assert_eq!(figure(&amplitude(Some(carrier)), &trace), Ok(0.0));
+    }
+}
+
+#[test]
 fn ripple_on_white_is_not_the_amplitude() {
     let output = Output::new(Pattern::Flat(2.1));
     let rippled = |time: f64| output.at(time) + 0.04 * (2.249e7 * time).sin();

@@ -175,7 +175,7 @@ fn delays_are_timed_between_the_named_edges() {
     assert_eq!(free, Err(Reason::Unsteady));
 
     let to_ramp = (Edge::FieldSync, Edge::Ramp);
-    assert_near(delay(Shape::Unknown, to_ramp, ramp), 38.0 * US, 12.0 * US);
+    assert_near(delay(Shape::Unknown, to_ramp, ramp), 38.0 * US, 3.0 * US);
     let to_blanking = (Edge::FieldSync, Edge::FieldBlanking);
     assert_near(
         delay(Shape::Sandcastle, to_blanking, |t| sandcastle(t, 7.9)),
