@@ -33,7 +33,8 @@ fn apparent_limits(samples: &Samples) -> (f64, f64) {
     let is_held = |end: f64| {
         let mut held = runs(samples.len(), |index| samples.volts[index] == end);
         let at_end = total(&held);
-        let near = (1.5 * samples.step).max(0.005 * samples.swing());
+        // Some instruments' noise skips every second code.
+        let near = (2.5 * samples.step).max(0.055 * samples.swing());
         let near_end = samples
             .volts
             .iter()
