@@ -4,19 +4,17 @@ import sys
 
 from pyftdi.i2c import I2cController
 
-# In a read of a whole block, pyftdi 0.54 acknowledged the last byte, and the next transfer then failed.
-PIECE = 32
-
 
 def read_24c16(controller: I2cController) -> bytes:
     ports = [controller.get_port(address) for address in range(0x50, 0x58)]
-    starts = range(0, 256, PIECE)
-    return b"".join(bytes(port.exchange([start], PIECE)) for port in ports for start in starts)
+    return b"".join(bytes(port.exchange([0], 256)) for port in ports)
 
 
 def read_twice(url: str) -> None:
     controller = I2cController()
     controller.configure(url, frequency=100_000)
+    # With its usual timer, pyftdi loses its place in a read on an emulated adapter. This may add to its time.
+    controller.ftdi.set_latency_timer(255)
     is_steady = read_24c16(controller) == read_24c16(controller)
     controller.close()
     if not is_steady:
