@@ -104,6 +104,9 @@ pub trait Operator {
 
     fn progress(&self, line: &str);
 
+    /// News of the bench, which `--quiet` does not hide.
+    fn caution(&self, message: &str);
+
     /// Like [`Self::progress`], in place of the live line before. True means that a person has pressed Enter.
     fn live(&self, line: &str) -> Result<bool>;
 }

@@ -63,6 +63,8 @@ impl Operator for Nobody {
 
     fn progress(&self, _: &str) {}
 
+    fn caution(&self, _: &str) {}
+
     fn live(&self, _: &str) -> Result<bool> {
         Ok(false)
     }

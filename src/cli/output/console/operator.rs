@@ -110,6 +110,10 @@ impl Operator for Console {
         }
     }
 
+    fn caution(&self, message: &str) {
+        self.alert(message);
+    }
+
     fn live(&self, line: &str) -> Result<bool> {
         if *self.live.borrow() != line && (self.is_present() || !self.mode.get().quiet) {
             let shown = printable(line);

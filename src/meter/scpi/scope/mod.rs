@@ -94,8 +94,8 @@ impl Scope {
         }
         if !self.mentioned_probes.contains(&channel) {
             self.mentioned_probes.push(channel);
-            self.operator.progress(&format!(
-                "note: the oscilloscope's channel {channel} is set for a {factor}X probe; \
+            self.operator.caution(&format!(
+                "the oscilloscope's channel {channel} is set for a {factor}X probe; \
                  with any other probe, the volts are wrong"
             ));
         }
@@ -183,8 +183,8 @@ impl Scope {
                 "may not have your settings back".to_owned()
             }
         };
-        self.operator.progress(&format!(
-            "warning: the oscilloscope {} {trouble}; check its front panel",
+        self.operator.caution(&format!(
+            "the oscilloscope {} {trouble}; check its front panel",
             link.address()
         ));
     }
