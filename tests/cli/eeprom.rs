@@ -379,3 +379,14 @@ fn undo_after_a_write_that_never_began_keeps_the_write_before() {
     bench.ok("eeprom undo");
     assert_eq!(held(&bench), old);
 }
+
+#[test]
+fn a_bare_number_that_could_be_hex_is_refused() {
+    let bench = Bench::new();
+    bench
+        .refused("eeprom set 10 0x41 --part 24c04", 2)
+        .says("write 0x10 or 0x0a");
+    bench
+        .refused("eeprom set 0x10 7 41 --part 24c04", 2)
+        .says("write 0x41 or 0x29");
+}

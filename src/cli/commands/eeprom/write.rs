@@ -57,7 +57,7 @@ pub struct Set {
     /// Where the first byte goes, such as 0xEF
     address: String,
 
-    /// Each like 0x40 or 64
+    /// Each like 0x40
     #[arg(required = true, value_name = "BYTE")]
     bytes: Vec<String>,
 }
@@ -65,6 +65,8 @@ pub struct Set {
 impl Set {
     pub fn prepare(self, site: Site) -> Result<Work> {
         let part = site.require_part()?;
+        require_base(&self.address)?;
+        self.bytes.iter().try_for_each(|byte| require_base(byte))?;
         let first = offset(&self.address, self.bytes.len(), part).map_err(usage)?;
         let mut image = Image::unknown(part.size());
         for (address, text) in (first..).zip(&self.bytes) {
@@ -73,6 +75,16 @@ impl Set {
         Work::plain(move |session| {
             site.changing(session, |session| write(session, &site, "set", &image, 1))
         })
+    }
+}
+
+/// Dumps and service manuals print bare hex, so a bare 40 is as likely to mean 0x40.
+fn require_base(text: &str) -> Result<()> {
+    match text.parse::<u16>() {
+        Ok(decimal @ 10..) if !text.starts_with('0') => Err(usage(format!(
+            "{text} could be hex or decimal; write 0x{text} or {decimal:#04x}"
+        ))),
+        _ => Ok(()),
     }
 }
 
