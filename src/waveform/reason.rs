@@ -67,7 +67,15 @@ impl Reason {
 
 impl fmt::Display for Reason {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match *self {
+        self.explain(f)?;
+        write!(f, " (reason: {})", self.name())
+    }
+}
+
+impl Reason {
+    /// The cause, then the next step.
+    fn explain(self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
             Self::Clipped { above, below } => {
                 let place = match (above, below) {
                     (true, true) => "the top and the bottom",
