@@ -7,7 +7,7 @@ use std::io;
 use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
 
-use super::controller;
+use super::chassis;
 use super::unit::Unit;
 use crate::bus::{Fault, Reach, Transfer};
 use crate::error::{Error, Kind, Result};
@@ -168,7 +168,7 @@ impl Socket {
         let file = match fs::read(&self.path) {
             Err(cause) if cause.kind() == io::ErrorKind::NotFound => [
                 vec![FORMAT, 0],
-                controller::as_shipped(self.unit, SIZE_AS_BUILT),
+                chassis::as_shipped(self.unit, SIZE_AS_BUILT),
             ]
             .concat(),
             other => other.map_err(|cause| self.failed(&cause))?,
@@ -198,7 +198,7 @@ impl Socket {
 
     /// Fits another part, blank or with the set's settings.
     pub fn fit(&mut self, part: Part, is_blank: bool) -> Result<()> {
-        let mut bytes = controller::as_shipped(self.unit, part.size());
+        let mut bytes = chassis::as_shipped(self.unit, part.size());
         if is_blank {
             bytes.fill(0xFF);
         }

@@ -4,6 +4,7 @@
 //! positions come from the datasheets and not from the profiles. Its analog behaviour is invented.
 
 mod board;
+mod chassis;
 mod controller;
 mod cxa3503;
 mod eeprom;
@@ -20,7 +21,8 @@ use std::rc::Rc;
 use std::time::Duration;
 
 pub use board::Board;
-pub use controller::{MenuItem, StartUp};
+pub use chassis::MenuItem;
+pub use controller::StartUp;
 #[cfg(test)]
 pub use eeprom::Memory;
 pub use eeprom::Protection;

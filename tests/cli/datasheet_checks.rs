@@ -1,5 +1,5 @@
-//! The built-in checks against the datasheets and on the simulator. Every expected byte and limit here is model-read
-//! from a sheet, and none is worked out from a profile.
+//! The built-in checks against the datasheets and on the simulator. Every expected byte and limit here was read
+//! by a language model from a sheet, and none is worked out from a profile.
 
 use serde_json::{Value, json};
 

@@ -238,7 +238,7 @@ fn store_takes_only_written_values_and_changes_only_their_bits() {
     bench.refused("demo-set store", 5).says("assumed");
     bench.ok("sim menu contrast=0");
     let sum = held(&bench)[0xFF] ^ 0x80;
-    bench.ok(&format!("eeprom set 0xFF {sum} --part 24c04"));
+    bench.ok(&format!("eeprom set 0xFF {sum:#04x} --part 24c04"));
     bench.ok("demo-set eeprom set 0xE0 0x80").prints("1 byte");
     bench.ok("demo-set set contrast 0x21");
     bench

@@ -180,7 +180,7 @@ fn one_trace_serves_one_reading_of_a_procedure() {
     let sweep = "m61206 sweep contrast --from 60 --to 61 --meter file:trace.csv --csv curve.csv";
     let mut terminal = Terminal::start(bench.command(sweep));
     terminal.shows(&["Save a trace"]).press("\r");
-    terminal.shows(&["contrast = 60"]).press("\r");
+    terminal.shows(&["Vpp\nSave a trace"]).press("\r");
     terminal.shows(&["still holds the trace from before"]);
     bench.write("trace.csv", saved(1.0));
     assert_eq!(terminal.press("\r").ends(), Some(0));

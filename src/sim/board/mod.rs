@@ -1,143 +1,24 @@
-//! The chips on one simulated board, and the file that keeps them between commands.
+//! The chips on one simulated board, and how they answer on its buses.
 
+mod part;
 mod readings;
+mod stored;
 
-use std::collections::BTreeMap;
 use std::io;
 use std::path::Path;
 use std::rc::Rc;
-
-use serde::{Deserialize, Serialize};
 
 use super::eeprom::{self, Socket};
 use super::fault::Defect;
 use super::model::{Model, PLAIN, State};
 use super::unit::Unit;
-use super::{cxa3503, m61206, ta1211, ta1270};
 use crate::bus::{Fault, Reach, Transfer};
 use crate::error::{Error, Kind, Result};
-use crate::system::files::{StateFile, hex_digits};
+use crate::system::files::StateFile;
 use crate::waveform::Capture;
-
-const FORMAT: u32 = 1;
-/// The general call address, which no chip has, stands for the three wires.
-const THREE_WIRE: u8 = 0;
-
-static MODELS: [&Model; 5] = [
-    &m61206::MODEL,
-    &ta1270::AF_MODEL,
-    &ta1270::BFG_MODEL,
-    &ta1211::MODEL,
-    &cxa3503::MODEL,
-];
-static AS_BUILT: [(u8, &Model); 4] = [
-    (0x5D, &m61206::MODEL),
-    (0x12, &ta1270::BFG_MODEL),
-    (0x44, &ta1211::MODEL),
-    (THREE_WIRE, &cxa3503::MODEL),
-];
-
-/// A chip in a socket.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Part {
-    pub chip: String,
-    #[serde(with = "hex")]
-    pub registers: Vec<u8>,
-    /// Only a chip without a model needs its power-on values kept.
-    #[serde(with = "hex", default, skip_serializing_if = "Vec::is_empty")]
-    power_on: Vec<u8>,
-    was_reset: bool,
-}
-
-impl Part {
-    fn new(chip: &str, power_on: Vec<u8>) -> Self {
-        let mut part = Self {
-            chip: chip.to_owned(),
-            registers: Vec::new(),
-            power_on,
-            was_reset: true,
-        };
-        part.power_cycle();
-        part
-    }
-
-    fn model(&self) -> &'static Model {
-        MODELS
-            .into_iter()
-            .find(|model| model.name == self.chip)
-            .unwrap_or(&PLAIN)
-    }
-
-    fn power_cycle(&mut self) {
-        (self.registers, self.was_reset) = ([self.model().power_on, &self.power_on].concat(), true);
-    }
-
-    fn write(&mut self, register: u8, bytes: &[u8]) {
-        for (register, byte) in (usize::from(register)..256).zip(bytes) {
-            self.registers
-                .resize(self.registers.len().max(register + 1), 0);
-            self.registers[register] = *byte;
-        }
-    }
-}
-
-#[derive(Deserialize)]
-struct Stored {
-    format: u32,
-    signal: bool,
-    #[serde(default)]
-    fault: Option<Defect>,
-    parts: BTreeMap<u8, Part>,
-    /// The address that was last stored, and the JSON of all the rest, which a run of writes to it does not change.
-    #[serde(skip)]
-    others: Option<(u8, Vec<u8>)>,
-}
-
-impl Stored {
-    /// `changed` is the only address at which anything has changed, if there is just one.
-    fn encode(&mut self, changed: Option<u8>) -> serde_json::Result<Vec<u8>> {
-        let last = changed.unwrap_or(THREE_WIRE);
-        let (_, others) = match self
-            .others
-            .take()
-            .filter(|(address, _)| Some(*address) == changed)
-        {
-            Some(unchanged) => self.others.insert(unchanged),
-            None => {
-                let mut json = format!(r#"{{"format":{FORMAT},"signal":{},"#, self.signal);
-                if let Some(defect) = self.fault {
-                    json += &format!(r#""fault":"{}","#, defect.name());
-                }
-                json += r#""parts":{"#;
-                for (address, part) in self.parts.iter().filter(|(address, _)| **address != last) {
-                    json += &format!(r#""{address}":{},"#, serde_json::to_string(part)?);
-                }
-                self.others
-                    .insert((last, format!(r#"{json}"{last}":"#).into_bytes()))
-            }
-        };
-        let mut json = Vec::with_capacity(1000);
-        json.extend_from_slice(others);
-        serde_json::to_writer(&mut json, &self.parts.get(&last))?;
-        json.extend_from_slice(b"}}");
-        Ok(json)
-    }
-}
-
-impl Default for Stored {
-    fn default() -> Self {
-        let parts = AS_BUILT
-            .iter()
-            .map(|(address, model)| (*address, Part::new(model.name, Vec::new())));
-        Self {
-            format: FORMAT,
-            signal: true,
-            fault: None,
-            parts: parts.collect(),
-            others: None,
-        }
-    }
-}
+use part::MODELS;
+pub use part::Part;
+use stored::{FORMAT, Stored, THREE_WIRE};
 
 pub struct Contents {
     pub has_signal: bool,
@@ -447,25 +328,5 @@ impl Board {
 
     fn failed(&self, cause: &io::Error) -> Error {
         crate::system::files::unusable_state(&self.file.path, cause)
-    }
-}
-
-/// Bytes as one string of hex digits.
-mod hex {
-    use serde::{Deserialize, Deserializer, Serializer, de::Error};
-
-    pub fn serialize<S: Serializer>(bytes: &[u8], target: S) -> Result<S::Ok, S::Error> {
-        let digits: Vec<[u8; 2]> = bytes.iter().map(|byte| super::hex_digits(*byte)).collect();
-        target.serialize_str(std::str::from_utf8(digits.as_flattened()).unwrap_or_default())
-    }
-
-    pub fn deserialize<'de, D: Deserializer<'de>>(source: D) -> Result<Vec<u8>, D::Error> {
-        let text = String::deserialize(source)?;
-        let byte = |start| u8::from_str_radix(text.get(start..start + 2)?, 16).ok();
-        (0..text.len())
-            .step_by(2)
-            .map(byte)
-            .collect::<Option<_>>()
-            .ok_or_else(|| D::Error::custom("not hex"))
     }
 }
