@@ -14,6 +14,7 @@ const HIGHEST_LEVEL: f64 = 30.0;
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 struct Written {
+    pins: Option<u8>,
     scl: Option<Scalar>,
     sda: Option<Scalar>,
     sck: Option<Scalar>,
@@ -38,6 +39,7 @@ struct WrittenSupply {
 
 #[derive(Debug)]
 pub struct Pinout {
+    pub pin_count: Option<u8>,
     /// Each signal of the bus with its pin, such as `("SCL", "5")`.
     pub bus: Vec<(&'static str, String)>,
     pub ground: Vec<String>,
@@ -130,6 +132,7 @@ impl Pinout {
             return Err(Problem::new(&["high"], "it must be above `low`"));
         }
         Ok(Self {
+            pin_count: written.pins,
             bus,
             ground: written.ground.map(|pins| pins.0).unwrap_or_default(),
             supplies,

@@ -390,3 +390,12 @@ fn a_bare_number_that_could_be_hex_is_refused() {
         .refused("eeprom set 0x10 7 41 --part 24c04", 2)
         .says("write 0x41 or 0x29");
 }
+
+#[test]
+fn storing_the_standard_conditions_gives_an_alert() {
+    let bench = with_chassis(CHASSIS);
+    bench.ok("demo-set init");
+    bench
+        .ok("demo-set store --quiet")
+        .says("the standard values of `init`");
+}

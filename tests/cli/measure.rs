@@ -140,6 +140,7 @@ fn slips_are_refused_with_their_cause() {
     for (line, code, cause) in [
         ("v-size", 2, "measure pin 17"),
         ("1S", 2, "not a pin"),
+        ("150", 2, "its pins are 1 to 64"),
         ("15 --gate pictur", 2, "picture"),
         ("15 --signal SG.X", 2, "signal"),
         (

@@ -84,3 +84,16 @@ fn a_dry_run_carries_the_shadow_from_line_to_line() {
         .exits(0);
     assert_eq!(ran.out, "w2@0x5d 0x05 0xc0\nw2@0x5d 0x05 0x81\n");
 }
+
+#[test]
+fn a_misspelt_serial_is_refused_and_a_file_named_twice_counts_once() {
+    let bench = Bench::initialised("m61206");
+    for slip in ["{Serial}", "{sn}", "$SERIAL", "${serial}"] {
+        bench.write("script", format!("m61206 save {slip}.toml\n"));
+        bench
+            .refused("run script --serial B1", 2)
+            .says(&format!("{slip} is not replaced"));
+    }
+    bench.ok("m61206 check fH1 --serial B1 --record line.jsonl");
+    assert_eq!(bench.json("report line.jsonl ./line.jsonl")["records"], 1);
+}

@@ -47,8 +47,24 @@ pub fn label_of(words: &[impl AsRef<OsStr>]) -> Label {
     Label::new(serial, tags)
 }
 
+/// Taken as it stands, a slip would give every board the same file.
+fn misspelt_serial(text: &str) -> Option<&str> {
+    const SLIPS: [&str; 5] = ["${serial}", "$serial", "{ serial }", "{sn}", SERIAL];
+    if !text.contains(['{', '$']) {
+        return None;
+    }
+    let small = text.to_ascii_lowercase();
+    let found = SLIPS.iter().flat_map(|slip| small.match_indices(slip));
+    found
+        .map(|(start, slip)| &text[start..start + slip.len()])
+        .find(|written| *written != SERIAL)
+}
+
 /// `{serial}` in text that is no file name.
 pub fn with_serial(text: &str, serial: Option<&str>) -> Result<String> {
+    if let Some(slip) = misspelt_serial(text) {
+        return Err(usage(format!("{slip} is not replaced; write {SERIAL}")));
+    }
     match serial {
         Some(serial) => Ok(text.replace(SERIAL, serial)),
         None if text.contains(SERIAL) => Err(usage(format!(
@@ -60,7 +76,12 @@ pub fn with_serial(text: &str, serial: Option<&str>) -> Result<String> {
 
 /// Puts the serial number in place of `{serial}`. It is the line's own, or else that of its script.
 pub fn fill_serial(words: &mut [OsString], of_script: Option<&str>) -> Result<()> {
-    let is_wanted = |word: &OsString| word.to_str().is_some_and(|word| word.contains(SERIAL));
+    let has_serial = of_script.is_some() || words.iter().any(|word| word == "--serial");
+    let is_wanted = |word: &OsString| {
+        word.to_str().is_some_and(|word| {
+            word.contains(SERIAL) || (has_serial && misspelt_serial(word).is_some())
+        })
+    };
     if !words.iter().any(is_wanted) {
         return Ok(());
     }

@@ -31,7 +31,7 @@ fn fitted(times: &[f64]) -> (f64, f64) {
 
 /// The start and the interval of evenly spaced times, or the row of the step that is least like the others.
 fn spacing(times: &[f64]) -> Result<(f64, f64), usize> {
-    if let Some(row) = times.iter().position(|time| time.is_nan()) {
+    if let Some(row) = times.iter().position(|time| !time.is_finite()) {
         return Err(row);
     }
     let (start, interval) = fitted(times);
@@ -109,7 +109,7 @@ pub fn channels(lines: Lines) -> Result<Vec<Channel>, String> {
     let mut channels = Vec::new();
     for (index, column) in columns.iter().enumerate() {
         let (skipped, values) = without_empty_ends(&table.columns[index]);
-        if values.is_empty() {
+        if !values.iter().any(|value| value.is_finite()) {
             continue;
         }
         if *column == Column::Unnamed {

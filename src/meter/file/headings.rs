@@ -25,8 +25,9 @@ fn plain(text: &str) -> String {
 
 /// Splits `time(ms)`, `time[ms]`, `time/ms` or `time_ms` into its name and its unit.
 fn name_and_unit(heading: &str) -> (&str, &str) {
-    match heading.split_once(['(', '[', '/', '_']) {
-        Some((name, unit)) => (name, unit.trim_end_matches([')', ']'])),
+    match heading.split_once(['(', '（', '[', '/', '_']) {
+        Some(("", unit)) => (unit.trim_end_matches([')', '）', ']']), ""),
+        Some((name, unit)) => (name, unit.trim_end_matches([')', '）', ']'])),
         None => (heading, ""),
     }
 }
@@ -58,7 +59,7 @@ fn channel(heading: &str) -> Option<(char, &str)> {
     let digit = rest.chars().next().filter(char::is_ascii_digit)?;
     Some((
         digit,
-        rest[1..].trim_matches(['(', ')', '[', ']', '_', '/']),
+        rest[1..].trim_matches(['(', ')', '（', '）', '[', ']', '_', '/']),
     ))
 }
 
@@ -138,7 +139,7 @@ impl Headings<'_> {
         let cell = plain(row.get(column)?);
         match channel(&cell) {
             Some((digit, _)) => Some(format!("CH{digit}")),
-            None if cell.is_empty() => None,
+            None if cell.is_empty() || volts_in(&cell).is_some() => None,
             None => Some(channel_name(&cell)),
         }
     }

@@ -26,7 +26,7 @@ pub enum Layout {
 #[derive(Default)]
 pub struct Table {
     pub headings: Vec<Vec<String>>,
-    /// All of one length. An empty cell is NaN.
+    /// All of one length. An empty cell is NaN, and one with text is infinite.
     pub columns: Vec<Vec<f64>>,
     /// Settings that stood beside the samples have been moved to `headings`.
     pub layout: Layout,
@@ -74,15 +74,21 @@ pub fn number(cell: &str) -> Option<f64> {
     }
 }
 
-/// The figures of a row, without the empty cells at its end, or the first cell that is not a figure.
+/// The figures of a row, without the empty cells at its end. A row that starts with text gives that text instead.
 fn figures<'a>(cells: &'a [Cow<str>]) -> Result<Vec<f64>, &'a str> {
-    let last = cells.iter().rposition(|cell| !cell.is_empty());
-    let filled = &cells[..last.map_or(0, |last| last + 1)];
-    let figure = |cell: &'a Cow<str>| match cell.as_ref() {
-        "" => Ok(f64::NAN),
-        text => number(text).ok_or(text),
+    let Some(last) = cells.iter().rposition(|cell| !cell.is_empty()) else {
+        return Ok(Vec::new());
     };
-    filled.iter().map(figure).collect()
+    let mut row = Vec::with_capacity(last + 1);
+    for cell in &cells[..=last] {
+        row.push(match number(cell) {
+            Some(figure) => figure,
+            None if cell.is_empty() => f64::NAN,
+            None if row.iter().all(|figure: &f64| figure.is_nan()) => return Err(cell),
+            None => f64::INFINITY,
+        });
+    }
+    Ok(row)
 }
 
 fn layout_from(cells: &[Cow<str>]) -> Layout {

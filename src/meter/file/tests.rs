@@ -8,6 +8,10 @@ use crate::text::Input;
 const RIGOL: &str = "X,CH1,CH3,Start,Increment,\nSequence,Volt,Volt,-1.2e-03,4.000000e-08\n\
                      0,9,1.50e+00,\n1,9,2.50e+00,\n2,9,-5.00e-01,\n";
 const SAVED: &[(&str, &str)] = &[
+    (
+        "CH1",
+        "Time,Level,Remark\n(s),(V),\n0,1.5,ok\n4e-8,2.5,ok\n8e-8,-0.5,\n",
+    ),
     ("CH3", RIGOL),
     (
         "CH2",
@@ -116,7 +120,7 @@ fn a_doubtful_file_is_refused_with_its_cause() {
         ),
         (
             "Second,Volt\n0,1\n1e-8,1\n2e-8,#VALUE!\n",
-            "line 4: `#VALUE!` is not",
+            "line 4: CH1 has no sample",
         ),
         ("x-axis,1\nsecond,Ampere\n0,1\n1e-8,1\n", "one is `ampere`"),
         (
@@ -128,6 +132,14 @@ fn a_doubtful_file_is_refused_with_its_cause() {
             "peak detection",
         ),
         ("; Samplerate: 1 MHz\nV DC\n1,5\n2,5\n", "decimal marks"),
+        (
+            "Second,Volt\n0,N/A\n1e-8,1\n2e-8,1\n",
+            "line 2: CH1 has no sample",
+        ),
+        (
+            "Second,Volt\n0,1\n1e-8,1\nTotal,2\n",
+            "line 4: `Total` is not",
+        ),
         ("Field,Value\ncontrast,64\n", "no samples"),
     ] {
         let why = read(text).unwrap_err();

@@ -207,6 +207,7 @@ impl Storing {
                     self.guard(session, &stored.field, *code)?;
                 }
             }
+            self.alert_of_standard_values(session, &values, &old);
         }
         let new = settings::with_values(&self.chassis, &old, &values);
         let written = self.site.write(session, STORE, &old, &new, 1)?;
@@ -245,6 +246,26 @@ impl Storing {
             "only written values are stored, so this leaves out {others}"
         ));
         Ok(values)
+    }
+
+    /// After `init`, a bare `store` would quietly replace the set's own alignment.
+    fn alert_of_standard_values(&self, session: &Session, values: &[(&Stored, Code)], old: &[u8]) {
+        let standard = self.chip_spec.profile.initial();
+        let mut replaced = Vec::new();
+        for (stored, code) in values {
+            let is_standard = standard.code(&stored.field.bits) == Some(*code);
+            if is_standard && settings::copies(stored, old)[0] != *code {
+                replaced.push(&stored.field.name);
+            }
+        }
+        if self.choice == Choice::All && replaced.len() > 1 {
+            session.console.alert(&format!(
+                "this replaces the set's own {} with the standard values of `init`.\n\
+                 If you did not mean that, run `tvchip {} eeprom undo`.",
+                names::list(replaced, "and"),
+                self.chip_spec.profile.name
+            ));
+        }
     }
 
     /// The set will send this code at every start.

@@ -5,6 +5,7 @@ mod history;
 mod json;
 mod text;
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
@@ -102,7 +103,15 @@ impl Report {
         if boards_path.is_some() {
             findings.report.details = Some(Details::default());
         }
+        let mut seen = HashSet::new();
         for path in &self.files {
+            if path.canonicalize().is_ok_and(|file| !seen.insert(file)) {
+                console.warn(&format!(
+                    "{} is named twice, and counts once",
+                    path.display()
+                ));
+                continue;
+            }
             findings.read(console, path)?;
         }
         findings.warn(console);

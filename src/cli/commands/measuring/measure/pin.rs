@@ -29,7 +29,13 @@ pub fn named(profile: &Profile, text: &str) -> Result<String> {
     let canonical = names::canonical(text.trim());
     let number = canonical.strip_prefix("pin").unwrap_or(&canonical);
     if let Ok(number @ 1..) = number.trim_start_matches(['-', ' ']).parse::<u8>() {
-        return Ok(number.to_string());
+        return match profile.pinout().and_then(|pinout| pinout.pin_count) {
+            Some(count) if number > count => Err(usage(format!(
+                "{} has no pin {number}; its pins are 1 to {count}",
+                profile.name
+            ))),
+            _ => Ok(number.to_string()),
+        };
     }
     if let Some(point) = points(profile)?
         .into_iter()
