@@ -178,20 +178,16 @@ fn one_trace_serves_one_reading_of_a_procedure() {
         .exits(3)
         .says("has served one reading");
 
-    let sweep = "m61206 sweep contrast --from 60 --to 61 --meter file:trace.csv --csv curve.csv";
-    let mut terminal = Terminal::start(bench.command(sweep));
-    terminal.shows(&["Save a trace"]).press("\r");
-    terminal.shows(&["Vpp\nSave a trace"]).press("\r");
+    let check = "m61206 check OFRG --meter file:trace.csv --record line.jsonl";
+    bench.write("trace.csv", saved(0.1));
+    let mut terminal = Terminal::start(bench.command(check));
+    terminal.shows(&["Feed a black picture"]).press("\r");
+    terminal.shows(&["Save a trace", "pin 14"]).press("\r");
+    terminal.shows(&["Save a trace", "pin 15"]).press("\r");
     terminal.shows(&["still holds the trace from before"]);
-    bench.write("trace.csv", saved(1.0));
+    bench.write("trace.csv", saved(0.2));
     assert_eq!(terminal.press("\r").ends(), Some(0));
-    let curve = bench.read("curve.csv");
-    let readings = curve
-        .lines()
-        .skip(1)
-        .map(|row| row.split(',').nth(1).unwrap());
-    let volts: Vec<f64> = readings
-        .map(|volts| volts.parse::<f64>().unwrap().round())
-        .collect();
-    assert_eq!(volts, [2.0, 1.0]);
+    let record: serde_json::Value = serde_json::from_str(&bench.read("line.jsonl")).unwrap();
+    let readings = record["readings"].as_array().unwrap();
+    assert!(readings.len() == 2 && readings[0]["value"] != readings[1]["value"]);
 }
