@@ -182,8 +182,8 @@ fn one_trace_serves_one_reading_of_a_procedure() {
     bench.write("trace.csv", saved(0.1));
     let mut terminal = Terminal::start(bench.command(check));
     terminal.shows(&["Feed a black picture"]).press("\r");
-    terminal.shows(&["Save a trace", "pin 14"]).press("\r");
     terminal.shows(&["Save a trace", "pin 15"]).press("\r");
+    terminal.shows(&["Save a trace", "pin 14"]).press("\r");
     terminal.shows(&["still holds the trace from before"]);
     bench.write("trace.csv", saved(0.2));
     assert_eq!(terminal.press("\r").ends(), Some(0));
