@@ -100,10 +100,8 @@ fn the_drawing_shades_the_gate_and_its_samples_read_back_the_same() {
             .count()
     };
     assert_eq!((with_class("gate"), with_class("mark")), (2, 2));
-    let title = document
-        .descendants()
-        .find(|node| node.has_tag_name("title"));
-    assert!(title.unwrap().text().unwrap().ends_with("(file:<a&b>.csv)"));
+    let mut texts = document.descendants().filter_map(|node| node.text());
+    assert!(texts.any(|text| text == "Meter: file:<a&b>.csv"));
 
     assert_measures(&bench, "15 --meter file:out.csv", 1.0, 0.02);
     let csv = bench.read("out.csv");

@@ -123,7 +123,7 @@ impl Measure {
         } else {
             &taken.meter
         };
-        let headline = format!("{} {probe}: {outcome} ({source})", place.chip);
+        let headline = format!("{} {probe}: {outcome}", place.chip);
         let scene = taken
             .capture
             .as_ref()
@@ -135,7 +135,7 @@ impl Measure {
                     console.json(&place.json(taken.json(probe, value)));
                 }
             } else if taken.figure.is_ok() || scene.is_some() {
-                console.line(&headline);
+                console.line(&format!("{headline} ({source})"));
                 for line in scene
                     .iter()
                     .filter(|_| console.confirms())
@@ -164,7 +164,12 @@ impl Measure {
             write_file(console, path, &csv(&scene), Kind::Output)?;
         }
         if let Some(path) = &self.svg {
-            write_file(console, path, &svg::draw(&scene, &headline), Kind::Output)?;
+            write_file(
+                console,
+                path,
+                &svg::draw(&scene, &headline, source),
+                Kind::Output,
+            )?;
         }
         taken.figure.map(drop)
     }

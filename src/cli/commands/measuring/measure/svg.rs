@@ -138,7 +138,10 @@ impl Panel<'_> {
             text(svg, (RIGHT + 8.0, label_y), "start", MARK_COLOUR, &label);
         }
         for (index, (name, time)) in self.scene.moments().enumerate() {
-            let (x, y) = (self.x(time), self.top + TEXT_HEIGHT * (index + 1) as f64);
+            let (x, y) = (
+                self.x(time),
+                self.top + (self.bottom - self.top) / 4.0 + TEXT_HEIGHT * index as f64,
+            );
             path(
                 svg,
                 &format!("M{x:.1} {}V{}", self.top, self.bottom),
@@ -162,11 +165,11 @@ fn key(scene: &Scene) -> String {
     parts.join(" ")
 }
 
-pub fn draw(scene: &Scene, headline: &str) -> String {
+pub fn draw(scene: &Scene, headline: &str, source: &str) -> String {
     let (least, most) = scene.volts();
     let margin = (most - least) * 0.06;
     let close_up = scene.close_up();
-    let height = if close_up.is_some() { 540 } else { 400 };
+    let height = if close_up.is_some() { 560 } else { 415 };
     let mut svg = format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{WIDTH}\" height=\"{height}\" \
          viewBox=\"0 0 {WIDTH} {height}\" font-family=\"sans-serif\" font-size=\"13\">\n\
@@ -175,6 +178,14 @@ pub fn draw(scene: &Scene, headline: &str) -> String {
         title = escaped(headline)
     );
     text(&mut svg, (LEFT, 48.0), "start", "#555", &key(scene));
+    let footer = (LEFT, f64::from(height) - 8.0);
+    text(
+        &mut svg,
+        footer,
+        "start",
+        "#555",
+        &format!("Meter: {source}"),
+    );
     let main = Panel {
         scene,
         stretch: close_up.unwrap_or(scene.whole()),
