@@ -9,6 +9,7 @@ start-up() {
     need i2cset
     tvchip --quiet m61206 init
     compare 'one set, against i2cset -V' 3000 'tvchip --bus sim m61206 set contrast 0x40' 'i2cset -V'
+    compare 'status --json, against i2cset -V' 3000 'tvchip --bus sim m61206 status --json' 'i2cset -V'
     measure 'one set' tvchip --bus sim m61206 set contrast 0x40
 }
 

@@ -11,7 +11,7 @@ version=$("$binary" --version | cut -d ' ' -f 2)
 
 tree=$target/dist/tvchip
 rm -rf "$tree"
-install -D "$binary" "$tree/bin/tvchip"
+install -D --strip "$binary" "$tree/bin/tvchip"
 install -D -m 644 completions/tvchip.bash "$tree/share/bash-completion/completions/tvchip"
 install -D -m 644 completions/_tvchip "$tree/share/zsh/site-functions/_tvchip"
 install -D -m 644 completions/tvchip.fish "$tree/share/fish/vendor_completions.d/tvchip.fish"

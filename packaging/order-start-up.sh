@@ -6,7 +6,7 @@ cd "$(dirname "$0")/.."
 
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
-binary=$(CARGO_PROFILE_RELEASE_STRIP=false packaging/static.sh)
+binary=$(packaging/static.sh)
 export TVCHIP_STATE_DIR=$scratch XDG_CONFIG_HOME=$scratch
 
 "$binary" --bus sim m61206 init --quiet
@@ -20,10 +20,11 @@ sed -n "s/^fn=\([^']*\).*/\1/p" "$scratch"/calls.* | sort -u >"$scratch/function
 {
     echo '/* Made by order-start-up.sh. */'
     echo 'SECTIONS { .text.start-up : {'
-    # The hashes in a Rust name change with every build.
-    sed -nE 's/^(_ZN.*17h)[0-9a-f]{16}E.*/*(.text*.\1*)/p; /^_R/ { s/Cs[0-9A-Za-z]+_/Cs*_/g; s/.*/*(.text*.&)/p }' "$scratch/functions" | sort -u
+    sed -nE 's/^(_ZN|_R).*/*(.text*.&)/p' "$scratch/functions"
     nm --defined-only --print-file-name "$(cc -print-file-name=libc.a)" 2>/dev/null |
         awk 'NR == FNR { called[$1]; next } $3 in called { split($1, place, ":"); print "*libc.a:" place[2] "(.text .text.*)" }' "$scratch/functions" - |
         sort -u
+    # The hashes in a Rust name change with the compiler. Without them, a pattern takes in some other functions too.
+    sed -nE 's/^(_ZN.*17h)[0-9a-f]{16}E.*/*(.text*.\1*)/p; /^_R/ { s/Cs[0-9A-Za-z]+_/Cs*_/g; s/.*/*(.text*.&)/p }' "$scratch/functions" | sort -u
     echo '} } INSERT BEFORE .text;'
 } >packaging/start-up.ld

@@ -200,3 +200,20 @@ fn the_manual_page_has_every_command() {
         );
     }
 }
+
+#[test]
+fn only_the_common_options_may_stand_before_the_verb() {
+    let bench = Bench::initialised("m61206");
+    bench.ok("-q --bus=sim m61206 --json --addr 0xBA set contrast 3");
+    bench.refused("--serial m61206 check fH1", 2);
+    bench.refused("m61206 --target align vif-vco", 2);
+}
+
+#[test]
+fn closed_standard_streams_do_not_let_output_into_the_state() {
+    let bench = Bench::initialised("m61206");
+    bench
+        .shell("tvchip m61206 set contrast 3 --trace <&- >&- 2>&-")
+        .exits(0);
+    assert_eq!(bench.ok("m61206 get contrast").out, "3\n");
+}

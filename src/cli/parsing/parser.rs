@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::rc::Rc;
 
-use clap::{ArgMatches, Command};
+use clap::{ArgMatches, Args, Command};
 
 use crate::chip::ChipSpec;
 use crate::cli::commands::registers::sequence::Overrides;
@@ -53,23 +53,34 @@ impl<'a> Named<'a> {
         }
     }
 
-    /// The common options are most of a grammar's cost, so the levels that hold them are built only if they are used.
+    /// One level, with no chip above it: clap copies the common options into every level, which is most of its cost.
     fn grammar(self, has_options: bool) -> Command {
         let own = match self {
             Self::Tool(tool) => tool.grammar(),
             Self::Verb(_, verb) => verb.grammar(),
             Self::Sequence(_, sequence) => grammar::sequence(sequence),
         };
-        match self.chip() {
-            _ if !has_options => own.no_binary_name(true),
-            Some(chip) => grammar::root().subcommand(grammar::chip(chip).subcommand(own)),
-            None => grammar::root().subcommand(own),
+        let own = own.no_binary_name(true);
+        if has_options {
+            Options::augment_args(own).args_override_self(true)
+        } else {
+            own
         }
     }
+}
 
-    /// How many words its name takes.
-    fn depth(self) -> usize {
-        1 + usize::from(self.chip().is_some())
+/// Whether a word is one of the options that may stand before a command's name.
+fn is_common_option(word: &OsString, command: &Command) -> bool {
+    let word = word.to_string_lossy();
+    let name = word.split('=').next().unwrap_or_default();
+    let mut common = command.get_arguments().filter(|arg| arg.is_global_set());
+    match name.strip_prefix("--") {
+        Some(long) => common.any(|arg| arg.get_long() == Some(long)),
+        None => common.any(|arg| {
+            name[1..]
+                .chars()
+                .all(|short| arg.get_short() == Some(short))
+        }),
     }
 }
 
@@ -113,7 +124,14 @@ impl Parser {
         Some(Named::Verb(chip, verb))
     }
 
-    fn matches(&self, named: Named, words: &[OsString], has_options: bool) -> Option<ArgMatches> {
+    /// `name_places` are where the chip and the command stand among the words.
+    fn matches(
+        &self,
+        named: Named,
+        words: &[OsString],
+        name_places: [usize; 2],
+        has_options: bool,
+    ) -> Option<ArgMatches> {
         let chip_name = named.chip().map(|chip| chip.name.clone());
         let key = (
             chip_name.unwrap_or_default(),
@@ -124,19 +142,23 @@ impl Parser {
         let command = built
             .entry(key)
             .or_insert_with(|| named.grammar(has_options));
-        let words = if has_options {
-            words
-        } else {
-            &words[named.depth()..]
-        };
-        command.try_get_matches_from_mut(words).ok()
+        let mut early = words[..name_places[1]]
+            .iter()
+            .filter(|word| is_option(word));
+        if !early.all(|word| is_common_option(word, command)) {
+            return None;
+        }
+        let places = (0..words.len()).filter(|place| !name_places.contains(place));
+        command
+            .try_get_matches_from_mut(places.map(|place| &words[place]))
+            .ok()
     }
 
     fn job(
         &'static self,
         session: &Session,
         named: Named,
-        mut matches: &ArgMatches,
+        matches: &ArgMatches,
         has_options: bool,
         script: Option<&mut Script>,
     ) -> Result<Job> {
@@ -149,11 +171,6 @@ impl Parser {
             let own: Options = arguments(matches)?;
             has_own_address = own.addr.is_some();
             options = Rc::new(own.over(&options));
-            for _ in 0..named.depth() {
-                if let Some((_, inner)) = matches.subcommand() {
-                    matches = inner;
-                }
-            }
         }
         let context = Context {
             session,
@@ -257,7 +274,7 @@ impl Grammar for Parser {
 
         let has_options = places.len() < words.len();
         if let Some(named) = named
-            && let Some(matches) = self.matches(named, &words, has_options)
+            && let Some(matches) = self.matches(named, &words, [first, name_place], has_options)
         {
             let job = self.job(session, named, &matches, has_options, script)?;
             return Ok(Parsed::Job(job));
