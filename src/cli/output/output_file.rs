@@ -9,6 +9,13 @@ use crate::record;
 use crate::system::files::Replacement;
 use crate::text::is_stream;
 
+pub fn require_apart(csv: Option<&Path>, svg: Option<&Path>) -> Result<()> {
+    if csv.is_some() && csv == svg {
+        return Err(Kind::Usage.error("--csv and --svg name the same file; give each its own"));
+    }
+    Ok(())
+}
+
 /// Proves that a file could be written, before the board is touched.
 pub fn require_writable(path: &Path) -> Result<()> {
     // To open a pipe and close it would tell its reader that nothing is coming.

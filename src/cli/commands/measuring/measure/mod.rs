@@ -13,7 +13,7 @@ use clap::Args;
 use serde_json::{Value, json};
 
 use crate::chip::ChipSpec;
-use crate::cli::output::output_file::{require_writable, write_file};
+use crate::cli::output::output_file::{require_apart, require_writable, write_file};
 use crate::cli::shared::job::{Context, Work};
 use crate::cli::shared::session::Session;
 use crate::error::{Kind, Result, usage};
@@ -61,11 +61,7 @@ struct Taken {
 impl Measure {
     pub fn prepare(self, chip_spec: ChipSpec, context: &Context) -> Result<Work> {
         let meter = context.session.named_meter(context.options)?;
-        if self.csv.is_some() && self.csv == self.svg {
-            return Err(usage(
-                "--csv and --svg name the same file; give each its own",
-            ));
-        }
+        require_apart(self.csv.as_deref(), self.svg.as_deref())?;
         if let Some(path) = self
             .files()
             .find(|path| meter.as_ref().is_some_and(|meter| meter.spec.reads(path)))

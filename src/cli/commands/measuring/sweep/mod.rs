@@ -12,7 +12,7 @@ use serde_json::{Value, json};
 use crate::chip::{ChipSpec, Listener};
 use crate::cli::commands::measuring::first_writes::FirstWrites;
 use crate::cli::output::console::Console;
-use crate::cli::output::output_file::{require_writable, write_file};
+use crate::cli::output::output_file::{require_apart, require_writable, write_file};
 use crate::cli::output::view;
 use crate::cli::shared::job::{Context, Work};
 use crate::cli::shared::session::Session;
@@ -77,11 +77,7 @@ pub struct Sweep {
 impl Sweep {
     pub fn prepare(self, chip_spec: ChipSpec, context: &Context) -> Result<Work> {
         context.session.named_meter(context.options)?;
-        if self.csv.is_some() && self.csv == self.svg {
-            return Err(usage(
-                "--csv and --svg name the same file; give each its own",
-            ));
-        }
+        require_apart(self.csv.as_deref(), self.svg.as_deref())?;
         let profile = &chip_spec.profile;
         let field = profile.field(&self.field).map_err(usage)?.clone();
         let point = profile.gated(self.point(&field))?;
